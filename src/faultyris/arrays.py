@@ -1,0 +1,40 @@
+"""Small array helpers. Leading axes are a batch throughout the library."""
+
+from typing import Any
+
+import numpy as np
+
+Array = np.ndarray[Any, Any]
+
+
+def adjoint(matrix: Array) -> Array:
+    return matrix.conj().mT
+
+
+def hermitian_part(matrix: Array) -> Array:
+    return 0.5 * (matrix + adjoint(matrix))
+
+
+def squared_modulus(values: Array) -> Array:
+    return values.real**2 + values.imag**2
+
+
+def inner(left: Array, right: Array) -> float:
+    """Re⟨left, right⟩ over all entries."""
+    return float(np.vdot(left, right).real)
+
+
+def trace(matrix: Array) -> Array:
+    return np.trace(matrix, axis1=-2, axis2=-1)
+
+
+def outer(left: Array, right: Array) -> Array:
+    """left · rightᴴ."""
+    return left[..., :, None] * right.conj()[..., None, :]
+
+
+def psd_factor(matrix: Array, cutoff: float) -> Array:
+    """Z with Z Zᴴ = matrix, strongest column first, without eigenvalues below cutoff · largest."""
+    values, vectors = np.linalg.eigh(matrix)
+    keep = np.flatnonzero(values > cutoff * max(values[-1], 0.0))[::-1]
+    return vectors[:, keep] * np.sqrt(values[keep])

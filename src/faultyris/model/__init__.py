@@ -1,0 +1,1 @@
+"""The physics: geometry, channels, faults, echo, SINR and beampattern."""

@@ -1,0 +1,68 @@
+"""Rician channels with path loss, and the gain of the target's echo."""
+
+import numpy as np
+
+from faultyris.arrays import Array
+from faultyris.model.geometry import angles_towards, steering
+from faultyris.model.streams import complex_normal, in_element_order, stream
+from faultyris.scenario.schema import REFERENCE_DISTANCE_M, Scenario
+from faultyris.units import from_db
+
+SPEED_OF_LIGHT = 299_792_458.0
+
+
+def bs_ris_channel(scenario: Scenario, positions: Array, trial: int) -> Array:
+    """H, shape (antenna, element)."""
+    bs, ris, channel = scenario.bs, scenario.ris, scenario.channel
+    offset = np.subtract(bs.position_m, ris.position_m)
+    antenna_x = bs.spacing_wavelengths * (np.arange(bs.antennas) - (bs.antennas - 1) / 2)
+    towards_surface = np.exp(2j * np.pi * antenna_x * offset[0] / np.linalg.norm(offset))
+    direct = np.outer(towards_surface, steering(positions, angles_towards(offset)))
+    random = stream(scenario.seed, trial, "bs-ris channel")
+    scattered = in_element_order(complex_normal(random, ris.columns, ris.rows, bs.antennas)).T
+    amplitude = _path_amplitude(scenario, offset, channel.bs_ris_exponent)
+    return amplitude * _rician(direct, scattered, channel.bs_ris_k_factor)
+
+
+def ris_user_channel(scenario: Scenario, positions: Array, trial: int) -> Array:
+    """h_k as rows, shape (user, element)."""
+    ris, channel = scenario.ris, scenario.channel
+    rows = np.empty((scenario.users.count, ris.elements), dtype=complex)
+    for user, offset in enumerate(user_positions(scenario, trial) - ris.position_m):
+        random = stream(scenario.seed, trial, f"user {user} channel")
+        scattered = in_element_order(complex_normal(random, ris.columns, ris.rows))
+        direct = steering(positions, angles_towards(offset))
+        amplitude = _path_amplitude(scenario, offset, channel.ris_user_exponent)
+        rows[user] = amplitude * _rician(direct, scattered, channel.ris_user_k_factor)
+    return rows
+
+
+def user_positions(scenario: Scenario, trial: int) -> Array:
+    """Uniform over a horizontal disc. Shape (user, 3), in metres."""
+    users = scenario.users
+    places = np.tile(users.center_m, (users.count, 1))
+    for user in range(users.count):
+        area, turn = stream(scenario.seed, trial, f"user {user} position").random(2)
+        bearing = 2 * np.pi * turn
+        places[user, :2] += (
+            users.radius_m * area**0.5 * np.array([np.cos(bearing), np.sin(bearing)])
+        )
+    return places
+
+
+def target_amplitude(scenario: Scenario) -> float:
+    """|α| from the radar equation, |α|² = λ² σ / ((4π)³ d⁴)."""
+    wavelength = SPEED_OF_LIGHT / (scenario.channel.carrier_ghz * 1e9)
+    distance = np.linalg.norm(np.subtract(scenario.target.position_m, scenario.ris.position_m))
+    cross_section = from_db(scenario.target.rcs_dbsm)
+    return float(wavelength * np.sqrt(cross_section / (4 * np.pi) ** 3) / distance**2)
+
+
+def _path_amplitude(scenario: Scenario, offset: Array, exponent: float) -> float:
+    distance = np.linalg.norm(offset) / REFERENCE_DISTANCE_M
+    return float(np.sqrt(from_db(scenario.channel.reference_gain_db) * distance**-exponent))
+
+
+def _rician(direct: Array, scattered: Array, k_factor: float) -> Array:
+    scattered_share = 1 / (1 + k_factor)
+    return np.sqrt(1 - scattered_share) * direct + np.sqrt(scattered_share) * scattered

@@ -1,0 +1,64 @@
+"""What the users receive, and whether a design keeps its constraints."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultyris.arrays import Array, adjoint, squared_modulus, trace
+from faultyris.model.system import Design, System
+from faultyris.units import from_db, to_db
+
+# A design passes if it misses a constraint by no more than this. The first is far below what a
+# link can notice; the others allow for a solver's last digits, or a file in single precision.
+SINR_TOLERANCE_DB = 0.01
+RELATIVE_TOLERANCE = 1e-6
+
+
+def user_rows(system: System, surface: Array) -> Array:
+    """h̄_k = vᴴ diag(h_kᴴ) Hᴴ as rows, equation `Hk:faulty`. Shape (user, antenna)."""
+    return ((system.ris_user_channel * surface) @ system.bs_ris_channel.T).conj()
+
+
+def sinr(system: System, design: Design) -> Array:
+    """Equation `CSINR`, linear. Shape (user,)."""
+    rows = user_rows(system, design.surface)
+    received = squared_modulus(rows @ design.beamformers)
+    crosstalk = received.sum(axis=1, where=~np.eye(system.users, dtype=bool))
+    sensing = np.diagonal(rows @ design.sensing_covariance @ adjoint(rows)).real
+    return received.diagonal() / (crosstalk + np.maximum(sensing, 0) + system.user_noise)
+
+
+@dataclass(frozen=True, eq=False)
+class Feasibility:
+    """The constraints of `OptP1`, recomputed from a design."""
+
+    sinr: Array
+    sinr_met: Array  #: bool, (user,)
+    power: float
+    modulus_error: float
+    violations: tuple[str, ...]
+
+
+def check_feasibility(system: System, design: Design) -> Feasibility:
+    ratios = sinr(system, design)
+    met = ratios >= system.sinr_threshold * from_db(-SINR_TOLERANCE_DB)
+    power = float(trace(design.covariance).real)
+    modulus_error = float(np.abs(np.abs(design.surface[system.working]) - 1).max())
+    fault_error = np.abs(design.surface - system.realise(design.surface)).max()
+    lowest_eigenvalue = np.linalg.eigvalsh(design.sensing_covariance)[0]
+
+    violations = []
+    if not met.all():
+        violations.append(
+            f"{(~met).sum()} of {system.users} users are below the SINR threshold "
+            f"(worst {to_db(ratios.min()):.2f} dB)"
+        )
+    if not power <= system.power_budget * (1 + RELATIVE_TOLERANCE):
+        violations.append(f"power {power:.6g} W exceeds the budget of {system.power_budget:.6g} W")
+    if not modulus_error <= RELATIVE_TOLERANCE:
+        violations.append(f"a working element is off unit modulus by {modulus_error:.2g}")
+    if not fault_error <= RELATIVE_TOLERANCE:
+        violations.append("a faulty element does not hold its fault value")
+    if not lowest_eigenvalue >= -RELATIVE_TOLERANCE * system.power_budget:
+        violations.append("the sensing covariance is not positive semidefinite")
+    return Feasibility(ratios, met, power, modulus_error, tuple(violations))

@@ -1,0 +1,105 @@
+"""One draw of the world, and one design for it."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from faultyris.arrays import Array, adjoint, psd_factor
+from faultyris.model.streams import stream
+
+# Eigenvalues of a covariance this far below the largest are rounding error.
+RANK_CUTOFF = 1e-14
+
+
+class _Contiguous:
+    """BLAS rounds differently for different layouts, so a copy read from a file must share ours."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray):
+                object.__setattr__(self, name, np.ascontiguousarray(value))
+
+
+@dataclass(frozen=True, eq=False)
+class System(_Contiguous):
+    """Channels, faults and budgets of one trial, in SI units and radians."""
+
+    bs_ris_channel: Array  #: H, (antenna, element)
+    ris_user_channel: Array  #: h_k, (user, element)
+    element_position: Array  #: y and z in wavelengths, (element, 2)
+    faulty: Array  #: bool, (element,)
+    fault_values: Array  #: the entry of v at each faulty element, zero elsewhere
+    target_angles: Array
+    scatterer_angles: Array
+    target_gain: complex  #: α
+    scatterer_gain: complex  #: α'
+    sensing_noise: float
+    user_noise: float
+    power_budget: float
+    sinr_threshold: float  #: γ, linear
+    snapshots: int  #: T
+    angle_uncertainty: float
+    seed: int
+    trial: int
+
+    @property
+    def antennas(self) -> int:
+        return self.bs_ris_channel.shape[0]
+
+    @property
+    def elements(self) -> int:
+        return self.bs_ris_channel.shape[1]
+
+    @property
+    def users(self) -> int:
+        return self.ris_user_channel.shape[0]
+
+    @property
+    def working(self) -> Array:
+        return ~self.faulty
+
+    @property
+    def noise_per_snapshot(self) -> float:
+        """σ²/T: the noise variance left after averaging the echo over T snapshots."""
+        return self.sensing_noise / self.snapshots
+
+    def realise(self, command: Array) -> Array:
+        """v as it really is when the controller asks for `command`."""
+        return np.where(self.faulty, self.fault_values, command)
+
+    def without_faults(self) -> "System":
+        return replace(
+            self, faulty=np.zeros_like(self.faulty), fault_values=np.zeros_like(self.fault_values)
+        )
+
+    def random(self, name: str) -> np.random.Generator:
+        """This trial's stream called `name`. Every call starts it afresh."""
+        return stream(self.seed, self.trial, name)
+
+
+@dataclass(frozen=True, eq=False)
+class Design(_Contiguous):
+    """What a scheme decides, and how it got there."""
+
+    surface: Array  #: v as it really is, faulty elements included
+    assumed_surface: Array  #: v as the receiver assumes it
+    beamformers: Array  #: W, (antenna, user), in √W
+    sensing_covariance: Array  #: Rs, (antenna, antenna), in W
+    stop_reason: str = "not iterative"
+    #: True if the receiver knows the faults, and subtracts the scatterer's echo.
+    fault_aware: bool = False
+    #: The scheme's own objective by round or iteration. For Algorithm 3 it is that of `OptP11`.
+    objective_history: Array = field(default_factory=lambda: np.empty(0))
+    #: tr(MCRB) at the refitted pseudo-true parameter, by round of Algorithm 3.
+    mcrb_history: Array = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def covariance(self) -> Array:
+        """Rx = W Wᴴ + Rs, equation `XcovaM`."""
+        return self.beamformers @ adjoint(self.beamformers) + self.sensing_covariance
+
+    @cached_property
+    def factor(self) -> Array:
+        """Z with Z Zᴴ = Rx. It stands in for the T transmitted snapshots."""
+        return psd_factor(self.covariance, RANK_CUTOFF)

@@ -1,0 +1,1 @@
+"""The typed config, and the readers of users' files."""

@@ -1,0 +1,108 @@
+"""Rows of cells from delimited text or a workbook, as people really save them."""
+
+import csv
+import io
+import math
+import re
+import unicodedata
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from faultyris.errors import InputError
+from faultyris.scenario.text import MEGABYTE, read_text, require_file, require_small_archive
+
+MAX_WORKBOOK_BYTES = 20 * MEGABYTE  # unpacked
+MAX_ROWS = 20_000
+MAX_COLUMNS = 1024
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
+_TRUTH = {"true": 1.0, "false": 0.0}
+
+
+@dataclass(frozen=True)
+class Row:
+    where: str  #: the file and the line, for messages
+    cells: tuple[str, ...]
+
+
+def number(cell: str) -> float | None:
+    """The cell's value, or None. No value here reaches 1,000, so a comma is a decimal comma."""
+    if cell.lower() in _TRUTH:
+        return _TRUTH[cell.lower()]
+    value = float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else math.nan
+    return value if math.isfinite(value) else None
+
+
+def read_rows(path: Path, sheet: str | None) -> list[Row]:
+    """The rows that are not empty, without empty cells at their ends."""
+    workbook = path.suffix.lower() in (".xlsx", ".xlsm")
+    return _workbook_rows(path, sheet) if workbook else _text_rows(path)
+
+
+def _row(where: str, cells: list[object]) -> Row | None:
+    texts = [unicodedata.normalize("NFKC", "" if c is None else str(c)) for c in cells]
+    texts = [text.replace("−", "-").replace("\u200b", "").strip() for text in texts]
+    while texts and not texts[-1]:
+        texts.pop()
+    return Row(where, tuple(texts)) if texts else None
+
+
+def _text_rows(path: Path) -> list[Row]:
+    text = read_text(path, only_ascii_matters=True)
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"{path}: has more than {MAX_ROWS} lines, the limit")
+
+    def split(delimiter: str) -> list[Row]:
+        source = re.sub(r"(?m)^ +", "", text) if delimiter == " " else text
+        reader = csv.reader(io.StringIO(source), delimiter=delimiter, skipinitialspace=True)
+        try:
+            rows = [_row(f"{path}, line {reader.line_num}", list(cells)) for cells in reader]
+        except csv.Error as error:
+            raise InputError(f"{path}, line {reader.line_num}: cannot be split: {error}") from None
+        return [row for row in rows if row]
+
+    def plausibility(rows: list[Row]) -> int:
+        def known(cell: str) -> bool:
+            return number(cell) is not None or cell.lower() in ("row", "column")
+
+        return sum(sum(map(known, row.cells)) >= 2 for row in rows)
+
+    return max(map(split, _DELIMITERS), key=plausibility)
+
+
+def _workbook_rows(path: Path, sheet: str | None) -> list[Row]:
+    import openpyxl
+
+    require_file(path, MAX_WORKBOOK_BYTES)
+    try:
+        require_small_archive(path, MAX_WORKBOOK_BYTES)
+        with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            sheets = {page.title: _sheet_rows(path, page) for page in book.worksheets}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on the errors of zipfile and of its XML parser
+        raise InputError(f"{path}: cannot be read as a workbook ({error}); save it again") from None
+    filled = [title for title, rows in sheets.items() if rows]
+    if sheet is None and len(filled) <= 1:
+        return sheets[filled[0]] if filled else []
+    if sheet is None or sheet not in sheets:
+        raise InputError(
+            f"{path}: has the sheets {', '.join(filled)}; name the map's in faults.variable"
+        )
+    return sheets[sheet]
+
+
+def _sheet_rows(path: Path, page: Any) -> list[Row]:
+    page.reset_dimensions()  # a stated size may be wrong, or the whole sheet
+    rows = []
+    for index, cells in enumerate(page.iter_rows(values_only=True), start=1):
+        if not any(cell is not None for cell in cells):
+            continue
+        row = _row(f"{path}, sheet {page.title}, row {index}", list(cells))
+        if row and (index > MAX_ROWS or len(row.cells) > MAX_COLUMNS):
+            raise InputError(f"{row.where}: is past the limit of {MAX_ROWS} × {MAX_COLUMNS} cells")
+        rows += [row] if row else []
+    return rows

@@ -1,0 +1,47 @@
+"""A checked scenario, from a file and overrides."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from faultyris.scenario.channel_file import read_channels
+from faultyris.scenario.fault_map import read_fault_map
+from faultyris.scenario.schema import Scenario
+from faultyris.scenario.settings import Settings
+from faultyris.scenario.validation import validate
+
+
+def load_scenario(
+    path: str | Path | None = None, overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """The paper's scenario, changed by a YAML file and then by keys such as `"faults.count"`.
+
+    Raises InputError if anything is wrong, in those or in the files that they name.
+    """
+    return scenario_from(file_settings(path) | Settings.from_mapping(overrides or {}, "overrides"))
+
+
+def file_settings(path: str | Path | None) -> Settings:
+    """From a scenario file, or from the `scenario` section of a workflow's config."""
+    settings = Settings() if path is None else Settings.from_file(Path(path))
+    return settings.under("scenario") if settings.under("scenario").values else settings
+
+
+def scenario_from(settings: Settings) -> Scenario:
+    return with_files_checked(validate(Scenario, settings))
+
+
+def varied(scenario: Scenario, changes: Mapping[str, Any], source: str) -> Scenario:
+    """A copy with some dotted keys changed. `source` names them in an error."""
+    current = Settings.from_mapping(scenario.model_dump(), source)
+    return validate(Scenario, current | Settings.from_mapping(changes, source))
+
+
+def with_files_checked(scenario: Scenario) -> Scenario:
+    """Read the files that the scenario names. A fault map's count replaces `faults.count`."""
+    if scenario.channel.file is not None:
+        read_channels(scenario)
+    if scenario.faults.file is None:
+        return scenario
+    count = int(read_fault_map(scenario).mask.sum())
+    return varied(scenario, {"faults.count": count}, scenario.faults.file)

@@ -1,0 +1,211 @@
+"""Settings from YAML files and overrides, each remembering where it came from."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
+
+from faultyris.errors import InputError
+from faultyris.scenario.schema import Scenario
+from faultyris.scenario.text import read_text
+
+Key = tuple[str, ...]
+
+MAX_NODES = 50_000  # after aliases are expanded
+#: Under these keys a scalar is text as typed, even `1e5` or `true`.
+TEXT_KEYS = frozenset({"label", "file", "variable", "function", "schemes", "needs", "sinr_figure"})
+#: A heading with nothing under it sets nothing.
+SECTIONS = frozenset(
+    {
+        *Scenario.model_fields,
+        "scenario",
+        "sweeps",
+        "custom_schemes",
+        "beams",
+        "extensions",
+        "claims",
+    }
+) - {"seed"}
+_NULL, _MERGE = "tag:yaml.org,2002:null", "tag:yaml.org,2002:merge"
+_UNDECODED = "\ufffd"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Values by key path. Later settings win; a list is one value."""
+
+    values: dict[Key, Any] = field(default_factory=dict)
+    origins: dict[Key, str] = field(default_factory=dict)
+
+    @classmethod
+    def from_file(cls, path: Path) -> "Settings":
+        text = read_text(path, only_ascii_matters=True)  # values are checked one by one
+        return _Reader(str(path), path.parent).settings(text)
+
+    @classmethod
+    def from_assignment(cls, assignment: str) -> "Settings":
+        """From KEY=VALUE, where the value is YAML."""
+        key, equals, text = assignment.partition("=")
+        source = f"--set {assignment}"
+        if not equals or not key.strip() or not text.strip():
+            raise InputError(f"{source}: expected KEY=VALUE, such as faults.count=20")
+        path = tuple(key.strip().split("."))
+        if path[-1] in ("file", "label") and text != "null":
+            return cls.from_mapping({key.strip(): text}, source)
+        reader = _Reader(source, Path(), with_lines=False)
+        return cls.from_mapping({key.strip(): reader.value(reader.compose(text), path[-1])}, source)
+
+    @classmethod
+    def from_mapping(cls, mapping: Mapping[str, Any], source: str) -> "Settings":
+        """From nested mappings, dotted keys or both."""
+        values = {key: _located(key, value, Path()) for key, value in _flatten(mapping, ())}
+        return cls(values, dict.fromkeys(values, source))
+
+    def __or__(self, later: "Settings") -> "Settings":
+        def replaced(key: Key) -> bool:
+            return any(key[: len(new)] == new or new[: len(key)] == key for new in later.values)
+
+        # Replacing a value keeps its place, so that sweeps stay in the order first given.
+        kept = {k: v for k, v in self.values.items() if k in later.values or not replaced(k)}
+        return Settings(kept | later.values, self.origins | later.origins)
+
+    def under(self, name: str) -> "Settings":
+        keys = [key for key in self.values if key[0] == name and len(key) > 1]
+        return Settings(
+            {k[1:]: self.values[k] for k in keys}, {k[1:]: self.origins[k] for k in keys}
+        )
+
+    def nested(self) -> dict[str, Any]:
+        tree: dict[str, Any] = {}
+        for key, value in self.values.items():
+            branch = tree
+            for part in key[:-1]:
+                branch = branch.setdefault(part, {})
+            branch[key[-1]] = value
+        return tree
+
+    def origin(self, key: Key) -> str | None:
+        """Where `key` was set or, failing that, the last setting that is nearest to it."""
+        for length in range(len(key), 0, -1):
+            near = [k for k in self.values if k[:length] == key[:length]]
+            if near:
+                return self.origins[near[-1]]
+        return None
+
+
+def _flatten(mapping: Mapping[str, Any], prefix: Key) -> Iterator[tuple[Key, Any]]:
+    for name, value in mapping.items():
+        key = (*prefix, *str(name).split("."))
+        if isinstance(value, Mapping):
+            yield from _flatten(value, key)
+        else:
+            yield key, value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+
+
+def _located(key: Key, value: Any, folder: Path) -> Any:
+    """A file's path is relative to the file that names it."""
+    if key[-1] == "file" and isinstance(value, str | Path):
+        return str((folder / Path(value).expanduser()).absolute())
+    return value
+
+
+class _Reader:
+    def __init__(self, source: str, folder: Path, with_lines: bool = True) -> None:
+        self._source, self._folder, self._with_lines = source, folder, with_lines
+        self._yaml = YAML(typ="safe", pure=True)
+        self._visited = 0
+
+    def compose(self, text: str) -> Node | None:
+        try:
+            return self._yaml.compose(text)
+        except MarkedYAMLError as error:
+            hint = "; indent with spaces, not tabs" if "'\\t'" in error.problem else ""
+            where = self._where(error.problem_mark.line)
+            raise InputError(f"{where}: is not valid YAML: {error.problem}{hint}") from None
+        except (YAMLError, RecursionError) as error:
+            cause = str(error).splitlines()[0]
+            raise InputError(f"{self._source}: is not valid YAML: {cause}") from None
+
+    def settings(self, text: str) -> Settings:
+        root, found = self.compose(text), Settings()
+        if root is None or root.tag == _NULL:
+            return found
+        if not isinstance(root, MappingNode):
+            raise InputError(f"{self._source}: expected 'key: value' lines, such as 'seed: 1'")
+        try:
+            self._collect(root, (), found)
+        except RecursionError:
+            raise InputError(f"{self._source}: an alias refers to itself") from None
+        return found
+
+    def _collect(self, mapping: Node, prefix: Key, found: Settings) -> None:
+        for name, name_node, node in self._entries(mapping, prefix):
+            key = (*prefix, *name.split("."))
+            where = self._where(name_node.start_mark.line)
+            if isinstance(node, MappingNode):
+                self._collect(node, key, found)
+            elif node.tag == _NULL and key[-1] in SECTIONS:
+                continue
+            else:
+                for other in found.values:
+                    if other[: len(key)] == key or key[: len(other)] == other:
+                        self._refuse_repeat(where, key, found.origins[other])
+                found.values[key] = _located(key, self.value(node, key[-1]), self._folder)
+                found.origins[key] = where
+
+    def _entries(self, mapping: Node, prefix: Key) -> list[tuple[str, Node, Node]]:
+        own: dict[str, tuple[str, Node, Node]] = {}
+        merged: dict[str, tuple[str, Node, Node]] = {}
+        for name_node, node in mapping.value:
+            self._count(name_node)
+            where = self._where(name_node.start_mark.line)
+            if name_node.tag == _MERGE and isinstance(node, MappingNode):
+                merged |= {entry[0]: entry for entry in self._entries(node, prefix)}
+            elif not isinstance(name_node, ScalarNode):
+                raise InputError(f"{where}: a key must be a plain name")
+            elif (name := name_node.value.strip()) in own:
+                self._refuse_repeat(
+                    where, (*prefix, name), self._where(own[name][1].start_mark.line)
+                )
+            else:
+                own[name] = (name, name_node, node)
+        return list((merged | own).values())
+
+    def value(self, node: Node | None, name: str) -> Any:
+        if node is None:
+            return None
+        self._count(node)
+        if isinstance(node, MappingNode):
+            return {key: self.value(child, key) for key, _, child in self._entries(node, (name,))}
+        if not isinstance(node, ScalarNode):
+            return [self.value(child, name) for child in node.value]
+        where = self._where(node.start_mark.line)
+        if _UNDECODED in node.value:
+            raise InputError(f"{where}: {name}: is not valid UTF-8; save the file as UTF-8")
+        if name in TEXT_KEYS and node.tag != _NULL:
+            return node.value
+        if not node.style and re.fullmatch(r"[-+]?(nan|inf)", node.value, re.IGNORECASE):
+            return float(node.value)
+        try:
+            return self._yaml.constructor.construct_object(node)
+        except (YAMLError, ValueError):
+            raise InputError(f"{where}: {name}: cannot read {node.value[:40]!r}") from None
+
+    def _count(self, node: Node) -> None:
+        self._visited += 1
+        if self._visited > MAX_NODES:
+            raise InputError(f"{self._source}: holds more than {MAX_NODES} values, the limit")
+
+    def _where(self, line: int) -> str:
+        return f"{self._source}, line {line + 1}" if self._with_lines else self._source
+
+    @staticmethod
+    def _refuse_repeat(where: str, key: Key, first: str) -> None:
+        line = first.rpartition(", ")[2]
+        raise InputError(f"{where}: {'.'.join(key)}: is repeated (first at {line}); keep one")

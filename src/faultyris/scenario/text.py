@@ -1,0 +1,66 @@
+"""Opening users' files: existence, size and text encoding are settled here, once."""
+
+import codecs
+import zipfile
+from pathlib import Path
+
+from faultyris.errors import InputError
+
+MEGABYTE = 10**6
+MAX_TEXT_BYTES = 2 * MEGABYTE  # a table of 4,096 faults in UTF-16 takes a quarter of this
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def require_file(path: Path, limit: int) -> None:
+    if not path.is_file():
+        cause = "is not a regular file" if path.exists() else "no such file"
+        raise InputError(f"{path}: {cause}")
+    size = path.stat().st_size
+    if size > limit:
+        raise InputError(
+            f"{path}: is {size / MEGABYTE:.1f} MB; the limit for this kind of file is "
+            f"{limit / MEGABYTE:g} MB"
+        )
+
+
+def require_small_archive(path: Path, limit: int) -> None:
+    with zipfile.ZipFile(path) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+    if size > limit:
+        raise InputError(
+            f"{path}: unpacks to {size / MEGABYTE:.0f} MB; the limit is {limit / MEGABYTE:g} MB"
+        )
+
+
+def read_text(path: Path, only_ascii_matters: bool = False) -> str:
+    """The file's text with plain newlines, from UTF-8, UTF-16 or UTF-32.
+
+    A legacy code page does not say which one it is. It is accepted only where no character
+    outside ASCII can change the result.
+    """
+    require_file(path, MAX_TEXT_BYTES)
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if not (only_ascii_matters and encoding == "utf-8"):
+            line = data[: error.start].count(b"\n") + 1
+            raise InputError(
+                f"{path}, line {line}: is not valid {encoding.upper()}; save the file as UTF-8"
+            ) from None
+        text = data.decode("ascii", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
