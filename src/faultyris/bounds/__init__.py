@@ -1,0 +1,1 @@
+"""CRB, pseudo-true parameter, MCRB and LB."""
