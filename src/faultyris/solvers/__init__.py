@@ -1,0 +1,1 @@
+"""Numerical methods that know nothing of the physics: SDP back ends, and L-BFGS."""

@@ -1,0 +1,178 @@
+"""The two kinds of cone that the interior-point method steps through.
+
+A cone has a multiplier X and a slack S that must equal offset + 𝒜*(u), for some of the method's
+variables u. Linearising X S = μ I gives 𝒜(X + dX) = pull − M · du, and that is all the method sees.
+"""
+
+from typing import Protocol
+
+import numpy as np
+from scipy.linalg import lapack
+
+from faultyris.arrays import Array, adjoint, hermitian_part, inner
+from faultyris.solvers.operators import Dense, Operator
+
+# Blocks from this size on are worth LAPACK's routines for triangles and single eigenvalues.
+_LARGE = 32
+# The rank-one model is quadratic in the phases; it is trusted for steps up to this, in radians.
+_PHASE_REACH = 0.5
+
+
+class Cone(Protocol):
+    order: int  #: how many eigenvalues carry complementarity
+    measured: Array  #: 𝒜(X)
+    residual: float  #: how far the slack is from its definition
+
+    def observe(self, variables: Array) -> None: ...
+    def linearise(self) -> Array: ...
+    def pull(self, target: float | None) -> Array: ...
+    def aim(self, change: Array) -> tuple[float, float]: ...
+    def complementarity(self, multiplier_step: float, slack_step: float) -> float: ...
+    def advance(self, multiplier_step: float, slack_step: float) -> None: ...
+
+
+class MatrixCone:
+    """Equal-sized positive semidefinite blocks, with the HKM search direction."""
+
+    def __init__(self, operator: Operator, multiplier: Array, slack: Array, offset: Array | float):
+        self._operator, self._offset = operator, offset
+        self._pair = np.stack([multiplier, slack])
+        self._change = np.zeros_like(self._pair)
+        self.order = multiplier.shape[0] * multiplier.shape[1]
+
+    @property
+    def multiplier(self) -> Array:
+        return self._pair[0]
+
+    def observe(self, variables: Array) -> None:
+        self.measured = self._operator.apply(self._pair[0])
+        self._mismatch = self._offset + self._operator.combine(variables) - self._pair[1]
+        self.residual = inner(self._mismatch, self._mismatch) ** 0.5
+
+    def linearise(self) -> Array:
+        """M. Raises LinAlgError if rounding has pushed an iterate out of the cone."""
+        self._whiten = _inverse_cholesky(self._pair)
+        self._whiten_adjoint = adjoint(self._whiten)
+        self._inverse = self._whiten_adjoint[1] @ self._whiten[1]
+        self._drift = self._pair[0] @ self._mismatch @ self._inverse
+        return self._operator.schur(self._pair[0], self._inverse)
+
+    def pull(self, target: float | None) -> Array:
+        """For the predictor (None), or for the corrector that aims at μ = target."""
+        self._aimed = -self._drift
+        if target is not None:
+            second_order = self._change[0] @ self._change[1] @ self._inverse
+            self._aimed += target * self._inverse - second_order
+        return self._operator.apply(self._aimed)
+
+    def aim(self, change: Array) -> tuple[float, float]:
+        """Set the direction; return the steps at which multiplier and slack reach the boundary."""
+        moved = self._operator.combine(change)
+        goal = self._aimed - self._pair[0] @ moved @ self._inverse
+        self._change[0] = hermitian_part(goal) - self._pair[0]
+        self._change[1] = moved + self._mismatch
+        first, second = _lowest_eigenvalues(self._whiten @ self._change @ self._whiten_adjoint)
+        return -1 / first if first < 0 else np.inf, -1 / second if second < 0 else np.inf
+
+    def complementarity(self, multiplier_step: float, slack_step: float) -> float:
+        return inner(
+            self._pair[0] + multiplier_step * self._change[0],
+            self._pair[1] + slack_step * self._change[1],
+        )
+
+    def advance(self, multiplier_step: float, slack_step: float) -> None:
+        self._pair[0] += multiplier_step * self._change[0]
+        self._pair[1] += slack_step * self._change[1]
+
+
+class PhaseCone:
+    """A unit-diagonal block restricted to X = v vᴴ, with the phases of v as its coordinates.
+
+    The diagonal's multipliers follow from S v = 0, so X S = 0 holds at any stationary point. If S
+    is then positive semidefinite, that point solves the full SDP: see `certificate_defect`.
+    """
+
+    order = 0
+
+    def __init__(self, cores: Array, basis: Array, vector: Array) -> None:
+        self._cores, self._reduced, self._basis = cores[:, 0], Dense(cores), basis
+        self.vector = vector
+
+    @property
+    def multiplier(self) -> Array:
+        return np.outer(self.vector, self.vector.conj())[None]
+
+    def observe(self, variables: Array) -> None:
+        self._turned = self._basis * self.vector.conj()[:, None]
+        images = self._cores @ self._turned.sum(axis=0).conj()
+        products = images @ self._turned.T  # conj(v) ∘ A_j v
+        self.measured = products.real.sum(axis=1)
+        self._jacobian = 2 * products.imag
+        self._gradient = variables @ self._jacobian
+        self._diagonal = variables @ products.real
+        self._core = self._reduced.combine(variables)[0]
+        self.residual = float(np.linalg.norm(self._gradient))
+
+    def _slack(self) -> Array:
+        """diag(v)ᴴ S diag(v)."""
+        slack = self._turned @ self._core @ adjoint(self._turned)
+        np.einsum("ii->i", slack)[:] -= self._diagonal
+        return slack
+
+    def linearise(self) -> Array:
+        # 2 Re(diag(v)ᴴ S diag(v)), plus a constant that pins the common phase, which is free.
+        scale = np.abs(self._diagonal).mean()
+        hessian = 2 * (self._turned @ self._core).view(float) @ self._turned.view(float).T
+        hessian += scale / len(hessian)
+        diagonal = np.einsum("ii->i", hessian)
+        diagonal -= 2 * self._diagonal
+        for shift in scale * 4.0 ** np.arange(-1, 9):
+            cholesky, failed = lapack.dpotrf(hessian.T, clean=False)
+            if not failed:
+                break
+            diagonal += shift
+        else:
+            raise np.linalg.LinAlgError("the phases' Hessian cannot be made definite")
+        solved, _ = lapack.dpotrs(cholesky, np.vstack([self._gradient, self._jacobian]).T)
+        self._drift, self._response = solved[:, 0], solved[:, 1:]
+        return self._jacobian @ self._response
+
+    def pull(self, target: float | None) -> Array:
+        return self.measured - self._jacobian @ self._drift
+
+    def aim(self, change: Array) -> tuple[float, float]:
+        self._turn = -self._drift - self._response @ change
+        return _PHASE_REACH / max(np.abs(self._turn).max(), np.finfo(float).eps), np.inf
+
+    def complementarity(self, multiplier_step: float, slack_step: float) -> float:
+        return 0.0
+
+    def advance(self, multiplier_step: float, slack_step: float) -> None:
+        self.vector = self.vector * np.exp(1j * multiplier_step * self._turn)
+
+    def certificate_defect(self, allowed: float) -> float:
+        """`allowed` if v vᴴ is proved to be within that of the SDP's optimum, else infinity.
+
+        With S + δ I ⪰ 0, shifting the diagonal's multipliers by δ gives a dual feasible point
+        whose objective is lower by n δ.
+        """
+        slack = self._slack()
+        np.einsum("ii->i", slack)[:] += allowed / len(slack)
+        return np.inf if lapack.zpotrf(slack.T, clean=False, overwrite_a=True)[1] else allowed
+
+
+def _inverse_cholesky(matrices: Array) -> Array:
+    lower = np.linalg.cholesky(matrices)
+    if matrices.shape[-1] < _LARGE:
+        return np.linalg.inv(lower)
+    invert = lapack.get_lapack_funcs("trtri", (lower,))
+    return np.array([[invert(block, lower=True)[0] for block in side] for side in lower])
+
+
+def _lowest_eigenvalues(pair: Array) -> Array:
+    """The lowest eigenvalue over the blocks of each side of the pair."""
+    if pair.shape[-1] < _LARGE:
+        return np.linalg.eigvalsh(pair)[..., 0].min(axis=1)
+    lowest = lapack.get_lapack_funcs("heevr" if np.iscomplexobj(pair) else "syevr", (pair,))
+    values = [[lowest(b.T, compute_v=0, range="I", il=1, iu=1)[0][0] for b in s] for s in pair]
+    return np.min(values, axis=1)

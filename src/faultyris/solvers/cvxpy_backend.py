@@ -1,0 +1,78 @@
+"""A program through CVXPY. The solver is always named: left alone, CVXPY picks MOSEK if it is
+installed, with or without a licence."""
+
+import logging
+import warnings
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from faultyris.arrays import adjoint
+from faultyris.errors import InputError
+from faultyris.solvers.program import Program, Solution, Status
+
+logger = logging.getLogger(__name__)
+
+# SCS's default of 1e-4 is too coarse for the users' nulls.
+OPTIONS: dict[str, dict[str, Any]] = {"scs": {"eps": 1e-7, "max_iters": 50_000}}
+_STATUS: dict[str, Status] = {
+    cp.OPTIMAL: "optimal",
+    cp.OPTIMAL_INACCURATE: "optimal",
+    cp.INFEASIBLE: "infeasible",
+}
+
+
+def require_mosek_licence() -> None:
+    import mosek
+
+    try:
+        with mosek.Env() as environment:
+            environment.checkoutlicense(mosek.feature.pts)
+    except mosek.Error as error:
+        raise InputError(
+            f"solver.backend: MOSEK is installed but has no valid licence ({error.errno}); "
+            "put mosek.lic in ~/mosek, or use 'native', which needs none"
+        ) from None
+
+
+def solve(program: Program, solver: str) -> Solution:
+    size, count = program.size, len(program.cores)
+    blocks = [cp.Variable((size, size), hermitian=True) for _ in range(program.blocks)]
+    unknowns = cp.Variable(program.terms - 1)
+    point = cp.hstack([np.ones(1), unknowns])
+
+    basis = program.basis
+    matrices = program.cores if basis is None else basis @ program.cores @ adjoint(basis)
+    rows = matrices.reshape(count, program.blocks, -1)
+    measured = sum(
+        rows[:, b].real @ cp.vec(cp.real(block), order="C")
+        + rows[:, b].imag @ cp.vec(cp.imag(block), order="C")
+        for b, block in enumerate(blocks)
+    )
+    constraints = [unknowns[:count] == measured, *(block >> 0 for block in blocks)]
+    if program.unit_diagonal:
+        constraints.append(cp.real(cp.diag(blocks[0])) == 1)
+    constraints += [point @ row == 0 for row in program.equalities]
+    for matrix in program.inequalities:
+        value = cp.reshape(point @ matrix.reshape(program.terms, -1), matrix.shape[1:], order="C")
+        constraints.append(value >> 0 if value.size > 1 else value >= 0)
+    objective = point @ program.linear
+    if program.squares.size:
+        objective += cp.sum_squares(point @ program.squares)
+
+    problem = cp.Problem(cp.Minimize(objective), constraints)
+    try:
+        with warnings.catch_warnings():
+            # Every design is checked from its own vectors, whatever the solver thinks of it.
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            problem.solve(solver=solver.upper(), **OPTIONS.get(solver, {}))
+    except cp.SolverError as error:
+        logger.info("%s failed: %s", solver, error)
+    status = _STATUS.get(problem.status, "stalled")
+    if unknowns.value is None:
+        nothing = np.full((program.blocks, size, size), np.nan)
+        return Solution(status, nothing, np.full(program.terms, np.nan), np.nan, 0)
+    found = np.concatenate([[1.0], unknowns.value])
+    values = np.array([block.value for block in blocks])
+    return Solution(status, values, found, program.objective(found), problem.solver_stats.num_iters)

@@ -1,0 +1,132 @@
+"""A semidefinite program, stated once for every back end.
+
+    minimise    linear(w) + ‖squares(w)‖²
+    over        Hermitian blocks X_b ⪰ 0, optionally with a unit diagonal, and free scalars z
+    where       w = (1, t, z)  and  t_j = Σ_b Re tr(L C_jb Lᴴ X_b)
+    subject to  small real matrices, affine in w, being positive semidefinite or zero.
+
+The large blocks enter only through the few measurements t. An *expression* is a plain array whose
+first axis runs over w, so that sums, slices, `np.block` and products with constants just work.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from faultyris.arrays import Array, adjoint, hermitian_part, trace
+
+Status = Literal["optimal", "infeasible", "stalled"]
+
+
+@dataclass(eq=False)
+class Program:
+    cores: Array  #: Hermitian C, (measurement, block, rank, rank)
+    scalars: int = 0  #: how many free variables z
+    basis: Array | None = None  #: L, (size, rank), for a single block; None is the identity
+    unit_diagonal: bool = False  #: for a single block
+    #: A unit-modulus v for which v vᴴ is near the solution. A back end may ignore it.
+    guess: Array | None = None
+    inequalities: list[Array] = field(default_factory=list)
+    equalities: list[Array] = field(default_factory=list)
+    linear: Array = field(init=False)
+    squares: Array = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.minimise()
+
+    @property
+    def terms(self) -> int:
+        return 1 + len(self.cores) + self.scalars
+
+    @property
+    def blocks(self) -> int:
+        return self.cores.shape[1]
+
+    @property
+    def size(self) -> int:
+        return self.cores.shape[-1] if self.basis is None else len(self.basis)
+
+    @property
+    def measurements(self) -> Array:
+        """The expression t."""
+        return np.eye(self.terms)[:, 1 : 1 + len(self.cores)]
+
+    @property
+    def variables(self) -> Array:
+        """The expression z."""
+        return np.eye(self.terms)[:, 1 + len(self.cores) :]
+
+    def constant(self, value: Array | float) -> Array:
+        return np.multiply.outer(np.eye(self.terms)[0], value)
+
+    def require_psd(self, matrix: Array, scale: Array | None = None) -> None:
+        """matrix ⪰ 0, imposed as scaleᵀ · matrix · scale ⪰ 0 to keep it well conditioned."""
+        self.inequalities.append(
+            hermitian_part(matrix if scale is None else scale.T @ matrix @ scale)
+        )
+
+    def require_nonnegative(self, values: Array) -> None:
+        self.inequalities += [v[:, None, None] for v in values.reshape(self.terms, -1).T]
+
+    def require_zero(self, values: Array) -> None:
+        rows = values.reshape(self.terms, -1).T
+        self.equalities += [row / np.linalg.norm(row) for row in rows if row.any()]
+
+    def minimise(self, linear: Array | None = None, squares: Array | None = None) -> None:
+        self.linear = np.zeros(self.terms) if linear is None else linear
+        self.squares = np.zeros((self.terms, 0)) if squares is None else squares
+        self.squares = self.squares.reshape(self.terms, -1)
+
+    def measure(self, blocks: Array) -> Array:
+        """t for given blocks X."""
+        reduced = blocks if self.basis is None else adjoint(self.basis) @ blocks @ self.basis
+        return trace(self.cores @ reduced).real.sum(axis=1)
+
+    def objective(self, point: Array) -> float:
+        return float(point @ self.linear + ((point @ self.squares) ** 2).sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What was found and, apart from it, why the solver stopped."""
+
+    status: Status
+    blocks: Array  #: X, (block, size, size)
+    point: Array  #: w
+    objective: float
+    iterations: int
+    #: Relative residuals and duality gap; NaN where a back end does not report them.
+    primal_residual: float = np.nan
+    dual_residual: float = np.nan
+    gap: float = np.nan
+    #: v, if the solver proved that X = v vᴴ.
+    vector: Array | None = None
+
+    def value(self, expression: Array) -> Array:
+        return np.tensordot(self.point, expression, axes=1)
+
+
+def symmetric(entries: Array) -> Array:
+    """The 2 × 2 symmetric expression with these three entries."""
+    return entries[..., [[0, 1], [1, 2]]]
+
+
+def parts_of(matrices: Array, parts: Array) -> Array:
+    """Hermitian cores whose measurements t give t @ parts = tr(matrices · X).
+
+    Each row of `parts` is one real coordinate of those complex traces; the rows are orthogonal.
+    """
+    dual = parts.conj() / np.linalg.norm(parts, axis=1, keepdims=True) ** 2
+    return hermitian_part(np.tensordot(dual, matrices, axes=1))
+
+
+def _hermitian_parts(size: int) -> Array:
+    units = np.eye(size * size).reshape(size, size, size, size)
+    pairs = np.ndindex(size, size)
+    parts = [hermitian_part(units[i, j] * (1 if i <= j else 1j)) for i, j in pairs]
+    return np.array(parts, dtype=complex).reshape(size * size, -1)
+
+
+#: The nine real coordinates of a 3 × 3 Hermitian matrix, for `parts_of`.
+HERMITIAN_3 = _hermitian_parts(3)
