@@ -1,0 +1,58 @@
+"""Changes to a finished design, the same for every scheme: pilots, quantised phases, receivers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from faultyris.arrays import Array
+from faultyris.model.system import Design, System
+from faultyris.scenario.schema import EvaluationOptions
+from faultyris.schemes.least_power import serving_surface
+from faultyris.schemes.smooth.descent import Descent
+from faultyris.schemes.smooth.objectives import CovarianceDistance
+from faultyris.schemes.smooth.starts import start_at
+
+TOLERANCE = 1e-3
+MAX_ITERATIONS = 200
+
+
+def solve_beamformers_again(system: System, design: Design) -> Design:
+    """The transmit covariance nearest the design's that meets every SINR through its surface.
+
+    The bounds depend on the transmit signal only through that covariance, so this keeps what the
+    scheme intended. It needs the users' effective channels and nothing else about the faults.
+    """
+    surface = serving_surface(system, design.surface, retune=False)
+    distance = CovarianceDistance(design.covariance)
+    runs = [
+        Descent(system, distance, start_at(system, surface, carrier), hold_phases=True)
+        for carrier in range(max(system.users, 1))
+    ]
+    best = min((run.run(TOLERANCE, MAX_ITERATIONS) for run in runs), key=lambda run: run.value)
+    found = best.design(system, design.assumed_surface)
+    return replace(
+        design, beamformers=found.beamformers, sensing_covariance=found.sensing_covariance
+    )
+
+
+def quantise(surface: Array, bits: int) -> Array:
+    """Round each phase to the nearest of 2^bits, and keep each amplitude."""
+    step = 2 * np.pi / 2**bits
+    return np.abs(surface) * np.exp(1j * step * np.round(np.angle(surface) / step))
+
+
+def under_options(system: System, design: Design, options: EvaluationOptions) -> Design:
+    """The design as it is evaluated. The receiver knows about quantisation, as it would in use."""
+    if options.phase_bits is not None:
+        design = replace(
+            design,
+            surface=system.realise(quantise(design.surface, options.phase_bits)),
+            assumed_surface=quantise(design.assumed_surface, options.phase_bits),
+        )
+        design = solve_beamformers_again(system, design)
+    if design.fault_aware and options.echo == "exact":
+        return replace(design, assumed_surface=design.surface)
+    if options.assumed_surface == "commanded":
+        commanded = np.where(system.faulty, design.assumed_surface, design.surface)
+        return replace(design, assumed_surface=commanded)
+    return design

@@ -1,0 +1,17 @@
+"""`direct`: the paper's problem P1 itself, by gradient descent on tr(MCRB).
+
+It shows what that objective rewards: an estimate that sticks to the design angle. Do not use it
+to measure a target.
+"""
+
+import numpy as np
+
+from faultyris.model.system import Design
+from faultyris.schemes.smooth.misspecified import lowest_bound
+from faultyris.schemes.smooth.objectives import Cases
+from faultyris.schemes.task import Task
+
+
+def design(task: Task) -> Design:
+    cases = Cases.known(task.system, np.zeros((1, 2)), np.ones(1))
+    return lowest_bound(task.system, task.reference("perfect"), cases, bias=False)

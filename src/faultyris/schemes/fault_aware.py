@@ -1,0 +1,17 @@
+"""`fault-aware`: the receiver knows the faults too, and the design minimises its CRB.
+
+The scatterer is taken as static clutter, whose echo the receiver has measured and subtracts. Every
+evaluation also gives the CRB of a receiver that must estimate the scatterer instead.
+"""
+
+from dataclasses import replace
+
+from faultyris.model.system import Design
+from faultyris.schemes.smooth.lowest_crb import lowest_crb
+from faultyris.schemes.task import Task
+
+
+def design(task: Task) -> Design:
+    system = task.system
+    best = lowest_crb(system)
+    return replace(best.design(system, best.surface * system.working), fault_aware=True)

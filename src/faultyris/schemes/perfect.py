@@ -1,0 +1,11 @@
+"""`perfect`, the paper's UB: the lowest CRB on a surface with no faults."""
+
+from faultyris.model.system import Design
+from faultyris.schemes.smooth.lowest_crb import lowest_crb
+from faultyris.schemes.task import Task
+
+
+def design(task: Task) -> Design:
+    system = task.system.without_faults()
+    best = lowest_crb(system)
+    return best.design(system, assumed_surface=best.surface)

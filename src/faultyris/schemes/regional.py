@@ -1,0 +1,14 @@
+"""`regional`: the lowest LB averaged over the target's uncertainty, at the configured T."""
+
+from faultyris.model.geometry import region_rule
+from faultyris.model.system import Design
+from faultyris.schemes.smooth.misspecified import lowest_bound
+from faultyris.schemes.smooth.objectives import Cases
+from faultyris.schemes.task import Task
+
+NODES = 3  # Gauss nodes on each axis
+
+
+def design(task: Task) -> Design:
+    cases = Cases.known(task.system, *region_rule(task.system.angle_uncertainty, NODES))
+    return lowest_bound(task.system, task.reference("perfect"), cases, bias=True)

@@ -1,0 +1,177 @@
+"""Bounds as functions of the surface and of Z, with exact gradients.
+
+A gradient by a complex array X is the array X̄ with dL = Re⟨X̄, dX⟩.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultyris.arrays import Array, adjoint, inner, trace
+from faultyris.bounds.information import FIRST, SECOND, Expansion, information, without_gain
+from faultyris.bounds.pseudo_true import SAME_PEAK, AngleSearch, polish
+from faultyris.model.echo import PRODUCT_RULE, Aperture, echo_derivatives, point_echo
+from faultyris.model.geometry import steering, steering_derivatives
+from faultyris.model.system import System
+
+# Rows of `steering_derivatives` that are the first six differentiated by elevation, by azimuth.
+_SHIFTED = [[1, 3, 4, 6, 7, 8], [2, 4, 5, 7, 8, 9]]
+
+
+class Objective(ABC):
+    @abstractmethod
+    def __call__(self, surface: Array, factor: Array) -> tuple[float, Array, Array]:
+        """A positive value, infinite where it is undefined, and its gradients by v and by Z."""
+
+    def accept(self) -> None:  # noqa: B027 - only an objective that tracks something needs it
+        """The design last passed in has become the iterate."""
+
+    def verify(self, surface: Array, factor: Array) -> bool:
+        """Whether the value for this design is the real one. If not, it is from now on."""
+        return True
+
+
+def _echo_backward(beams: Array, factor: Array, gradient: Array) -> tuple[Array, Array]:
+    """Carry a gradient by `echo_derivatives` (..., m, Nt, c) back to the beams and to Z."""
+    count = beams.shape[-2]
+    rule = PRODUCT_RULE[:count, :count, :count].reshape(-1, count)
+    batch = beams.shape[:-2]
+    mixed = (rule @ (beams.conj() @ factor)).reshape(*batch, count, count, -1)
+    by_lit = rule.T @ (beams.conj()[..., None, :, :] @ gradient).reshape(*batch, count * count, -1)
+    by_beams = (mixed.conj() @ gradient.mT).sum(axis=-3) + by_lit.conj() @ factor.T
+    return by_beams, beams.mT @ by_lit
+
+
+class Crb(Objective):
+    """tr(CRB) of the angles, for a receiver that knows which elements see the target."""
+
+    def __init__(self, system: System) -> None:
+        self._channel = system.bs_ris_channel
+        self._steering = steering_derivatives(system.element_position, system.target_angles, 1)
+        self._steering *= system.working
+        self._scale = system.noise_per_snapshot / (2 * abs(system.target_gain) ** 2)
+
+    def __call__(self, surface: Array, factor: Array) -> tuple[float, Array, Array]:
+        beams = (self._steering * surface) @ self._channel.T
+        derivatives = echo_derivatives(beams, factor)
+        model = derivatives.reshape(3, -1)
+        inverse = np.linalg.inv(information(model.conj() @ model.T))[:2]
+        value = self._scale * (inverse[0, 0] + inverse[1, 1])
+        weights = inverse @ FIRST
+        by_model = (-2 * self._scale * adjoint(weights) @ weights) @ model
+        by_beams, by_factor = _echo_backward(beams, factor, by_model.reshape(derivatives.shape))
+        by_surface = (self._steering * (by_beams.conj() @ self._channel)).sum(axis=0).conj()
+        return value, by_surface, by_factor
+
+
+class CovarianceDistance(Objective):
+    """‖Rx − goal‖² over ‖goal‖², plus a floor that keeps its logarithm finite."""
+
+    _FLOOR = 1e-3
+
+    def __init__(self, goal: Array) -> None:
+        self._goal, self._size = goal, inner(goal, goal)
+
+    def __call__(self, surface: Array, factor: Array) -> tuple[float, Array, Array]:
+        difference = factor @ adjoint(factor) - self._goal
+        value = inner(difference, difference) / self._size + self._FLOOR
+        return value, np.zeros_like(surface), 4 / self._size * difference @ factor
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """What the truth may be: n weighted pairs of a target and a scatterer."""
+
+    weights: Array
+    target_angles: Array  #: (n, 2)
+    scatterer_beams: Array  #: b_F(φ'), (n, antenna)
+    scatterer_gains: Array  #: α', (n,)
+
+    @classmethod
+    def known(cls, system: System, offsets: Array, weights: Array) -> "Cases":
+        """Targets at `offsets` from the design angle, with the system's own faults and scatterer."""
+        beam = Aperture.of(system, system.fault_values).beam(system.scatterer_angles)
+        count = len(weights)
+        gains = np.full(count, system.scatterer_gain)
+        return cls(weights, system.target_angles + offsets, np.tile(beam, (count, 1)), gains)
+
+
+class MisspecifiedBound(Objective):
+    """The weighted mean over cases of tr(MCRB), or of tr(LB) with `bias`.
+
+    Each case's pseudo-true parameter is tracked by Newton's method from that of the last iterate.
+    It moves with the design, and the gradient follows it through the implicit function theorem.
+    """
+
+    def __init__(self, system: System, search: AngleSearch, cases: Cases, bias: bool) -> None:
+        self._system, self._search, self._cases, self._bias = system, search, cases, bias
+        self._steering = steering(system.element_position, cases.target_angles) * system.working
+        self._tracked = self._latest = cases.target_angles
+
+    def accept(self) -> None:
+        self._tracked = self._latest
+
+    def verify(self, surface: Array, factor: Array) -> bool:
+        _, echoes = self._truth(surface, factor)
+        followed, _ = polish(self._search.aperture, factor, echoes, self._tracked)
+        self._tracked = self._search.fit(factor, echoes)
+        return bool(np.abs(followed - self._tracked).max() < SAME_PEAK)
+
+    def _truth(self, surface: Array, factor: Array) -> tuple[Array, Array]:
+        system, cases = self._system, self._cases
+        beams = (self._steering * surface) @ system.bs_ris_channel.T
+        clutter = cases.scatterer_gains[:, None, None] * point_echo(cases.scatterer_beams, factor)
+        return beams, system.target_gain * point_echo(beams, factor) + clutter
+
+    def __call__(self, surface: Array, factor: Array) -> tuple[float, Array, Array]:
+        system, cases, aperture = self._system, self._cases, self._search.aperture
+        target_beams, echoes = self._truth(surface, factor)
+        self._latest, _ = polish(aperture, factor, echoes, self._tracked)
+        beams = aperture.beams(self._latest, 3)
+        fit = Expansion.of(echo_derivatives(beams[:, :6], factor), echoes)
+        if not (np.linalg.eigvalsh(without_gain(fit.a)) < 0).all():
+            return np.inf, surface, factor
+
+        inverse = np.linalg.inv(fit.a)
+        noise = system.noise_per_snapshot / 2
+        mcrb = noise * inverse @ fit.b @ inverse
+        error = (self._latest - cases.target_angles) * self._bias
+        value = cases.weights @ (trace(mcrb[:, :2, :2]) + (error**2).sum(axis=1))
+
+        # First with η₀ held.
+        half = inverse[:, :, :2] @ mcrb[:, :2]
+        by_a, by_b = -half - half.mT, noise * inverse[:, :, :2] @ inverse[:, :2]
+        by_match = by_a.reshape(-1, 16) @ SECOND.reshape(16, 6)
+        by_gram = 2 * FIRST.conj().T @ (by_b - by_a) @ FIRST
+        by_model, by_echo = _match_backward(fit, by_match)
+        by_model[:, :3] += by_gram @ fit.model[:, :3]
+
+        # Then η₀ itself: dη₀ = −A⁻¹ d(score).
+        shape, gain = (-1, 6, *factor.shape), fit.gain.conj()[:, None, None, None]
+        by_beams, by_factor = _echo_backward(beams[:, :6], factor, by_model.reshape(shape) * gain)
+        by_angles = (beams[:, _SHIFTED] * by_beams.conj()[:, None]).real.sum(axis=(2, 3))
+        by_gain = np.vecdot(fit.model, by_model).sum(axis=1)
+        by_eta = np.column_stack([by_angles + 2 * error, by_gain.real, by_gain.imag])
+        by_match = np.zeros_like(by_match)
+        by_match[:, :3] = -np.vecdot(inverse, by_eta[:, None]) @ FIRST
+        by_model, more = _match_backward(fit, by_match)
+        by_model = by_model.reshape(shape)[:, :3] * gain
+        by_factor += _echo_backward(beams[:, :3], factor, by_model)[1]
+
+        by_echo = (by_echo + more).reshape(-1, 1, *factor.shape)
+        by_target, lit_target = _echo_backward(
+            target_beams[:, None], factor, np.conj(system.target_gain) * by_echo
+        )
+        by_echo = cases.scatterer_gains.conj()[:, None, None, None] * by_echo
+        by_factor += lit_target + _echo_backward(cases.scatterer_beams[:, None], factor, by_echo)[1]
+        by_surface = (self._steering * (by_target[:, 0].conj() @ system.bs_ris_channel)).conj()
+        return float(value), cases.weights @ by_surface, np.tensordot(cases.weights, by_factor, 1)
+
+
+def _match_backward(fit: Expansion, weights: Array) -> tuple[Array, Array]:
+    """Gradients of Re Σ weights[m] · εᴴ model[m], by the model and by the true echo."""
+    by_echo = (weights[:, None] @ fit.model)[:, 0]
+    by_model = weights.conj()[:, :, None] * fit.residual[:, None]
+    by_model[:, 0] -= by_echo
+    return by_model, by_echo
