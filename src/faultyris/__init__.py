@@ -1,0 +1,54 @@
+"""Sensing and communication through a reconfigurable surface with broken elements.
+
+The names in `__all__` are the public API. They are imported on first use, so that a workflow job
+loads only what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Design": "model.system",
+    "Evaluation": "bounds.evaluation",
+    "InfeasibleError": "errors",
+    "InputError": "errors",
+    "Result": "api",
+    "Scenario": "scenario.schema",
+    "SolverError": "errors",
+    "StorageError": "errors",
+    "System": "model.system",
+    "Task": "schemes.task",
+    "design": "api",
+    "draw_system": "model.draw",
+    "evaluate": "api",
+    "load_result": "api",
+    "load_scenario": "scenario.loading",
+    "user_rows": "model.communication",
+}
+__all__ = list(_HOMES)
+
+if TYPE_CHECKING:
+    from faultyris.api import Result as Result
+    from faultyris.api import design as design
+    from faultyris.api import evaluate as evaluate
+    from faultyris.api import load_result as load_result
+    from faultyris.bounds.evaluation import Evaluation as Evaluation
+    from faultyris.errors import InfeasibleError as InfeasibleError
+    from faultyris.errors import InputError as InputError
+    from faultyris.errors import SolverError as SolverError
+    from faultyris.errors import StorageError as StorageError
+    from faultyris.model.communication import user_rows as user_rows
+    from faultyris.model.draw import draw_system as draw_system
+    from faultyris.model.system import Design as Design
+    from faultyris.model.system import System as System
+    from faultyris.scenario.loading import load_scenario as load_scenario
+    from faultyris.scenario.schema import Scenario as Scenario
+    from faultyris.schemes.task import Task as Task
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'faultyris' has no attribute '{name}'")
+    return getattr(import_module(f"faultyris.{_HOMES[name]}"), name)

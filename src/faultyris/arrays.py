@@ -38,3 +38,11 @@ def psd_factor(matrix: Array, cutoff: float) -> Array:
     values, vectors = np.linalg.eigh(matrix)
     keep = np.flatnonzero(values > cutoff * max(values[-1], 0.0))[::-1]
     return vectors[:, keep] * np.sqrt(values[keep])
+
+
+def local_maxima(grid: Array) -> Array:
+    """True where no one of the eight neighbours is higher."""
+    padded = np.full(np.add(grid.shape, 2), -np.inf)
+    padded[1:-1, 1:-1] = grid
+    highest = np.maximum(np.maximum(padded[:-2], padded[2:]), padded[1:-1])
+    return grid >= np.maximum(np.maximum(highest[:, :-2], highest[:, 2:]), highest[:, 1:-1])

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from faultyris.arrays import Array, squared_modulus, trace
+from faultyris.arrays import Array, local_maxima, squared_modulus, trace
 from faultyris.bounds.information import Expansion, without_gain
 from faultyris.model.echo import Aperture, echo_derivatives
 from faultyris.model.geometry import angles_from_cosines, direction_cosines
@@ -127,11 +127,8 @@ class AngleSearch:
 
     def _peaks(self, lit: Array, echo: Array) -> Array:
         """The angles of the highest grid maxima of |bᴴ Ḡ Rx b|² / (‖b‖² · bᴴ Rx b)."""
-        padded = np.full(np.add(self._visible.shape, 2), -1.0)
-        explained = padded[1:-1, 1:-1]
+        explained = np.full(self._visible.shape, -1.0)
         explained[self._visible] = squared_modulus(((echo.T @ self._directions) * lit).sum(axis=0))
-        highest = np.maximum(np.maximum(padded[:-2], padded[2:]), padded[1:-1])
-        highest = np.maximum(np.maximum(highest[:, :-2], highest[:, 2:]), highest[:, 1:-1])
-        peaks = np.flatnonzero((explained >= highest) & self._visible)
+        peaks = np.flatnonzero(local_maxima(explained) & self._visible)
         ranked = peaks[np.argsort(-explained.ravel()[peaks], kind="stable")]
         return angles_from_cosines(self._cosines[np.resize(ranked, self._candidates)])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faultyris.arrays import Array, squared_modulus
+from faultyris.arrays import Array, local_maxima, squared_modulus
 from faultyris.model.echo import Aperture
 from faultyris.model.system import Design, System
 
@@ -16,10 +16,12 @@ _ZOOM_STEPS = 8
 
 @dataclass(frozen=True, eq=False)
 class Beampattern:
-    gain: Array  #: in W, (elevation, azimuth) over `RASTER`
+    beam_gain: Array  #: in W, (elevation, azimuth) over `RASTER`
     peak_angles: Array
     peak_gain: float
-    target_gain: float
+    gain_at_target: float
+    sidelobe_level: float  #: the second-highest lobe of the raster over the highest
+    beam_area: float  #: in steradians, of the directions within 3 dB of the peak
 
 
 def beam_gain(system: System, design: Design, angles: Array) -> Array:
@@ -39,4 +41,11 @@ def beampattern(system: System, design: Design) -> Beampattern:
         around = np.clip(peak + window * np.radians(1) / 4**zoom, -np.pi / 2, np.pi / 2)
         peak = around[beam_gain(system, design, around).argmax()]
     peak_gain, target_gain = beam_gain(system, design, np.stack([peak, system.target_angles]))
-    return Beampattern(gain, peak, float(peak_gain), float(target_gain))
+    area = np.cos(RASTER) @ (gain > peak_gain / 2).sum(axis=1) * np.radians(1) ** 2
+    levels = (peak_gain, target_gain, _sidelobe_level(gain), area)
+    return Beampattern(gain, peak, *map(float, levels))
+
+
+def _sidelobe_level(gain: Array) -> float:
+    lobes = np.sort(gain[local_maxima(gain)])
+    return float(lobes[-2] / lobes[-1]) if len(lobes) > 1 else 0.0

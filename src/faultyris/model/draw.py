@@ -3,17 +3,20 @@
 import numpy as np
 
 from faultyris.arrays import Array
+from faultyris.errors import InputError
 from faultyris.model import channels
 from faultyris.model.faults import fault_coefficients, fault_mask
 from faultyris.model.geometry import angles_towards, element_positions
 from faultyris.model.streams import in_element_order, stream, unit_phasors
 from faultyris.model.system import System
-from faultyris.scenario.schema import Scenario
+from faultyris.scenario.schema import MAX_TRIALS, Scenario
 from faultyris.units import from_db, watts_from_dbm
 
 
 def draw_system(scenario: Scenario, trial: int = 0) -> System:
     """Trial number `trial` of the scenario. The same arguments always give the same system."""
+    if not (isinstance(trial, int | np.integer) and 0 <= trial < MAX_TRIALS):
+        raise InputError(f"trial: must be a whole number from 0 to {MAX_TRIALS - 1}, not {trial!r}")
     ris = scenario.ris
     positions = element_positions(ris.rows, ris.columns, ris.spacing_wavelengths)
     bs_ris, ris_user = _channels(scenario, positions, trial)

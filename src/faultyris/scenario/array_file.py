@@ -96,6 +96,10 @@ class ArrayFile(ABC):
             values = values[..., 0] + 1j * values[..., 1]
         return values.astype(complex).reshape(shape)
 
+    def text_attribute(self, name: str) -> str | None:
+        """A global attribute, in the one format that has them."""
+        return None
+
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
@@ -212,10 +216,14 @@ class _Hdf5Mat(ArrayFile):
 
 
 class _NetCdf(ArrayFile):
+    def text_attribute(self, name: str) -> str | None:
+        return str(self._attributes[name]) if name in self._attributes else None
+
     def _list(self) -> dict[str, Shape]:
         import netCDF4
 
         with netCDF4.Dataset(self.path) as file:
+            self._attributes = {name: file.getncattr(name) for name in file.ncattrs()}
             return {name: variable.shape for name, variable in file.variables.items()}
 
     def _load(self, name: str) -> Any:

@@ -40,3 +40,8 @@ def in_reading_order(values: Array, scenario: Scenario) -> Array:
         return values
     by_column = values.reshape(*values.shape[:-1], scenario.ris.columns, scenario.ris.rows)
     return by_column.mT.reshape(values.shape)
+
+
+def in_file_order(values: Array, scenario: Scenario) -> Array:
+    """The inverse of `in_reading_order`, for a vector."""
+    return values[np.argsort(in_reading_order(np.arange(len(values)), scenario))]

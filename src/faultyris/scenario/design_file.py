@@ -1,14 +1,32 @@
 """A design made elsewhere. docs/files.md gives the conventions."""
 
+import json
 from pathlib import Path
+from typing import Any
 
 from faultyris.arrays import Array
+from faultyris.errors import InputError
 from faultyris.scenario.array_file import ArrayFile
 from faultyris.scenario.channel_file import in_reading_order
 from faultyris.scenario.schema import Scenario
+from faultyris.scenario.settings import Settings
 
 
-def read_design_arrays(path: Path, scenario: Scenario) -> dict[str, Array]:
+def stored_scenario(path: Path) -> tuple[Settings, int]:
+    """The scenario and the trial that a file of `faultyris design` names; else the defaults."""
+    file = ArrayFile.open(path)
+    text = file.text_attribute("scenario")
+    if text is None or file.shapes.get("trial") != ():
+        return Settings(), 0
+    try:
+        return Settings.from_mapping(json.loads(text), str(path)), int(file.load("trial"))
+    except (json.JSONDecodeError, AttributeError):
+        raise InputError(
+            f"{path}: its attribute 'scenario' is not ours; name a scenario file"
+        ) from None
+
+
+def read_design_arrays(path: Path, scenario: Scenario) -> dict[str, Any]:
     """The keyword arguments of `faultyris.evaluate` that the file supplies."""
     file, ris = ArrayFile.open(path), scenario.ris
     antennas, users = scenario.bs.antennas, scenario.users.count
@@ -19,9 +37,11 @@ def read_design_arrays(path: Path, scenario: Scenario) -> dict[str, Array]:
         values = file.load_complex(name, (ris.elements,), "one entry for each element")
         return in_reading_order(values, scenario) if name in ("v", "v_assumed") else values
 
-    arrays = {"surface": surface(str(file.find(("v", "surface"))))}
+    arrays: dict[str, Any] = {"surface": surface(str(file.find(("v", "surface"))))}
     if name := file.find(("v_assumed", "assumed_surface"), required=False):
         arrays["assumed_surface"] = surface(name)
+    if "fault_aware" in file.shapes:
+        arrays["fault_aware"] = bool(file.load("fault_aware").any())
     if users:
         name = str(file.find(("W", "beamformers")))
         arrays["beamformers"] = file.load_complex(

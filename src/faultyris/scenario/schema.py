@@ -9,6 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 MAX_ELEMENTS = 4096
 MAX_ANTENNAS = 256
 MAX_USERS = 32
+MAX_TRIALS = 100_000
 MAX_APERTURE_WAVELENGTHS = 128
 MAX_SEARCH_CELLS = 1024  # aperture area in square wavelengths: sets the size of the angle grid
 REFERENCE_DISTANCE_M = 1.0  # d0 of the path loss, which has no meaning any closer

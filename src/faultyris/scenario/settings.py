@@ -27,6 +27,7 @@ SECTIONS = frozenset(
         "scenario",
         "sweeps",
         "custom_schemes",
+        "convergence",
         "beams",
         "extensions",
         "claims",
@@ -74,6 +75,15 @@ class Settings:
         # Replacing a value keeps its place, so that sweeps stay in the order first given.
         kept = {k: v for k, v in self.values.items() if k in later.values or not replaced(k)}
         return Settings(kept | later.values, self.origins | later.origins)
+
+    def differing_from(self, other: "Settings") -> "Settings":
+        def same(key: Key, value: Any) -> bool:
+            usual = other.values.get(key, ...)
+            return value == (list(usual) if isinstance(usual, tuple) else usual) and (
+                isinstance(value, bool) == isinstance(usual, bool)
+            )
+
+        return Settings({k: v for k, v in self.values.items() if not same(k, v)}, self.origins)
 
     def under(self, name: str) -> "Settings":
         keys = [key for key in self.values if key[0] == name and len(key) > 1]

@@ -23,7 +23,7 @@ _EXPECTED = {
     "list_type": "must be a list in brackets",
     "model_type": "must be a section of 'key: value' lines",
     "dict_type": "must be a section of 'key: value' lines",
-    "string_pattern_mismatch": "may hold only letters, digits, '-' and '_' (free text goes in 'label')",
+    "string_pattern_mismatch": "may hold only letters, digits, - and _ (free text goes in label)",
 }
 
 
@@ -39,7 +39,7 @@ def validate(model: type[Model], settings: Settings) -> Model:
 
 
 def located(settings: Settings, key: Key, message: str) -> InputError:
-    origin = settings.origin(key) or next(reversed(settings.origins.values()), None)
+    origin = settings.origin(key) or next(map(settings.origin, reversed(settings.values)), None)
     return InputError(f"{origin}: {message}" if origin else message)
 
 

@@ -15,7 +15,7 @@ from faultyris.model.system import Design
 from faultyris.schemes.bcd.beamforming import BeamformingStep
 from faultyris.schemes.bcd.phases import penalty_sca
 from faultyris.schemes.bcd.start import start_up
-from faultyris.schemes.bcd.state import State, StepError, require_feasible
+from faultyris.schemes.bcd.state import State, StepError, refitted
 from faultyris.schemes.task import Task
 from faultyris.solvers.backends import Backend, get_backend
 
@@ -68,8 +68,7 @@ def fault_free(task: Task) -> Design:
 
 
 def _guarded(state: State, design: Design, slack: float) -> State:
-    require_feasible(state.system, design)
-    moved = State.fitted(state.system, state.search, design)
+    moved = refitted(state, design)
     if not moved.mcrb <= state.mcrb * (1 + slack):
         raise StepError(f"the real MCRB would rise {moved.mcrb / state.mcrb:.3f} times")
     return moved

@@ -1,8 +1,8 @@
 """`robust`: the faults' positions are known; their values, and the scatterer, are not.
 
 It minimises the regional LB averaged over draws of both, and meets the SINRs on the mean channel,
-to which a faulty element adds nothing. On the real channel the users' nulls are lost: `robust-pilots`
-restores them.
+to which a faulty element adds nothing. On the real channel the users' nulls are lost:
+`robust-pilots` restores them.
 """
 
 from dataclasses import replace

@@ -10,7 +10,7 @@ from faultyris.model.echo import Aperture
 from faultyris.model.system import Design
 from faultyris.schemes import naive
 from faultyris.schemes.bcd.beamforming import BeamformingStep
-from faultyris.schemes.bcd.state import State, StepError, require_feasible
+from faultyris.schemes.bcd.state import State, StepError, refitted, require_feasible
 from faultyris.schemes.least_power import least_power, scaled_rows
 from faultyris.schemes.smooth.starts import ranked_starts
 from faultyris.schemes.task import Task
@@ -42,7 +42,7 @@ def _attempt(state: State, task: Task, repaired: bool, solve: Backend) -> Design
     try:
         design = BeamformingStep(state, task.settings, repaired).start_up(solve)
         require_feasible(state.system, design)
+        return refitted(state, design).design if repaired else design
     except StepError as error:
         logger.info("start-up: %s", error)
         return None
-    return design

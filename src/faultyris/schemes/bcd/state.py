@@ -15,6 +15,10 @@ from faultyris.model.echo import TrueEcho, echo_derivatives
 from faultyris.model.system import Design, System
 from faultyris.solvers.program import Program
 
+# rad. Within a step η₀ is held to the solver's tolerance; this is far above that, and far below
+# the distance between peaks.
+MAX_DRIFT = 1e-3
+
 
 class StepError(SolverError):
     """A subproblem gave no usable solution. The message says which, and why."""
@@ -98,6 +102,20 @@ def require_feasible(system: System, design: Design) -> None:
     violations = check_feasibility(system, design).violations
     if violations:
         raise StepError(violations[0])
+
+
+def refitted(state: State, design: Design) -> State:
+    """The design at its own pseudo-true parameter, if it is feasible and that has not jumped.
+
+    The repair's conditions keep η₀ stationary, not best: a step can let a far peak win, where the
+    MCRB may well be small and means nothing.
+    """
+    require_feasible(state.system, design)
+    moved = State.fitted(state.system, state.search, design)
+    jump = np.linalg.norm(moved.angles - state.angles)
+    if jump > MAX_DRIFT:
+        raise StepError(f"another peak would win, {np.degrees(jump):.1f} degrees away")
+    return moved
 
 
 def require_c(program: Program, state: State, corner: Array, cross: Array, gain: Array) -> None:

@@ -17,6 +17,8 @@ from faultyris.solvers.lbfgs import minimise
 # A bound bends about R times less with one phase than with one entry of Z.
 _PHASE_SCALE = 1.5
 VERIFY_EVERY = 10  # iterations; one global search costs about as much as these
+PATIENCE = 60  # iterations that the tracked peak may spend below another before the descent ends
+PEAK_LOST = "further steps let another peak win"
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,27 +88,24 @@ class Descent:
 
     def run(self, tolerance: float, max_iterations: int) -> Iterate:
         """Descend, and return the last iterate at which the objective was verified to be real."""
-        objective, points, verified = self._objective, [], 0
+        objective, points, verified = self._objective, [], []
 
         def on_accept(point: Array) -> bool:
-            nonlocal verified
             objective.accept()
             progress.report("descent", len(points), max_iterations)
+            if len(points) % VERIFY_EVERY == 0 and objective.verify(*self.decode(point)):
+                verified.append(len(points))
             points.append(point)
-            if len(points) - 1 - verified >= VERIFY_EVERY:
-                if not objective.verify(*self.decode(point)):
-                    return False
-                verified = len(points) - 1
-            return True
+            return len(points) - max(verified, default=0) <= PATIENCE
 
-        objective.verify(*self.decode(self.start))
         found = minimise(self, self.start, tolerance, max_iterations, on_accept)
         point, history, reason = found.point, found.history, found.stop_reason
         if not points:
             raise SolverError("the objective is undefined at the start")
-        if reason == "interrupted" or not objective.verify(*self.decode(point)):
-            point, history = points[verified], history[: verified + 1]
-            reason = "a further step would let another peak win"
+        if not objective.verify(*self.decode(point)):
+            if not verified:
+                raise SolverError("the peak that the descent followed was never the highest")
+            point, history, reason = points[verified[-1]], history[: verified[-1] + 1], PEAK_LOST
         return Iterate(*self.decode(point), np.exp(history), reason)
 
 

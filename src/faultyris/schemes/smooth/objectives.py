@@ -28,7 +28,7 @@ class Objective(ABC):
         """The design last passed in has become the iterate."""
 
     def verify(self, surface: Array, factor: Array) -> bool:
-        """Whether the value for this design is the real one. If not, it is from now on."""
+        """Whether the value for this design is the real one."""
         return True
 
 
@@ -90,7 +90,7 @@ class Cases:
 
     @classmethod
     def known(cls, system: System, offsets: Array, weights: Array) -> "Cases":
-        """Targets at `offsets` from the design angle, with the system's own faults and scatterer."""
+        """Targets at `offsets` from the design angle, with the system's faults and scatterer."""
         beam = Aperture.of(system, system.fault_values).beam(system.scatterer_angles)
         count = len(weights)
         gains = np.full(count, system.scatterer_gain)
@@ -115,8 +115,11 @@ class MisspecifiedBound(Objective):
     def verify(self, surface: Array, factor: Array) -> bool:
         _, echoes = self._truth(surface, factor)
         followed, _ = polish(self._search.aperture, factor, echoes, self._tracked)
-        self._tracked = self._search.fit(factor, echoes)
-        return bool(np.abs(followed - self._tracked).max() < SAME_PEAK)
+        return bool(np.abs(followed - self._search.fit(factor, echoes)).max() < SAME_PEAK)
+
+    def lock_on(self, surface: Array, factor: Array) -> None:
+        """Track the real pseudo-true parameters of this design, not the nearest peaks."""
+        self._tracked = self._search.fit(factor, self._truth(surface, factor)[1])
 
     def _truth(self, surface: Array, factor: Array) -> tuple[Array, Array]:
         system, cases = self._system, self._cases

@@ -22,7 +22,7 @@ from faultyris.arrays import Array, adjoint, inner, squared_modulus
 
 _ROOT_TOLERANCE = 1e-13
 _MAX_ROOT_STEPS = 60
-# In units of the noise. A surplus of exactly zero is a stationary point, which a descent never leaves.
+# In units of the noise. A descent never leaves a surplus of exactly zero, where its slope is zero.
 _LEAST_SURPLUS = 1e-8
 
 Backward = Callable[[Array], tuple[Array, Array]]
@@ -92,7 +92,8 @@ class Precoder:
         self, base: float, overlap: Array, cost: Array, leakage: Array
     ) -> tuple[float, Array, float] | None:
         """The first root s of ‖Z(s)‖² − s, with the diagonal of F and the derivative there."""
-        level = base
+        # Where the curve rises, the root lies to the right only if zero forcing is affordable.
+        level, onward = 1.0, 2.0 if self._threshold * cost.sum() < 1 else 0.5
         for _ in range(_MAX_ROOT_STEPS):
             wanted = np.sqrt(self._threshold * (level + leakage))
             middle = overlap + cost * wanted
@@ -100,5 +101,5 @@ class Precoder:
             slope = self._threshold * (middle / wanted).sum() - 1
             if abs(excess) < _ROOT_TOLERANCE * level and slope < 0:
                 return level, wanted, slope
-            level = max(level - excess / slope, level / 4) if slope < 0 else 2 * level
+            level = max(level - excess / slope, level / 4) if slope < 0 else onward * level
         return None

@@ -1,0 +1,1 @@
+"""Typed objects to and from NetCDF."""

@@ -1,0 +1,33 @@
+"""The library's dataclasses as records. Files hold degrees; the library, radians."""
+
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import numpy as np
+
+from faultyris.store.netcdf import Record
+from faultyris.store.variables import VARIABLES
+
+Stored = TypeVar("Stored")
+
+
+def to_record(*items: Any) -> Record:
+    record = {f.name: getattr(item, f.name) for item in items for f in fields(item)}
+    for name, value in list(record.items()):
+        if VARIABLES[name].units == "degree":
+            record[name] = np.degrees(value)
+            if f"{name}_rad" in VARIABLES:  # later stages must start from the very same bits
+                record[f"{name}_rad"] = value
+    return record
+
+
+def from_record(kind: type[Stored], record: Record) -> Stored:
+    values = {}
+    for field in fields(kind):  # type: ignore[arg-type]
+        value = np.asarray(record[field.name])
+        if VARIABLES[field.name].units == "degree":
+            value = np.asarray(record.get(f"{field.name}_rad", np.radians(value)))
+        if field.name.endswith("_history"):
+            value = value[~np.isnan(value)]  # the padding of `stack`
+        values[field.name] = value if value.ndim else value.item()
+    return kind(**values)

@@ -1,0 +1,97 @@
+"""Every variable that a stored file may hold. docs/format.md describes the files."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Variable:
+    dimensions: tuple[str, ...]  #: without any leading ones, such as `trial`, and without `complex`
+    units: str
+    long_name: str
+
+
+def _variable(dimensions: str, units: str, long_name: str) -> Variable:
+    return Variable(tuple(dimensions.split()), units, long_name)
+
+
+_TABLE = {
+    # What a file's leading dimensions mean
+    "trial": ("", "1", "number of the trial"),
+    "scheme": ("", "1", "name of the scheme"),
+    "status": ("", "1", "ok, infeasible or failed"),
+    "cause": ("", "1", "why the trial is infeasible or failed"),
+    # The system
+    "bs_ris_channel": ("antenna element", "1", "channel H between the array and the surface"),
+    "ris_user_channel": ("user element", "1", "channel h_k from the surface to each user"),
+    "element_position": ("element axis", "wavelength", "y and z of each element"),
+    "faulty": ("element", "1", "1 where the element is faulty"),
+    "fault_values": ("element", "1", "entry of v at a faulty element, else 0"),
+    "target_angles": ("angle", "degree", "elevation and azimuth of the target"),
+    "scatterer_angles": ("angle", "degree", "elevation and azimuth of the scatterer"),
+    "angle_uncertainty": ("", "degree", "half-width of the target's region on each axis"),
+    "target_angles_rad": ("angle", "rad", "target_angles, exactly as computed"),
+    "scatterer_angles_rad": ("angle", "rad", "scatterer_angles, exactly as computed"),
+    "angle_uncertainty_rad": ("", "rad", "angle_uncertainty, exactly as computed"),
+    "target_gain": ("", "1", "round-trip gain alpha of the target"),
+    "scatterer_gain": ("", "1", "round-trip gain alpha' of the scatterer"),
+    "sensing_noise": ("", "W", "noise power at each receiving antenna"),
+    "user_noise": ("", "W", "noise power at each user"),
+    "power_budget": ("", "W", "largest transmit power"),
+    "sinr_threshold": ("", "1", "SINR that each user needs, linear"),
+    "snapshots": ("", "1", "number of snapshots T"),
+    "seed": ("", "1", "master seed"),
+    # The design
+    "surface": ("element", "1", "v as it really is, faulty elements included"),
+    "assumed_surface": ("element", "1", "v as the receiver assumes it"),
+    "beamformers": ("antenna user", "W^0.5", "beamformers W"),
+    "sensing_covariance": ("antenna antenna_2", "W", "covariance Rs of the sensing signal"),
+    "stop_reason": ("", "1", "why the scheme stopped"),
+    "fault_aware": ("", "1", "1 if the receiver knows the faults and subtracts the scatterer"),
+    "objective_history": ("iteration", "rad^2", "the scheme's own objective"),
+    "mcrb_history": ("round", "rad^2", "MCRB at the refitted pseudo-true parameter"),
+    # The evaluation
+    "mcrb": ("", "rad^2", "trace of the angle block of the MCRB"),
+    "lb": ("", "rad^2", "trace of the angle block of the LB: MCRB plus squared bias"),
+    "pseudo_true_angles": ("angle", "degree", "elevation and azimuth that fit the echo best"),
+    "bias": ("", "degree", "distance from the pseudo-true angles to the target"),
+    "slope": ("angle angle_2", "1", "derivative of the pseudo-true angles by the true ones"),
+    "calibrated_mcrb": ("", "rad^2", "MCRB of the estimate rescaled to follow the target"),
+    "regional_lb": ("", "rad^2", "LB averaged over the target's region"),
+    "regional_mcrb": ("", "rad^2", "MCRB averaged over the target's region"),
+    "prior_error": ("", "rad^2", "regional error of answering the design angle"),
+    "fault_aware_crb": ("", "rad^2", "CRB of a receiver that knows the faults and the scatterer"),
+    "fault_aware_crb_unknown_scatterer": ("", "rad^2", "the same, estimating the scatterer"),
+    "threshold_snapshots": ("", "1", "T below which an estimator does not follow the bounds"),
+    "sinr": ("user", "1", "SINR of each user, linear"),
+    "sinr_met": ("user", "1", "1 where the user is within 0.01 dB of the threshold or above"),
+    "power": ("", "W", "transmit power"),
+    "modulus_error": ("", "1", "largest distance of a working element from unit modulus"),
+    "violations": ("", "1", "constraints that the design breaks"),
+    "served_share": ("", "1", "share of the users whose SINR is met"),
+    # Beampatterns
+    "beam_gain": ("elevation azimuth", "W", "power leaving the surface, -90 to 90 degrees by 1"),
+    "peak_angles": ("angle", "degree", "elevation and azimuth of the beam's peak"),
+    "peak_gain": ("", "W", "beam gain at its peak"),
+    "gain_at_target": ("", "W", "beam gain towards the target"),
+    "sidelobe_level": ("", "1", "second-highest lobe over the highest"),
+    "beam_area": ("", "sr", "solid angle within 3 dB of the peak"),
+    "fault_mask": ("row column", "1", "1 where faulty, as seen from the front"),
+    # Experiments
+    "true_offset": ("offset", "degree", "offset of the target from the design angle"),
+    "estimated_offset": ("angle offset", "degree", "offset of the pseudo-true angle on that axis"),
+    "estimator_snapshots": ("length", "1", "number of snapshots T"),
+    "estimator_mse": ("length", "rad^2", "mean squared error of the simulated estimator"),
+    "estimator_mse_error": ("length", "rad^2", "standard error of estimator_mse"),
+    "estimator_lb": ("length", "rad^2", "LB averaged over the same targets"),
+    "estimator_mcrb": ("length", "rad^2", "MCRB averaged over the same targets"),
+    "estimator_crb": ("length", "rad^2", "CRB of a fault-aware receiver at the same targets"),
+    "fresh_regional_lb": (
+        "pilots draw",
+        "rad^2",
+        "regional LB on new faults; without, with pilots",
+    ),
+    "fresh_outage": ("pilots draw", "1", "share of users below the threshold on new faults"),
+    "user_position": ("user space", "m", "x, y and z of each user"),
+}
+
+VARIABLES = {name: _variable(*entry) for name, entry in _TABLE.items()}
