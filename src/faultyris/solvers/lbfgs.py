@@ -88,7 +88,7 @@ def _line_search(
 
 
 class _Curvature:
-    """The last few steps s and gradient changes y, in the compact form of the two-loop recursion."""
+    """The last few steps s and gradient changes y, with the two-loop recursion in matrix form."""
 
     def __init__(self, size: int) -> None:
         self.pairs = 0

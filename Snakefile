@@ -1,0 +1,42 @@
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+
+report: "workflow/report/workflow.rst"
+
+
+# common.smk reads config/config.yaml, then any --configfile, through the library's validator.
+include: "workflow/rules/common.smk"
+include: "workflow/rules/channels.smk"
+include: "workflow/rules/optimize.smk"
+include: "workflow/rules/evaluate.smk"
+include: "workflow/rules/beampattern.smk"
+include: "workflow/rules/plot.smk"
+include: "workflow/rules/report.smk"
+
+
+onstart:
+    lock_directory()
+
+
+rule paper_figures:
+    default_target: True
+    input:
+        PLAN.figure_files("paper"),
+    name:
+        "figures/all"
+
+
+rule extension_figures:
+    input:
+        PLAN.figure_files("extensions"),
+    name:
+        "figures/extensions"
+
+
+rule whole_report:
+    input:
+        "figures/report.html",
+    name:
+        "report"

@@ -1,0 +1,5 @@
+import sys
+
+from faultyris.cli import main
+
+sys.exit(main())

@@ -1,0 +1,57 @@
+"""Progress bars with an estimate of the time left."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from tqdm import tqdm
+
+from faultyris import progress
+
+_QUIET_SECONDS = 3.0  # work that ends sooner needs no bar
+_LOGGED_SECONDS = 10.0  # between updates, when the output is not a terminal
+
+
+def bar(total: float, description: str, left: str = "about") -> tqdm:
+    return tqdm(
+        total=total,
+        desc=description,
+        bar_format="{desc} {percentage:3.0f}%|{bar:20}| {elapsed}, " + left + " {remaining} left",
+        mininterval=0.2 if sys.stderr.isatty() else _LOGGED_SECONDS,
+        miniters=0,
+        smoothing=0,
+        delay=_QUIET_SECONDS,
+    )
+
+
+class _Bars(logging.Handler):
+    """One bar for the current stage. A stage may converge before its last step."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._stage, self._bar = "", None
+
+    def emit(self, record: logging.LogRecord) -> None:
+        stage, done, most = record.args  # type: ignore[misc]
+        if self._bar is None or stage != self._stage or done < self._bar.n:
+            self.close()
+            self._stage, self._bar = str(stage), bar(most, str(stage), left="at most")
+        self._bar.update(done - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+@contextmanager
+def library_progress() -> Iterator[None]:
+    bars, level = _Bars(), progress.logger.level
+    progress.logger.setLevel(logging.DEBUG)
+    progress.logger.addHandler(bars)
+    try:
+        yield
+    finally:
+        progress.logger.removeHandler(bars)
+        progress.logger.setLevel(level)
+        bars.close()

@@ -1,0 +1,1 @@
+"""What the workflow's numerical jobs do. Nothing here imports Snakemake."""

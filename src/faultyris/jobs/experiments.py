@@ -1,0 +1,102 @@
+"""One trial of each experiment that goes past the paper."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from faultyris.bounds.crb import angle_crb
+from faultyris.bounds.estimator import estimate_angles
+from faultyris.bounds.evaluation import Receiver
+from faultyris.errors import InfeasibleError
+from faultyris.jobs.job import Job
+from faultyris.jobs.runner import Stage
+from faultyris.jobs.stages import as_evaluated
+from faultyris.model.communication import check_feasibility
+from faultyris.model.draw import random_directions
+from faultyris.model.faults import fault_coefficients
+from faultyris.model.streams import unit_phasors
+from faultyris.model.system import System
+from faultyris.schemes.adapt import solve_beamformers_again
+from faultyris.store.netcdf import Record
+
+TRACKING_OFFSETS = np.linspace(-1.5, 1.5, 13)  # in units of the target's uncertainty
+LEAST_TRACKING_SPAN = np.radians(1.0)
+
+
+def tracking(job: Job, trial: int, rows: dict[str, Record]) -> Record:
+    """Where the estimate settles as the target moves along each axis."""
+    receiver = _receiver(job, rows)
+    target = receiver.system.target_angles
+    offsets = TRACKING_OFFSETS * max(receiver.system.angle_uncertainty, LEAST_TRACKING_SPAN)
+    settled, _ = receiver.pseudo_true(target + np.eye(2)[:, None] * offsets[:, None])
+    along = np.diagonal(settled - target, axis1=0, axis2=2).T
+    return {"true_offset": np.degrees(offsets), "estimated_offset": np.degrees(along)}
+
+
+def estimator(job: Job, trial: int, rows: dict[str, Record]) -> Record:
+    """The estimator's error against T, on targets drawn across the region, beside the bounds."""
+    receiver = _receiver(job, rows)
+    system, design = receiver.system, receiver.design
+    spread = system.random("estimator targets").uniform(-1, 1, (job.options["runs"], 2))
+    targets = system.target_angles + system.angle_uncertainty * spread
+    lengths = np.array(job.options["snapshots"], dtype=float)
+    estimates = [
+        estimate_angles(receiver, targets, t, system.random(f"noise {t}")) for t in lengths
+    ]
+    errors = ((np.array(estimates) - targets) ** 2).sum(axis=-1)
+
+    variance, squared_bias = receiver.errors(targets)
+    working, scale = design.surface * system.working, system.snapshots / lengths
+    crb = [angle_crb(replace(system, target_angles=t), working, design.factor) for t in targets]
+    return {
+        "estimator_snapshots": lengths,
+        "estimator_mse": errors.mean(axis=1),
+        "estimator_mse_error": errors.std(axis=1, ddof=1) / np.sqrt(len(targets)),
+        "estimator_lb": variance.mean() * scale + squared_bias.mean(),
+        "estimator_mcrb": variance.mean() * scale,
+        "estimator_crb": np.mean(crb) * scale,
+        "threshold_snapshots": receiver.threshold(system.target_angles),
+    }
+
+
+def fresh_faults(job: Job, trial: int, rows: dict[str, Record]) -> Record:
+    """The design on fault values and scatterers that it never saw, without and with pilots."""
+    receiver = _receiver(job, rows)
+    bound, outage = np.full((2, 2, job.options["draws"]), np.nan)
+    for draw in range(job.options["draws"]):
+        system = _redrawn(receiver.system, draw)
+        design = replace(receiver.design, surface=system.realise(receiver.design.surface))
+        for pilots in (0, 1):
+            try:
+                design = solve_beamformers_again(system, design) if pilots else design
+            except InfeasibleError:
+                outage[pilots, draw] = 1.0
+                continue
+            errors = replace(receiver, system=system, design=design).regional_errors()
+            missed = ~check_feasibility(system, design).sinr_met
+            bound[pilots, draw], outage[pilots, draw] = (
+                sum(errors),
+                missed.sum() / max(len(missed), 1),
+            )
+    return {"fresh_regional_lb": bound, "fresh_outage": outage}
+
+
+def _redrawn(system: System, draw: int) -> System:
+    random = system.random(f"fresh faults {draw}")
+    return replace(
+        system,
+        fault_values=fault_coefficients(random, system.elements) * system.faulty,
+        scatterer_angles=random_directions(random),
+        scatterer_gain=complex(abs(system.scatterer_gain) * unit_phasors(random)),
+    )
+
+
+def _receiver(job: Job, rows: dict[str, Record]) -> Receiver:
+    return Receiver(*as_evaluated(job, rows), job.scenario.evaluation.echo == "exact")
+
+
+EXPERIMENTS: dict[str, Stage] = {
+    "tracking": tracking,
+    "estimator": estimator,
+    "fresh_faults": fresh_faults,
+}

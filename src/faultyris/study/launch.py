@@ -1,0 +1,64 @@
+"""What the Snakefile needs before it can declare its rules."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import IO, Any
+
+from faultyris.errors import InputError
+from faultyris.jobs.script import MARK
+from faultyris.scenario.settings import Settings
+from faultyris.solvers.backends import get_backend
+from faultyris.study.bundle import CONFIG, PRESETS
+from faultyris.study.loading import load_study, scheme_table
+from faultyris.study.plan import Plan
+from faultyris.study.schema import Study
+
+LOCK = Path(".snakemake") / "faultyris.lock"
+_held: list[IO[str]] = []
+
+
+def checked_plan(study: Study) -> Plan:
+    """Also makes sure that the solver and the user's own schemes can be loaded."""
+    if study.scenario.solver.backend != "native":
+        get_backend(study.scenario.solver.backend)
+    for scheme in scheme_table(study).values():
+        if scheme.custom:
+            scheme.load()
+    return Plan(study)
+
+
+def plan_or_exit(files: Sequence[str | Path], overrides: Mapping[str, Any]) -> Plan:
+    """From Snakemake's --configfile and --config. Bad input ends the run with status 2.
+
+    The files are read again here, because Snakemake's reader drops a repeated key in silence.
+    """
+    try:
+        settings = Settings.from_mapping(overrides, "--config")
+        paths, preset = [CONFIG / "config.yaml"], "default"
+        for path in map(Path, files):
+            shipped = [name for name, file in PRESETS.items() if file == path.resolve()]
+            if shipped:
+                preset = shipped[0]
+            elif path.resolve() != paths[0]:
+                paths.append(path)
+        return checked_plan(load_study(paths, settings, preset))
+    except InputError as error:
+        sys.stderr.write(f"{MARK}{error}\n")
+        raise SystemExit(2) from None
+
+
+def lock_directory() -> None:
+    """Unlike Snakemake's lock file, this lock ends with the process, however that is killed."""
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    LOCK.parent.mkdir(exist_ok=True)
+    _held.append(LOCK.open("w"))
+    try:
+        fcntl.flock(_held[-1], fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise SystemExit(f"{MARK}another run is using this directory; let it finish") from None
+    except OSError:
+        pass  # some cluster file systems have no locks; results are written atomically regardless

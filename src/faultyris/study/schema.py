@@ -1,0 +1,96 @@
+"""The typed config of the workflow. config/config.yaml spells out these defaults."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from faultyris.scenario.schema import MAX_TRIALS, Scenario, Section, Whole
+
+MAX_POINTS = 200
+
+Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$", max_length=64)]
+Label = Annotated[str, Field(min_length=1, max_length=200)]
+Trials = Annotated[Whole, Field(ge=1, le=MAX_TRIALS)]
+Counts = Annotated[list[Whole], Field(max_length=MAX_POINTS)]
+Snapshots = Annotated[Whole, Field(ge=1, le=10**15)]
+
+
+class Sweep(Section):
+    key: str
+    values: list[float] = Field(max_length=MAX_POINTS)
+    label: Label | None = None
+    sinr_figure: Name | None = None
+
+
+class CustomScheme(Section):
+    file: str
+    function: str = "design"
+    label: Label | None = None
+    needs: list[Name] = ["perfect"]
+
+
+class Convergence(Section):
+    fault_counts: Counts = [20, 40, 60, 80]
+
+
+class Beams(Section):
+    fault_counts: Counts = [0, 20, 40, 60]
+    columns: Counts = [5, 8, 10, 20]
+    patterns: list[str] = ["random", "block", "rows", "columns"]
+
+
+class Extensions(Section):
+    trials: Trials = 5
+    snapshots: Snapshots = 10**6
+    schemes: list[Name] = [
+        "perfect",
+        "proposed",
+        "naive",
+        "random",
+        "direct",
+        "regional",
+        "fault-aware",
+        "robust",
+    ]
+    fault_counts: Counts = [20, 40, 60, 80]
+    phase_bits: Counts = [3, 2, 1]
+    fresh_draws: Whole = Field(4, ge=1, le=1000)
+    estimator_trials: Trials = 1
+    estimator_runs: Whole = Field(200, ge=2, le=100_000)
+    estimator_snapshots: list[Snapshots] = Field(
+        [10**2, 10**3, 3 * 10**3, 10**4, 3 * 10**4, 10**5, 10**6, 10**7, 10**8],
+        min_length=1,
+        max_length=MAX_POINTS,
+    )
+
+
+class Claims(Section):
+    trials: Trials = 3
+
+
+PAPER_SWEEPS = {
+    "mcrb_vs_faults": {
+        "key": "faults.count",
+        "values": [0, 20, 40, 60, 80, 100, 120, 140],
+        "sinr_figure": "sinr_vs_faults",
+    },
+    "mcrb_vs_elements": {"key": "ris.columns", "values": [10, 11, 12, 13, 14, 15]},
+    "mcrb_vs_power": {"key": "bs.power_dbm", "values": [27, 30, 33, 36, 39]},
+    "mcrb_vs_users": {"key": "users.count", "values": [2, 3, 4, 5, 6]},
+    "mcrb_vs_sinr": {"key": "users.sinr_threshold_db", "values": [6, 8, 10, 12, 14, 16]},
+}
+
+
+class Study(Section):
+    trials: Trials = 5
+    trials_per_job: Trials = 50
+    schemes: list[Name] = Field(["perfect", "proposed", "naive", "random"], min_length=1)
+    custom_schemes: dict[Name, CustomScheme | None] = {}
+    scenario: Scenario = Field(default_factory=Scenario)
+    sweeps: dict[Name, Sweep | None] = {}
+    convergence: Convergence = Field(default_factory=Convergence)
+    beams: Beams = Field(default_factory=Beams)
+    extensions: Extensions = Field(default_factory=Extensions)
+    claims: Claims = Field(default_factory=Claims)
+    #: Draw from the committed summaries of the `paper` preset, and compute nothing.
+    published: bool = False

@@ -1,0 +1,48 @@
+rule summarise:
+    input:
+        lambda wildcards: PLAN.summary_inputs(wildcards.summary),
+    output:
+        "results/summaries/{summary}.nc",
+    log:
+        "logs/summaries/{summary}.log",
+    benchmark:
+        "logs/summaries/{summary}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=doubling(300 + PLAN.study.trials // 10),
+        runtime=doubling(2 + PLAN.study.trials // 1000),
+    params:
+        summary=lambda wildcards: PLAN.summary_json(wildcards.summary),
+        code=code_digest("study/gather.py"),
+    script:
+        "../../scripts/summarise.py"
+
+
+rule plot:
+    input:
+        figure_inputs,
+    output:
+        pdf="figures/{figure}.pdf",
+        csv="figures/{figure}.csv",
+        png=report(
+            "figures/{figure}.png",
+            caption="../report/figure.rst",
+            category=figure_category,
+            labels={"figure": "{figure}"},
+        ),
+    log:
+        "logs/figures/{figure}.log",
+    benchmark:
+        "logs/figures/{figure}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=doubling(500 + PLAN.study.trials // 10),
+        runtime=doubling(2 + PLAN.study.trials // 1000),
+    params:
+        drawer=lambda wildcards: FIGURES[wildcards.figure].drawer,
+        caption=lambda wildcards: FIGURES[wildcards.figure].caption,
+        code=code_digest("plots", "study/summary.py", "study/statistics.py"),
+    script:
+        "../../scripts/plot.py"
