@@ -72,6 +72,7 @@ scenario:
     tolerance: 1.0e-5             # ε: ends Algorithms 1 and 2, relative
     round_tolerance: 0.001        # Algorithm 3 ends when a round gains less, relative
     max_rounds: 30                # of Algorithm 3
+    max_mm_iterations: 20         # of Algorithm 1
     slack: 0.003                  # room left in constraints held tight
     penalty_start: 0.1            # first ρ of Algorithm 2
     penalty_growth: 5             # factor on ρ at each iteration

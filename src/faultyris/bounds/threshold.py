@@ -12,7 +12,9 @@ from faultyris.arrays import Array, trace
 from faultyris.bounds.pseudo_true import SAME_PEAK, AngleSearch, expand
 
 OUTLIER_SHARE = 0.1  # wrong peaks may add this much to the mean squared error
-BEAMWIDTH_SHARE = 0.1  # and √MCRB may be this much of the narrower beamwidth
+# And √MCRB may be this much of the narrower beamwidth. In simulation the estimator leaves the
+# bound at about twice this.
+BEAMWIDTH_SHARE = 0.25
 _SNAPSHOTS = 10 ** np.arange(0, 30, 0.05)
 _erfc = np.vectorize(math.erfc, otypes=[float])
 

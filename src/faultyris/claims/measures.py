@@ -39,7 +39,8 @@ class Measures:
             summary = self._summaries[source]
             wanted = summary.points if at is None else at if isinstance(at, list) else [at]
             points = [
-                (summary.points if isinstance(w, str) else summary.values).index(w) for w in wanted
+                summary.points.index(w) if isinstance(w, str) else summary.values.index(w)
+                for w in wanted
             ]
             values = samples(summary)[points, summary.schemes.index(scheme)]
         except (KeyError, ValueError):

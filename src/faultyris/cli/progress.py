@@ -4,6 +4,7 @@ import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import cast
 
 from tqdm import tqdm
 
@@ -30,13 +31,14 @@ class _Bars(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__()
-        self._stage, self._bar = "", None
+        self._stage = ""
+        self._bar: tqdm | None = None
 
     def emit(self, record: logging.LogRecord) -> None:
-        stage, done, most = record.args  # type: ignore[misc]
+        stage, done, most = cast(tuple[str, int, int], record.args)
         if self._bar is None or stage != self._stage or done < self._bar.n:
             self.close()
-            self._stage, self._bar = str(stage), bar(most, str(stage), left="at most")
+            self._stage, self._bar = stage, bar(most, stage, left="at most")
         self._bar.update(done - self._bar.n)
 
     def close(self) -> None:

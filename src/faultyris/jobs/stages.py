@@ -31,7 +31,7 @@ def make_design(job: Job, trial: int, rows: dict[str, Record]) -> Record:
         if row is not None and row["status"] != "ok":
             failure = InfeasibleError if row["status"] == "infeasible" else SolverError
             raise failure(f"no `{name}` design to build on: {row['cause']}")
-        return row and from_record(Design, row)
+        return None if row is None else from_record(Design, row)
 
     assert job.scheme is not None
     system = from_record(System, rows["channels"])

@@ -2,6 +2,7 @@
 
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,9 +19,15 @@ from faultyris.study.summary import SummaryFile
 from faultyris.units import to_db
 
 COLUMNS = 4
-_COLOURS = ScalarMappable(Normalize(-30, 0), "rocket_r")  # darker is stronger, also in grey
-_TARGET = {"marker": "o", "markerfacecolor": "none", "markersize": 9, "color": "#0173b2"}
-_PEAK = {"marker": "+", "markersize": 5, "color": "#02d6a0"}
+_RANGE_DB = Normalize(-30, 0)
+_COLOURS = ScalarMappable(_RANGE_DB, "rocket_r")  # darker is stronger, also in grey
+_TARGET: dict[str, Any] = {
+    "marker": "o",
+    "markerfacecolor": "none",
+    "markersize": 9,
+    "color": "#0173b2",
+}
+_PEAK: dict[str, Any] = {"marker": "+", "markersize": 5, "color": "#02d6a0"}
 _PATTERNS = {"block": "Upper-left block", "rows": "Top rows", "columns": "Left columns"}
 
 
@@ -31,6 +38,21 @@ def beampatterns(summary: SummaryFile) -> tuple[Figure, Rows]:
         lines * len(summary.schemes), min(len(summary.points), COLUMNS), squeeze=False
     )
     return figure, _panels(figure, grid, summary, summary.points)
+
+
+def beams_by_scheme(summary: SummaryFile) -> tuple[Figure, Rows]:
+    count, rows = len(summary.schemes), []
+    lines = -(-count // COLUMNS)
+    figure = new_figure(PAGE, 0.5 + 1.95 * lines)
+    grid = figure.subplots(lines, min(count, COLUMNS), squeeze=False)
+    for s, axes in enumerate(grid.flat):
+        if s < count:
+            rows += _panel(axes, summary, 0, s, plain(summary.labels[s]))
+        else:
+            axes.set_axis_off()
+    _keys(figure, grid)
+    footnote(figure, "1 trial")
+    return figure, rows
 
 
 def fault_distributions(summary: SummaryFile) -> tuple[Figure, Rows]:
@@ -81,7 +103,11 @@ def _panel(axes: Axes, summary: SummaryFile, p: int, s: int, title: str) -> Rows
         row("raster", e - 90, a - 90, float(f"{g:.3g}")) for (e, a), g in np.ndenumerate(gain)
     ]
     at_target = summary["gain_at_target"][p, s, 0]
-    return [row("target", *target, at_target), row("peak", *peak, peak_gain), *raster]
+    return [
+        row("target", target[0], target[1], at_target),
+        row("peak", peak[0], peak[1], peak_gain),
+        *raster,
+    ]
 
 
 def _frame(axes: Axes, title: str) -> None:
@@ -96,7 +122,7 @@ def _raster(
 ) -> None:
     relative = to_db(np.maximum(gain / peak_gain, np.finfo(np.float32).tiny))
     edges = (-90.5, 90.5, -90.5, 90.5)
-    axes.imshow(relative, cmap=_COLOURS.cmap, norm=_COLOURS.norm, origin="lower", extent=edges)
+    axes.imshow(relative, cmap=_COLOURS.cmap, norm=_RANGE_DB, origin="lower", extent=edges)
     axes.plot(*target_deg[::-1], **_TARGET)
     axes.plot(*peak_deg[::-1], **_PEAK)
     offset = "({:+.1f}°, {:+.1f}°)".format(*(peak_deg - target_deg))

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -16,14 +15,12 @@ _PANELS = {"objective_history": "Objective of P1.1 (rad²)", "mcrb_history": "Tr
 
 
 def convergence(summary: SummaryFile) -> tuple[Figure, Rows]:
-    """One shade and one dash for each number of faults."""
-    shades = sns.color_palette("flare_r", len(summary.points))
+    """One kind of dash for each number of faults."""
     dashes = ["-", "--", "-.", ":"]
     styles, entries = {}, []
     for s, scheme in enumerate(series.looks(summary)):
         for p, point in enumerate(summary.points):
-            style = replace(scheme, linestyle=dashes[p % len(dashes)])
-            styles[p, s] = replace(style, color=shades[p]) if s == 0 else style
+            styles[p, s] = replace(scheme, linestyle=dashes[p % len(dashes)])
             label = f"{plain(summary.labels[s])}, F = {point}"
             entries.append(series.key_entry(label, **vars(styles[p, s])))
     figure, rows = _histories(summary, styles)

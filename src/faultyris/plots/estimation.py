@@ -1,5 +1,7 @@
 """What an estimator really does: where it settles, and its error against T."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,12 +13,12 @@ from faultyris.study.statistics import estimate
 from faultyris.study.summary import SummaryFile
 
 COLUMNS = 4
-_BOUNDS = {
+_BOUNDS: dict[str, tuple[str, dict[str, Any]]] = {
     "lb": ("√LB", {"color": "black", "linestyle": "-"}),
     "mcrb": ("√MCRB", {"color": GREY, "linestyle": "--"}),
     "crb": ("√CRB, faults known", {"color": GREY, "linestyle": ":"}),
 }
-_THRESHOLD = {"color": "0.75", "linestyle": "-", "linewidth": 2.5}
+_THRESHOLD: dict[str, Any] = {"color": "0.75", "linestyle": "-", "linewidth": 2.5}
 
 
 def estimate_vs_truth(summary: SummaryFile) -> tuple[Figure, Rows]:
@@ -29,7 +31,7 @@ def estimate_vs_truth(summary: SummaryFile) -> tuple[Figure, Rows]:
             medians = [
                 estimate(x, np.median) for x in summary["estimated_offset"][0, s, :, index].T
             ]
-            if all(abs(median.value) > reach for median in medians):
+            if np.mean([max(-median.low, median.high) > 2 * reach for median in medians]) > 0.5:
                 outside.append(plain(summary.labels[s]))
             else:
                 series.curve(axes, true, medians, style, markevery=(s % 3, 3))
@@ -40,7 +42,12 @@ def estimate_vs_truth(summary: SummaryFile) -> tuple[Figure, Rows]:
         axes.set_xlabel(f"True {name} less the design angle (degrees)")
         axes.set_ylabel(f"Estimated {name} less the design angle (degrees)")
         if outside:
-            axes.text(0.03, 0.94, f"Off the scale: {', '.join(outside)}", transform=axes.transAxes)
+            axes.text(
+                0.03,
+                0.94,
+                f"Scattered off the scale: {', '.join(outside)}",
+                transform=axes.transAxes,
+            )
     series.legend(figure, series.scheme_entries(summary))
     footnote(figure, f"Medians of {series.trials_note(summary)}")
     return figure, rows

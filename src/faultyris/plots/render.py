@@ -19,6 +19,7 @@ DRAWERS: dict[str, Callable[..., tuple[Figure, Rows]]] = {
         convergence.convergence,
         convergence.as_printed,
         beams.beampatterns,
+        beams.beams_by_scheme,
         beams.fault_distributions,
         sweeps.sweep,
         sweeps.sweep_bias,

@@ -8,13 +8,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from faultyris.arrays import Array
 from faultyris.plots.style import GREY, Look, Rows, count, look, plain
 from faultyris.study.statistics import Estimate, estimate
 from faultyris.study.summary import SummaryFile
 
-_LEGEND_CHARACTERS_PER_INCH = 21
+_LEGEND_CHARACTERS_PER_INCH = 22
 _LEGEND_HANDLE_CHARACTERS = 8
 
 
@@ -35,15 +36,24 @@ def hollow(axes: Axes, x: Array, y: Array, style: Look) -> None:
 
 
 def by_point(
-    axes: Axes, summary: SummaryFile, samples: Array, statistic: Callable[..., Array], quantity: str
+    axes: Axes,
+    summary: SummaryFile,
+    samples: Array,
+    statistic: Callable[..., Array],
+    quantity: str,
+    apart: Axes | None = None,
 ) -> Rows:
-    """One curve for each scheme, of a statistic of `samples` (point, scheme, trial)."""
+    """One curve for each scheme, of a statistic of `samples` (point, scheme, trial).
+
+    `random` goes on the axes `apart`, if there are any.
+    """
     rows, x = [], np.array(summary.values)
     for s, style in enumerate(looks(summary)):
+        own = apart if apart and summary.schemes[s] == "random" else axes
         estimates = [estimate(samples[p, s], statistic) for p in range(len(x))]
-        curve(axes, x, estimates, style)
+        curve(own, x, estimates, style)
         broken = summary.violating[:, s].any(axis=1)
-        hollow(axes, x[broken], np.array([e.value for e in estimates])[broken], style)
+        hollow(own, x[broken], np.array([e.value for e in estimates])[broken], style)
         rows += [point_row(summary, p, s, quantity, statistic, e) for p, e in enumerate(estimates)]
     mark_missing(axes, summary, x)
     axes.set_xlabel(plain(summary.attribute("axis")))
@@ -93,6 +103,11 @@ def log_scale(axes: Axes) -> None:
     drawn = [line.get_ydata() for line in axes.lines if line.get_transform() == axes.transData]
     if any((np.asarray(y, dtype=float) > 0).any() for y in drawn):
         axes.set_yscale("log")
+        low, high = axes.get_ylim()
+        if high / low < 30:  # too few decades to read by powers of ten
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5) if high / low > 3 else "all"))
+            axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+            axes.yaxis.set_minor_formatter(NullFormatter())
 
 
 def scheme_entries(summary: SummaryFile) -> list[tuple[Line2D, str]]:
@@ -101,7 +116,8 @@ def scheme_entries(summary: SummaryFile) -> list[tuple[Line2D, str]]:
 
 
 def key_entry(label: str, **line: Any) -> tuple[Line2D, str]:
-    return Line2D([], [], **{"color": GREY} | line), label
+    line.setdefault("color", GREY)
+    return Line2D([], [], **line), label
 
 
 def legend(figure: Figure, entries: Iterable[tuple[Line2D, str]]) -> None:

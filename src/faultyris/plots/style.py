@@ -34,9 +34,9 @@ LOOKS = {
     "naive": Look(_BLUE, "^", "--"),
     "random": Look("0.5", "v", "-."),
     "as-printed": Look(_BROWN, "X", "--"),
-    "direct": Look(_ORANGE, "D", "-."),
+    "direct": Look(_PURPLE, "D", "-."),
     "regional": Look(_GREEN, "P", "-"),
-    "fault-aware": Look(_PURPLE, "h", "--"),
+    "fault-aware": Look(_ORANGE, "h", "--"),
     "robust": Look(_SKY, "<", (0, (3, 1, 1, 1, 1, 1))),
     "robust-pilots": Look(_PINK, ">", (0, (5, 1))),
 }

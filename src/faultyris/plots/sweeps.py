@@ -10,17 +10,24 @@ from faultyris.study.summary import SummaryFile
 
 
 def sweep(summary: SummaryFile) -> tuple[Figure, Rows]:
-    figure, mcrb = new_figure(COLUMN, 2.9), summary["mcrb"]
-    axes = figure.subplots()
-    rows = series.by_point(axes, summary, mcrb, np.mean, "mcrb_rad2")
+    figure, mcrb = new_figure(COLUMN, 3.4), summary["mcrb"]
+    if "random" in summary.schemes and len(summary.schemes) > 1:
+        # It lies several decades above the others, and would flatten them.
+        upper, axes = figure.subplots(2, sharex=True, height_ratios=[1, 2.6])
+    else:
+        upper = axes = figure.subplots()
+    rows = series.by_point(axes, summary, mcrb, np.mean, "mcrb_rad2", apart=upper)
     for s, style in enumerate(series.looks(summary)):
         medians = [estimate(samples, np.median) for samples in mcrb[:, s]]
-        axes.plot(summary.values, [m.value for m in medians], ":", color=style.color, linewidth=0.8)
+        own = upper if summary.schemes[s] == "random" else axes
+        own.plot(summary.values, [m.value for m in medians], ":", color=style.color, linewidth=0.8)
         rows += [
             series.point_row(summary, p, s, "mcrb_rad2", np.median, m)
             for p, m in enumerate(medians)
         ]
-    series.log_scale(axes)
+    for each in (upper, axes):
+        series.log_scale(each)
+    upper.set_ylabel("(rad²)")
     axes.set_ylabel("Mean MCRB or CRB (rad²)")
     series.legend(
         figure, [*series.scheme_entries(summary), series.key_entry("Median", linestyle=":")]

@@ -161,6 +161,7 @@ class Solver(Section):
         1e-3, gt=0, lt=1, description="Algorithm 3 ends when a round gains less, relative"
     )
     max_rounds: Whole = Field(30, ge=1, le=1000, description="of Algorithm 3")
+    max_mm_iterations: Whole = Field(20, ge=1, le=10_000, description="of Algorithm 1")
     slack: float = Field(3e-3, gt=0, le=0.1, description="room left in constraints held tight")
     penalty_start: float = Field(0.1, gt=0, description="first ρ of Algorithm 2")
     penalty_growth: float = Field(5.0, gt=1, description="factor on ρ at each iteration")

@@ -104,6 +104,7 @@ class _Run:
         self.dual_scale = 1 + np.linalg.norm(self.cost)
         self.error = np.inf
 
+    @np.errstate(over="ignore", invalid="ignore")  # a run that diverges ends as stalled
     def iterate(self, limit: int) -> Solution:
         best = latest = self._observe(0)
         best_error = self.error

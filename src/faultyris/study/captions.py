@@ -18,18 +18,24 @@ _MARKS = (
 
 _CAPTIONS = {
     "system_model": (
-        "The system. The direct paths are blocked, so the base station serves its users and senses "
-        "the target through a surface, some of whose elements fail and light a scatterer."
+        "The direct paths are blocked, so the base station serves its users and senses "
+        "the target through a surface, whose faulty elements light a scatterer."
     ),
     "topology": "The layout from the config, with the users of the first trial.",
     "convergence": (
         "The paper's relaxed objective (P1.1) by round of the repaired Algorithm 3, and the true "
         "MCRB at the refitted pseudo-true parameter. Round 0 is the start-up step. Lines are "
-        "medians over trials, with 95% bootstrap bands; a run that has stopped keeps its last value."
+        "medians over trials, with 95% bootstrap bands; a stopped run keeps its last value."
     ),
     "beampatterns": (
         "The power that leaves the surface in each direction, for the first trial, in dB below "
-        "each panel's peak. The circle is the target and the cross is the peak."
+        "each panel's peak, whose offset is given as (elevation, azimuth). The circle is the "
+        "target and the cross is the peak. A weak, diffuse pattern is a real outcome of Algorithm "
+        "3: to spare the users, it often lights the beam's derivatives in place of the beam."
+    ),
+    "beams_by_scheme": (
+        "The beampattern of each scheme on one trial, in dB below each panel's peak. The circle is "
+        "the target and the cross is the peak."
     ),
     "fault_distributions": (
         "Fault patterns on one channel, seen from the front with faulty elements in black, and the "
@@ -56,7 +62,7 @@ _CAPTIONS = {
     "estimate_vs_truth": (
         "Where the estimate settles as the target moves away from the design angle, along each "
         "axis. A useful design follows the diagonal. Lines are medians over trials, with 95% "
-        "bootstrap bands; a scheme that is off the scale is named in the panel."
+        "bootstrap bands; a scheme that scatters off the scale is named, and not drawn."
     ),
     "rmse_vs_snapshots": (
         "The error of the maximum-likelihood estimator on simulated echoes, for targets drawn "
@@ -75,7 +81,7 @@ _CAPTIONS = {
         "medians, with 95% bootstrap intervals." + _MARKS
     ),
     "as_printed": (
-        "Algorithm 3 as printed, and repaired: its own objective, and the true MCRB at the refitted "
+        "Algorithm 3 as printed, and repaired: its objective, and the true MCRB at the refitted "
         "pseudo-true parameter. Lines are medians over trials, with 95% bootstrap bands."
     ),
 }

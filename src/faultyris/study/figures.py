@@ -33,6 +33,8 @@ CAUSES: dict[str, dict[str, Any]] = {
     "weak scatterer": {"scatterer.relative_gain_db": -30},
     "commanded surface": {"evaluation.assumed_surface": "commanded"},
     "stiff penalty": {"solver.penalty_start": 10},
+    "one MM iteration": {"solver.max_mm_iterations": 1},
+    "100 MM iterations": {"solver.max_mm_iterations": 100},
 }
 
 
@@ -157,6 +159,7 @@ class Catalogue:
             for n in settings.phase_bits
         ]
         add("model_checks", "evaluation", REGIONAL, points=checks)
+        add("beams_by_scheme", "beampattern", (*PEAKS, "beam_gain"), trials=1)
         add("as_printed", "design", HISTORIES, schemes=["proposed", "as-printed"])
 
     def _add_causes(self) -> None:

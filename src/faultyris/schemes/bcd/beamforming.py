@@ -14,8 +14,6 @@ from faultyris.schemes.bcd.transmit import TransmitSpace
 from faultyris.solvers.backends import Backend
 from faultyris.solvers.program import HERMITIAN_3, Program, Solution, parts_of, symmetric
 
-MAX_MM_ITERATIONS = 20
-
 
 class BeamformingStep:
     """The constraints that both steps share, with A and B as linear functions of Rx."""
@@ -57,7 +55,7 @@ class BeamformingStep:
         require_d(program, state, program.constant(state.d_tilde * (1 + self._settings.slack)), a)
 
         previous, reached = state.b, 1.0
-        for _ in range(MAX_MM_ITERATIONS):
+        for _ in range(self._settings.max_mm_iterations):
             program.minimise((trace(c_tilde) - minorant(b, previous)) / trace(state.u))
             solution = checked(solve, program, "the beamforming step")
             yield self._design(solution)

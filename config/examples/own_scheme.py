@@ -1,0 +1,36 @@
+"""A worked example of a scheme of your own: a plain beam, with zero forcing for the users.
+
+Try it alone:
+
+    faultyris design --scheme examples/own_scheme.py --out own.nc
+
+or name it under `custom_schemes` in config.yaml, and it appears in every figure.
+"""
+
+import numpy as np
+
+import faultyris
+
+
+def design(task: faultyris.Task) -> faultyris.Design:
+    system = task.system
+
+    # Keep the phases of the fault-free design. Faulty elements ignore them.
+    surface = system.realise(task.reference("perfect").surface)
+
+    # Give each user the SINR that it needs, and no interference.
+    rows = faultyris.user_rows(system, surface)
+    beamformers = np.linalg.pinv(rows) * np.sqrt(system.sinr_threshold * system.user_noise)
+    spare = system.power_budget - np.linalg.norm(beamformers) ** 2
+    if spare <= 0:
+        raise faultyris.InfeasibleError("zero forcing needs more than the power budget")
+
+    # Spend the rest on the target's beam, less the part of it that the users would hear.
+    elevation, azimuth = system.target_angles
+    direction = [np.cos(elevation) * np.sin(azimuth), np.sin(elevation)]
+    steering = np.exp(-2j * np.pi * system.element_position @ direction)
+    beam = system.bs_ris_channel @ (steering * surface)
+    beam -= np.linalg.pinv(rows) @ (rows @ beam)
+    beam *= np.sqrt(spare) / np.linalg.norm(beam)
+
+    return task.design(surface, beamformers, np.outer(beam, beam.conj()))

@@ -1,0 +1,40 @@
+import pytest
+
+import faultyris
+from faultyris.cli import main
+from faultyris.schemes.running import one_blas_thread
+from tests.support import run, small, snakemake_command
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _one_blas_thread():
+    with one_blas_thread():
+        yield
+
+
+@pytest.fixture
+def system():
+    return faultyris.draw_system(small())
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Runs `faultyris` in an empty directory, and returns its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        try:
+            status = main(list(map(str, arguments)))
+        except SystemExit as leaving:
+            status = leaving.code
+        return status, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture(scope="session")
+def smoke(tmp_path_factory):
+    """A directory in which the whole DAG has run on two cores. Tests that write must copy it."""
+    directory = tmp_path_factory.mktemp("smoke")
+    run(*snakemake_command(directory, "figures/all", "figures/extensions", "report"))
+    return directory

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import faultyris
+from faultyris.model import geometry
+from faultyris.model.echo import Aperture
+from tests.support import arbitrary_design, steering_by_hand
+
+
+def test_the_target_is_at_the_papers_angles():
+    system = faultyris.draw_system(faultyris.load_scenario())
+    assert_allclose(np.degrees(system.target_angles), [-9.09, 36.87], atol=0.005)
+
+
+def test_elements_are_numbered_as_one_reads_the_surface_from_the_front():
+    expected = [[-0.5, 0.25], [0, 0.25], [0.5, 0.25], [-0.5, -0.25], [0, -0.25], [0.5, -0.25]]
+    assert_allclose(geometry.element_positions(2, 3, 0.5), expected)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_each_steering_derivative_is_the_slope_of_the_one_before(seed):
+    positions, step = geometry.element_positions(3, 4, 0.5), 1e-6
+    angles = np.random.default_rng(seed).uniform(-1.2, 1.2, 2)
+    rows = geometry.steering_derivatives(positions, angles, 3)
+    assert_allclose(rows[0], steering_by_hand(positions, angles))
+    for index, order in enumerate(geometry.DERIVATIVE_ORDERS[:6]):
+        for shift in np.eye(2, dtype=int):
+            ahead, behind = (
+                geometry.steering_derivatives(positions, angles + sign * step * shift, 2)[index]
+                for sign in (1, -1)
+            )
+            higher = rows[geometry.DERIVATIVE_ORDERS.index(tuple(order + shift))]
+            assert_allclose(higher, (ahead - behind) / (2 * step), atol=1e-6)
+
+
+def test_beams_on_a_grid_equal_beams_one_by_one(system):
+    aperture = Aperture.of(system, arbitrary_design(system).surface)
+    along_y, along_z = np.array([-0.6, 0.1, 0.5]), np.array([-0.3, 0.7])
+    cosines = np.stack(np.meshgrid(along_y, along_z, indexing="ij"), axis=-1)
+    expected = aperture.beam(geometry.angles_from_cosines(cosines))
+    assert_allclose(aperture.beams_on_grid(along_y, along_z), expected, rtol=1e-10)
+
+
+def test_the_region_rule_averages_the_squared_distance_exactly():
+    offsets, weights = geometry.region_rule(0.3, 2)
+    assert weights @ (offsets**2).sum(axis=1) == pytest.approx(2 * 0.3**2 / 3)

@@ -1,0 +1,77 @@
+import cvxpy as cp
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import faultyris
+from faultyris.bounds.pseudo_true import AngleSearch
+from faultyris.model.echo import Aperture
+from faultyris.model.geometry import region_rule
+from faultyris.model.streams import complex_normal
+from faultyris.schemes.least_power import least_power
+from faultyris.schemes.smooth.descent import Descent
+from faultyris.schemes.smooth.objectives import Cases, CovarianceDistance, Crb, MisspecifiedBound
+from faultyris.schemes.smooth.precoder import Precoder
+from faultyris.schemes.smooth.starts import ranked_starts
+from faultyris.solvers.lbfgs import gradient_error
+from tests.support import small, small_result
+
+
+@pytest.mark.parametrize("users", [0, 1, 3])
+@pytest.mark.parametrize("kind", ["crb", "mcrb", "regional", "distance"])
+def test_gradients_agree_with_finite_differences(kind, users):
+    nominal = small_result("perfect").design
+    system = faultyris.draw_system(small({"users.count": users, "sensing.snapshots": 10**4}))
+    search = AngleSearch(Aperture.of(system, nominal.surface))
+    objective = {
+        "crb": Crb(system),
+        "mcrb": MisspecifiedBound(system, search, Cases.known(system, *region_rule(0, 1)), False),
+        "regional": MisspecifiedBound(
+            system, search, Cases.known(system, *region_rule(0.03, 2)), True
+        ),
+        "distance": CovarianceDistance(nominal.covariance),
+    }[kind]
+    descent = Descent(system, objective, ranked_starts(system, [nominal.surface])[0])
+    nearby, *directions = np.random.default_rng(users).standard_normal((4, len(descent.start)))
+    for direction in directions:
+        assert gradient_error(descent, descent.start + 0.01 * nearby, direction) < 1e-6
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_parameters_meet_every_sinr_with_exactly_the_budget(seed):
+    random = np.random.default_rng(seed)
+    users, threshold = random.integers(1, 6), 10 ** random.uniform(-1, 2)
+    rows = complex_normal(random, users, 6)
+    zero_forcing = threshold * np.linalg.norm(np.linalg.pinv(rows)) ** 2
+    rows *= np.sqrt(
+        zero_forcing / random.choice([1e-6, 0.5, 0.99])
+    )  # the users' share of the power
+    factor, _ = Precoder(rows, threshold)(complex_normal(random, 6 + users, users + 2), rows)
+    heard = np.abs(rows @ factor) ** 2
+    assert (
+        heard.diagonal() / (heard.sum(axis=1) - heard.diagonal() + 1) >= threshold * (1 - 1e-9)
+    ).all()
+    assert np.linalg.norm(factor) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_least_power_is_that_of_the_cone_program(seed):
+    rows, threshold = complex_normal(np.random.default_rng(seed), 3, 4), 10.0 ** (seed - 3)
+    w = cp.Variable((4, 3), complex=True)
+    cones = [
+        cp.norm(cp.hstack([rows[k] @ w, np.ones(1)]))
+        <= np.sqrt(1 + 1 / threshold) * cp.real(rows[k] @ w[:, k])
+        for k in range(3)
+    ]
+    expected = cp.Problem(cp.Minimize(cp.norm(w, "fro")), cones).solve(solver="CLARABEL") ** 2
+    assert_allclose(least_power(rows, threshold).share, expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("scheme", ["direct", "regional", "fault-aware", "proposed"])
+def test_designs_are_feasible_when_the_users_need_most_of_the_power(scheme):
+    with pytest.raises(faultyris.InfeasibleError, match="power limits this scenario") as refusal:
+        faultyris.design(small({"bs.power_dbm": -40}), "fault-aware")
+    needed_dbm = float(str(refusal.value).split("need ")[1].split()[0])
+    result = faultyris.design(small({"bs.power_dbm": needed_dbm + 1}), scheme)
+    assert result.evaluation.violations == ""
+    assert np.isfinite(result.evaluation.mcrb)

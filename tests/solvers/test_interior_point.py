@@ -1,0 +1,90 @@
+"""Our solver against closed forms, and against Clarabel and SCS on seeded random programs."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from faultyris.arrays import hermitian_part
+from faultyris.model.streams import complex_normal, unit_phasors
+from faultyris.solvers import interior_point
+from faultyris.solvers.backends import get_backend
+from faultyris.solvers.program import Program, symmetric
+
+
+def random_program(seed, unit_diagonal, loosened=1.0):
+    """Feasible at a known point if `loosened` is positive, and infeasible if far below zero."""
+    random, count = np.random.default_rng(seed), 7
+    if unit_diagonal:
+        cores = hermitian_part(complex_normal(random, count, 1, 4, 4))
+        program = Program(cores, 3, complex_normal(random, 8, 4) / 4, unit_diagonal=True)
+        inside = np.eye(8)[None]
+    else:
+        cores = hermitian_part(complex_normal(random, count, 3, 4, 4))
+        cores[0] = np.eye(4)
+        program, inside = Program(cores, 3), np.tile(np.eye(4) / 24, (3, 1, 1))
+    moved = program.measurements - program.constant(program.measure(inside))
+    if not unit_diagonal:
+        program.require_nonnegative(program.constant(0.5) - moved[:, 0])
+    program.require_zero(moved[:, 1])
+    block = symmetric(moved[:, 2:5]) + program.constant(loosened * np.eye(2))
+    border = program.constant(np.eye(2))
+    program.require_psd(np.block([[symmetric(program.variables), border], [border, block]]))
+    squares = program.variables if seed % 2 else None
+    program.minimise(moved[:, 5] + program.variables @ [1, 0, 1], squares)
+    return program
+
+
+@pytest.mark.parametrize("unit_diagonal", [False, True])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_optimum_is_clarabels_and_the_point_is_feasible(seed, unit_diagonal):
+    program = random_program(seed, unit_diagonal)
+    ours, theirs = interior_point.solve(program), get_backend("clarabel")(program)
+    assert (ours.status, theirs.status) == ("optimal", "optimal")
+    assert ours.objective == pytest.approx(theirs.objective, abs=2e-6, rel=2e-6)
+    assert max(ours.primal_residual, ours.dual_residual, ours.gap) < 1e-6
+    assert_allclose(program.measure(ours.blocks), ours.value(program.measurements), atol=1e-7)
+    matrices = [*ours.blocks, *map(ours.value, program.inequalities)]
+    assert min(np.linalg.eigvalsh(matrix)[0] for matrix in matrices) > -1e-7
+
+
+@pytest.mark.parametrize("unit_diagonal", [False, True])
+@pytest.mark.parametrize("seed", range(8))
+def test_infeasible_programs_are_called_infeasible_by_both(seed, unit_diagonal):
+    program = random_program(seed, unit_diagonal, loosened=-30.0)
+    assert get_backend("scs")(program).status == "infeasible"  # Clarabel stalls on half of them
+    assert interior_point.solve(program).status == "infeasible"
+
+
+def test_running_out_of_iterations_is_stalled_and_not_infeasible(monkeypatch):
+    monkeypatch.setattr(interior_point, "MAX_ITERATIONS", 2)
+    solution = interior_point.solve(random_program(0, False))
+    assert solution.status == "stalled"
+    assert solution.gap > 1e-4
+
+
+def test_the_max_cut_relaxation_of_a_pentagon_has_its_closed_form():
+    adjacent = np.roll(np.eye(5), 1, axis=0)
+    program = Program(((2 * np.eye(5) - adjacent - adjacent.T) / 4)[None, None], unit_diagonal=True)
+    program.minimise(-program.measurements[:, 0])
+    assert -interior_point.solve(program).objective == pytest.approx(
+        (25 + 5 * 5**0.5) / 8, rel=1e-7
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_rank_one_answer_is_kept_only_where_it_solves_the_full_program(seed):
+    random = np.random.default_rng(seed)
+    guess, rough = unit_phasors(random, 30), hermitian_part(complex_normal(random, 30, 30)) / 30
+    cores = np.array([np.outer(guess, guess.conj()) / 30**2, rough])[:, None]
+    certified = []
+    for pull in (100.0, 0.0):  # the relaxation is tight for the first, and not for the second
+        program = Program(cores, unit_diagonal=True, guess=guess)
+        program.minimise(program.measurements @ [-pull, 1])
+        full = replace(program, guess=None)
+        full.minimise(program.linear)
+        fast, slow = interior_point.solve(program), interior_point.solve(full)
+        assert fast.objective == pytest.approx(slow.objective, rel=1e-6)
+        certified.append(fast.vector is not None)
+    assert certified == [True, False]

@@ -1,0 +1,95 @@
+"""Small scenarios, and helpers that several test files share."""
+
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import faultyris
+from faultyris.model.streams import complex_normal, unit_phasors
+
+ROOT = Path(__file__).resolve().parents[1]
+SMALL = {
+    "ris.rows": 4,
+    "ris.columns": 6,
+    "bs.antennas": 8,
+    "users.count": 2,
+    "faults.count": 4,
+    "sensing.noise_dbm": -135,
+}
+SMALL_FLAGS = [f"--set={key}={value}" for key, value in SMALL.items()]
+
+
+def small(changes=None):
+    return faultyris.load_scenario(overrides=SMALL | (changes or {}))
+
+
+@cache
+def small_result(scheme, trial=0):
+    return faultyris.design(small(), scheme, trial)
+
+
+@cache
+def paper_result(scheme, trial):
+    """At the paper's default point, with enough snapshots for the bounds to mean something."""
+    scenario = faultyris.load_scenario(overrides={"sensing.snapshots": 10**6})
+    return faultyris.design(scenario, scheme, trial)
+
+
+def arbitrary_design(system, seed=0):
+    """Nothing about it is optimal or special, so no term of a formula can hide."""
+    random = np.random.default_rng(seed)
+    nominal = unit_phasors(random, system.elements)
+    surface = system.realise(nominal * np.exp(0.2j * random.standard_normal(system.elements)))
+    factor = complex_normal(random, system.antennas, system.users + 2)
+    factor *= np.sqrt(system.power_budget) / np.linalg.norm(factor)
+    beamformers, sensing = np.split(factor, [system.users], axis=1)
+    return faultyris.Design(surface, nominal, beamformers, sensing @ sensing.conj().T)
+
+
+def steering_by_hand(positions, angles):
+    elevation, azimuth = angles
+    path = positions[:, 0] * np.cos(elevation) * np.sin(azimuth) + positions[:, 1] * np.sin(
+        elevation
+    )
+    return np.exp(-2j * np.pi * path)
+
+
+def channel_by_hand(system, surface, angles):
+    """H Θᴴ a aᴴ Θ Hᴴ, with Θ = diag(v)ᴴ."""
+    a = steering_by_hand(system.element_position, angles)
+    theta, h = np.diag(surface).conj().T, system.bs_ris_channel
+    return h @ theta.conj().T @ np.outer(a, a.conj()) @ theta @ h.conj().T
+
+
+def true_channel_by_hand(system, design, angles=None):
+    angles = system.target_angles if angles is None else angles
+    target = channel_by_hand(system, design.surface * ~system.faulty, angles)
+    clutter = channel_by_hand(system, design.surface * system.faulty, system.scatterer_angles)
+    return system.target_gain * target + system.scatterer_gain * clutter
+
+
+def run(*command, check=True, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0 or not check, done.stdout + done.stderr
+    return done
+
+
+def snakemake_command(directory, *arguments, root=ROOT, cores=2, configs=()):
+    return [
+        *(sys.executable, "-m", "snakemake", *arguments, "--cores", str(cores)),
+        *("--snakefile", str(root / "Snakefile"), "--directory", str(directory)),
+        *("--configfile", str(root / "config" / "smoke.yaml"), *map(str, configs)),
+    ]
+
+
+def computed_trials(directory):
+    """For each job's log, the trials that its latest run computed, with the log's time."""
+    found = {}
+    for log in directory.glob("logs/*/*/*.log"):
+        lines = [line for line in log.read_text().splitlines() if "computed trial" in line]
+        trials = [int(line.split("computed trial ")[1].split(":")[0]) for line in lines]
+        found[log.relative_to(directory / "logs").as_posix(), log.stat().st_mtime_ns] = trials
+    return found
