@@ -21,22 +21,22 @@ onstart:
 
 
 rule paper_figures:
+    name:
+        "figures/all"
     default_target: True
     input:
         PLAN.figure_files("paper"),
-    name:
-        "figures/all"
 
 
 rule extension_figures:
-    input:
-        PLAN.figure_files("extensions"),
     name:
         "figures/extensions"
+    input:
+        PLAN.figure_files("extensions"),
 
 
 rule whole_report:
-    input:
-        "figures/report.html",
     name:
         "report"
+    input:
+        "figures/report.html",

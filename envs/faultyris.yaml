@@ -1,5 +1,5 @@
 # Generated from uv.lock by tools/environment.py. Do not edit.
-# It holds the dependencies; the jobs find faultyris itself through PYTHONPATH.
+# It holds the dependencies; faultyris itself comes from beside Snakemake. See docs/cluster.md.
 channels:
   - conda-forge
   - nodefaults

@@ -1,14 +1,18 @@
 """Small scenarios, and helpers that several test files share."""
 
+import re
 import subprocess
 import sys
+import time
 from functools import cache
 from pathlib import Path
 
+import h5py
 import numpy as np
 
 import faultyris
 from faultyris.model.streams import complex_normal, unit_phasors
+from faultyris.store import netcdf
 
 ROOT = Path(__file__).resolve().parents[1]
 SMALL = {
@@ -85,11 +89,43 @@ def snakemake_command(directory, *arguments, root=ROOT, cores=2, configs=()):
     ]
 
 
-def computed_trials(directory):
-    """For each job's log, the trials that its latest run computed, with the log's time."""
+def fingerprints(directory):
+    """Each finished trial, with the seconds that it took: computed again, it would differ."""
     found = {}
-    for log in directory.glob("logs/*/*/*.log"):
-        lines = [line for line in log.read_text().splitlines() if "computed trial" in line]
-        trials = [int(line.split("computed trial ")[1].split(":")[0]) for line in lines]
-        found[log.relative_to(directory / "logs").as_posix(), log.stat().st_mtime_ns] = trials
+    for path in directory.glob("results/*/*/[0-9c]*.nc"):
+        table = netcdf.read(path, ["trial"])
+        seconds = np.atleast_1d(table.attributes["seconds"])
+        for trial, each in zip(table.values["trial"], seconds, strict=True):
+            found.setdefault((*path.parts[-3:-1], int(trial)), set()).add(float(each))
     return found
+
+
+def jobs_run(done):
+    """How many jobs of each rule a run of Snakemake had, or a dry run would have."""
+    table = (done.stdout + done.stderr).partition("Job stats:")[2].partition("total")[0]
+    return {
+        rule: int(count) for rule, count in re.findall(r"^(\w\S*) +(\d+)$", table, re.MULTILINE)
+    }
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "the awaited state never came"
+        time.sleep(0.05)
+
+
+def tables(directory):
+    return {path.name: path.read_text() for path in directory.glob("figures/*.csv")}
+
+
+def save_mat73(path, **arrays):
+    """As MATLAB does: HDF5 behind a text header, axes reversed, complex numbers as pairs."""
+    with h5py.File(path, "w", userblock_size=512) as file:
+        for name, array in arrays.items():
+            stored = np.ascontiguousarray(array.T)
+            pairs = [("real", float), ("imag", float)]
+            file[name] = stored.view(pairs) if np.iscomplexobj(stored) else stored.astype(float)
+            file[name].attrs["MATLAB_class"] = np.bytes_("double")
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")

@@ -9,7 +9,7 @@ TARGET = ROOT / "envs" / "faultyris.yaml"
 EXPORT = "uv export --frozen --no-default-groups --no-emit-project --no-hashes --no-annotate"
 HEADER = """\
 # Generated from uv.lock by tools/environment.py. Do not edit.
-# It holds the dependencies; the jobs find faultyris itself through PYTHONPATH.
+# It holds the dependencies; faultyris itself comes from beside Snakemake. See docs/cluster.md.
 channels:
   - conda-forge
   - nodefaults

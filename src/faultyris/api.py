@@ -4,10 +4,11 @@ import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from numpy.linalg import LinAlgError
 from numpy.typing import ArrayLike
 
 from faultyris.bounds import evaluation as bounds
-from faultyris.errors import InputError, StorageError
+from faultyris.errors import InputError, SolverError, StorageError
 from faultyris.model.draw import draw_system
 from faultyris.model.system import Design, System
 from faultyris.scenario.schema import Scenario
@@ -62,10 +63,13 @@ def design(scenario: Scenario, scheme: str | SchemeFunction = "proposed", trial:
         name, function = getattr(scheme, "__name__", "custom"), scheme
         system = draw_system(scenario, trial)
     get_backend(scenario.solver.backend)
-    with one_blas_thread():
-        chosen = run_scheme(system, scenario.solver, function)
-        chosen = under_options(system, chosen, scenario.evaluation)
-        evaluation = bounds.evaluate(system, chosen, scenario.evaluation.echo == "exact")
+    try:
+        with one_blas_thread():
+            chosen = run_scheme(system, scenario.solver, function)
+            chosen = under_options(system, chosen, scenario.evaluation)
+            evaluation = bounds.evaluate(system, chosen, scenario.evaluation.echo == "exact")
+    except LinAlgError as error:
+        raise SolverError(f"{name} broke down on this scenario: {error}") from error
     return Result(scenario, name, system, chosen, evaluation)
 
 

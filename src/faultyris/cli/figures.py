@@ -20,7 +20,7 @@ from faultyris.scenario.schema import Scenario
 from faultyris.scenario.settings import Settings
 from faultyris.scenario.validation import suggestion
 from faultyris.store.atomic import atomic_path
-from faultyris.study.bundle import ROOT
+from faultyris.study.bundle import CONFIG, ROOT
 from faultyris.study.digests import digest
 from faultyris.study.launch import checked_plan
 from faultyris.study.loading import load_study
@@ -62,7 +62,7 @@ def run(options: Namespace) -> int:
 
 def _config_files(options: Namespace) -> list[Path]:
     usual = options.directory / "config.yaml"
-    return [options.config] if options.config else [usual] * usual.exists()
+    return [options.config or (usual if usual.exists() else CONFIG / "config.yaml")]
 
 
 def _overrides(options: Namespace) -> Settings:

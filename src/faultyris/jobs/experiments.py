@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from faultyris.arrays import Array
 from faultyris.bounds.crb import angle_crb
 from faultyris.bounds.estimator import estimate_angles
 from faultyris.bounds.evaluation import Receiver
@@ -16,7 +17,7 @@ from faultyris.model.draw import random_directions
 from faultyris.model.faults import fault_coefficients
 from faultyris.model.streams import unit_phasors
 from faultyris.model.system import System
-from faultyris.schemes.adapt import solve_beamformers_again
+from faultyris.schemes.adapt import knowing_faults, solve_beamformers_again
 from faultyris.store.netcdf import Record
 
 TRACKING_OFFSETS = np.linspace(-1.5, 1.5, 13)  # in units of the target's uncertainty
@@ -34,29 +35,35 @@ def tracking(job: Job, trial: int, rows: dict[str, Record]) -> Record:
 
 
 def estimator(job: Job, trial: int, rows: dict[str, Record]) -> Record:
-    """The estimator's error against T, on targets drawn across the region, beside the bounds."""
+    """Both estimators' errors against T, on targets across the region, beside the bounds."""
     receiver = _receiver(job, rows)
     system, design = receiver.system, receiver.design
     spread = system.random("estimator targets").uniform(-1, 1, (job.options["runs"], 2))
     targets = system.target_angles + system.angle_uncertainty * spread
     lengths = np.array(job.options["snapshots"], dtype=float)
-    estimates = [
-        estimate_angles(receiver, targets, t, system.random(f"noise {t}")) for t in lengths
-    ]
-    errors = ((np.array(estimates) - targets) ** 2).sum(axis=-1)
+    informed = replace(receiver, design=knowing_faults(system, design, receiver.exact_echo))
+    errors = _squared_errors(receiver, targets, lengths)
+    aware_errors = errors if design.fault_aware else _squared_errors(informed, targets, lengths)
 
     variance, squared_bias = receiver.errors(targets)
-    working, scale = design.surface * system.working, system.snapshots / lengths
+    working, scale = informed.design.assumed_surface, system.snapshots / lengths
     crb = [angle_crb(replace(system, target_angles=t), working, design.factor) for t in targets]
     return {
         "estimator_snapshots": lengths,
         "estimator_mse": errors.mean(axis=1),
         "estimator_mse_error": errors.std(axis=1, ddof=1) / np.sqrt(len(targets)),
+        "estimator_aware_mse": aware_errors.mean(axis=1),
         "estimator_lb": variance.mean() * scale + squared_bias.mean(),
         "estimator_mcrb": variance.mean() * scale,
         "estimator_crb": np.mean(crb) * scale,
         "threshold_snapshots": receiver.threshold(system.target_angles),
     }
+
+
+def _squared_errors(receiver: Receiver, targets: Array, lengths: Array) -> Array:
+    random = receiver.system.random
+    estimates = [estimate_angles(receiver, targets, t, random(f"noise {t}")) for t in lengths]
+    return ((np.array(estimates) - targets) ** 2).sum(axis=-1)
 
 
 def fresh_faults(job: Job, trial: int, rows: dict[str, Record]) -> Record:

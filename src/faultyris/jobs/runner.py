@@ -4,6 +4,7 @@ import logging
 import time
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -52,9 +53,10 @@ def run_job(job: Job, stage: Stage) -> None:
     for checkpoint in job.path.parent.glob(_CHECKPOINTS):
         if int(checkpoint.stem.rpartition("-")[2]) in job.trials:
             checkpoint.unlink(missing_ok=True)
-    if any(len(table) > len(job.trials) for table in inputs.values()):
-        # Snakemake deletes this job's file when such an input grows by a trial; a copy survives.
-        _write(job, _checkpoint(job, job.first), [finished[trial] for trial in job.trials])
+    # Snakemake deletes a finished file when its input gains a trial, or when another job of its
+    # group fails. A second name for it, which takes no room, saves the work.
+    with suppress(OSError):  # a file system without hard links only loses that saving
+        _checkpoint(job, job.first).hardlink_to(job.path)
 
 
 def _checkpoint(job: Job, first: int) -> Path:

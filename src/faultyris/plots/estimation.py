@@ -19,6 +19,7 @@ _BOUNDS: dict[str, tuple[str, dict[str, Any]]] = {
     "crb": ("√CRB, faults known", {"color": GREY, "linestyle": ":"}),
 }
 _THRESHOLD: dict[str, Any] = {"color": "0.75", "linestyle": "-", "linewidth": 2.5}
+_AWARE: dict[str, Any] = {"color": "black", "linestyle": "", "marker": "x", "markersize": 3}
 
 
 def estimate_vs_truth(summary: SummaryFile) -> tuple[Figure, Rows]:
@@ -67,10 +68,11 @@ def rmse_vs_snapshots(summary: SummaryFile) -> tuple[Figure, Rows]:
         axes.set_ylabel("Angle error (degrees)")
     for axes in grid[-1]:
         axes.set_xlabel("Snapshots, T")
-    entries = [series.key_entry("RMSE of the estimator", linestyle="", marker="o")]
+    entries = [series.key_entry("RMSE", linestyle="", marker="o")]
+    entries.append(series.key_entry("RMSE, faults known", **_AWARE))
     entries += [series.key_entry(label, **line) for label, line in _BOUNDS.values()]
     series.legend(figure, [*entries, series.key_entry("Predicted threshold", **_THRESHOLD)])
-    runs = count(summary.attribute("options")["runs"], "echo").replace("echos", "echoes")
+    runs = count(summary.attribute("options")["runs"], "noise draw")
     footnote(figure, f"{series.trials_note(summary)}, each with {runs} at every T")
     return figure, rows
 
@@ -88,6 +90,7 @@ def _rmse_panel(axes: Axes, summary: SummaryFile, s: int, style: Look) -> Rows:
     lengths, mse = pooled("snapshots"), pooled("mse")
     spread = 2 * np.linalg.norm(summary["estimator_mse_error"][0, s, done], axis=0) / done.sum()
     values = {"rmse": mse, "rmse_low": np.maximum(mse - spread, 0), "rmse_high": mse + spread}
+    values["fault_aware_rmse"] = pooled("aware_mse")
     values |= {f"root_{name}": pooled(name) for name in _BOUNDS}
     values = {name: np.degrees(np.sqrt(value)) for name, value in values.items()}
     threshold = summary["threshold_snapshots"][0, s, done].max()
@@ -98,6 +101,7 @@ def _rmse_panel(axes: Axes, summary: SummaryFile, s: int, style: Look) -> Rows:
         axes.text(0.04, 0.04, "All below threshold", transform=axes.transAxes, fontsize=7)
     for name, (_, line) in _BOUNDS.items():
         axes.plot(lengths, values[f"root_{name}"], **line)
+    axes.plot(lengths, values["fault_aware_rmse"], zorder=4, **_AWARE)
     bars = [values["rmse"] - values["rmse_low"], values["rmse_high"] - values["rmse"]]
     axes.errorbar(lengths, values["rmse"], bars, fmt=style.marker, color=style.color, zorder=3)
     return [

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import matplotlib as mpl
 import seaborn as sns
 from matplotlib.figure import Figure
 
@@ -14,6 +13,27 @@ GREY = "0.35"
 
 _PALETTE = sns.color_palette("colorblind")
 _BLUE, _ORANGE, _GREEN, _RED, _PURPLE, _BROWN, _PINK, _, _, _SKY = _PALETTE
+
+_SETTINGS = {
+    "font.family": "STIXGeneral",  # ships with matplotlib, and matches IEEE's Times
+    "mathtext.fontset": "stix",
+    "pdf.fonttype": 42,
+    **dict.fromkeys(("font.size", "axes.labelsize", "axes.titlesize"), 8),
+    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 7),
+    **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), 0.6),
+    **dict.fromkeys(("grid.linewidth", "xtick.minor.width", "ytick.minor.width"), 0.4),
+    **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 2.5),
+    **dict.fromkeys(("xtick.minor.size", "ytick.minor.size"), 1.5),
+    "axes.grid": True,
+    "grid.color": "0.9",
+    "lines.linewidth": 1.0,
+    "lines.markersize": 4,
+    "lines.markeredgewidth": 0.7,
+    "legend.frameon": False,
+    "legend.handlelength": 2.6,
+    "legend.columnspacing": 1.2,
+    "savefig.dpi": 220,
+}
 
 #: Rows of the figure's CSV.
 Rows = list[dict[str, Any]]
@@ -58,40 +78,7 @@ def plain(text: str) -> str:
 
 
 def apply_style() -> None:
-    sns.set_theme(context="paper", style="ticks", palette="colorblind")
-    small = dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 7)
-    mpl.rcParams.update(
-        {
-            "font.family": "STIXGeneral",  # ships with matplotlib, and matches IEEE's Times
-            "mathtext.fontset": "stix",
-            "pdf.fonttype": 42,
-            "font.size": 8,
-            "axes.labelsize": 8,
-            "axes.titlesize": 8,
-            "axes.linewidth": 0.6,
-            "axes.grid": True,
-            "grid.color": "0.9",
-            "grid.linewidth": 0.4,
-            "lines.linewidth": 1.0,
-            "lines.markersize": 4,
-            "lines.markeredgewidth": 0.7,
-            "legend.frameon": False,
-            "legend.handlelength": 2.6,
-            "legend.columnspacing": 1.2,
-            "savefig.dpi": 220,
-            **small,
-            **{
-                f"{axis}tick.major.{k}": v
-                for axis in "xy"
-                for k, v in (("size", 2.5), ("width", 0.6))
-            },
-            **{
-                f"{axis}tick.minor.{k}": v
-                for axis in "xy"
-                for k, v in (("size", 1.5), ("width", 0.4))
-            },
-        }
-    )
+    sns.set_theme(context="paper", style="ticks", palette="colorblind", rc=_SETTINGS)
 
 
 def new_figure(width: float, height: float) -> Figure:

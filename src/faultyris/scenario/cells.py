@@ -63,13 +63,16 @@ def _text_rows(path: Path) -> list[Row]:
             raise InputError(f"{path}, line {reader.line_num}: cannot be split: {error}") from None
         return [row for row in rows if row]
 
-    def plausibility(rows: list[Row]) -> int:
-        def known(cell: str) -> bool:
-            return number(cell) is not None or cell.lower() in ("row", "column")
+    return max(map(split, _DELIMITERS), key=_data_rows)
 
-        return sum(sum(map(known, row.cells)) >= 2 for row in rows)
 
-    return max(map(split, _DELIMITERS), key=plausibility)
+def _data_rows(rows: list[Row]) -> int:
+    """How many rows look like part of a grid or a table."""
+
+    def known(cell: str) -> bool:
+        return number(cell) is not None or cell.lower() in ("row", "column")
+
+    return sum(sum(map(known, row.cells)) >= 2 for row in rows)
 
 
 def _workbook_rows(path: Path, sheet: str | None) -> list[Row]:
@@ -85,12 +88,12 @@ def _workbook_rows(path: Path, sheet: str | None) -> list[Row]:
         raise
     except Exception as error:  # openpyxl passes on the errors of zipfile and of its XML parser
         raise InputError(f"{path}: cannot be read as a workbook ({error}); save it again") from None
-    filled = [title for title, rows in sheets.items() if rows]
+    filled = [title for title, rows in sheets.items() if _data_rows(rows)]
     if sheet is None and len(filled) <= 1:
         return sheets[filled[0]] if filled else []
     if sheet is None or sheet not in sheets:
         raise InputError(
-            f"{path}: has the sheets {', '.join(filled)}; name the map's in faults.variable"
+            f"{path}: has the sheets {', '.join(filled or sheets)}; name the map's in faults.variable"
         )
     return sheets[sheet]
 

@@ -19,11 +19,14 @@ def stored_scenario(path: Path) -> tuple[Settings, int]:
     if text is None or file.shapes.get("trial") != ():
         return Settings(), 0
     try:
-        return Settings.from_mapping(json.loads(text), str(path)), int(file.load("trial"))
+        settings = Settings.from_mapping(json.loads(text), str(path))
     except (json.JSONDecodeError, AttributeError):
         raise InputError(
             f"{path}: its attribute 'scenario' is not ours; name a scenario file"
         ) from None
+    if file.text_attribute("scheme") == "perfect":  # which was made for the surface without faults
+        settings |= Settings.from_mapping({"faults.count": 0, "faults.file": None}, str(path))
+    return settings, int(file.load("trial"))
 
 
 def read_design_arrays(path: Path, scenario: Scenario) -> dict[str, Any]:

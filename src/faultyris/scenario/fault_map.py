@@ -14,7 +14,11 @@ from faultyris.scenario.schema import Scenario
 
 COLUMNS = ("row", "column", "amplitude", "phase_deg")
 _ALIASES = {"col": "column"}
-_IGNORED = frozenset({"", "note", "notes", "comment", "comments"})
+_IGNORED = re.compile(r"|(note|comment|remark)s?|description|date|id|name|label|unnamed_\d+")
+# Any other column might say which rows count, or be a misspelt one of ours.
+_COMMENT = re.compile(
+    r"(?!#(N/A|[A-Z/0]+[!?]))[#%]"
+)  # and not a spreadsheet's error, such as #REF!
 _OTHER_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm")
 
 
@@ -40,7 +44,7 @@ def read_fault_map(scenario: Scenario) -> FaultMap:
     start = next((i for i, row in enumerate(rows) if not _is_title(row)), None)
     if start is None:
         raise InputError(f"{path}: holds no grid of 0 and 1, and no header 'row,column'")
-    body = [row for row in rows[start + 1 :] if not row.cells[0].startswith(("#", "%"))]
+    body = [row for row in rows[start + 1 :] if not _COMMENT.match(row.cells[0])]
     if _is_header(rows[start]):
         found = _table(rows[start], body, scenario)
     else:
@@ -65,7 +69,7 @@ def _is_header(row: Row) -> bool:
 def _is_title(row: Row) -> bool:
     numbers = sum(number(cell) is not None for cell in row.cells)
     filled = sum(map(bool, row.cells))
-    comment = row.cells[0].startswith(("#", "%"))
+    comment = bool(_COMMENT.match(row.cells[0]))
     return not _is_header(row) and (comment or numbers < 2 or 2 * numbers < filled)
 
 
@@ -154,7 +158,7 @@ def _table(header: Row, rows: list[Row], scenario: Scenario) -> FaultMap:
 def _column_names(header: Row) -> list[str]:
     names = [_name(cell) for cell in header.cells]
     for name, cell in zip(names, header.cells, strict=True):
-        if name not in COLUMNS and name not in _IGNORED:
+        if name not in COLUMNS and not _IGNORED.fullmatch(name):
             raise InputError(
                 f"{header.where}: unknown column {cell!r}; the columns are {', '.join(COLUMNS)} "
                 "and note"

@@ -47,7 +47,7 @@ class Settings:
     @classmethod
     def from_file(cls, path: Path) -> "Settings":
         text = read_text(path, only_ascii_matters=True)  # values are checked one by one
-        return _Reader(str(path), path.parent).settings(text)
+        return _Reader(str(path), path.parent).settings(text.replace("\xa0", " "))
 
     @classmethod
     def from_assignment(cls, assignment: str) -> "Settings":

@@ -81,7 +81,9 @@ def _explain(model: type[BaseModel], error: dict[str, Any]) -> tuple[Key, str]:
     expected = expected.replace(" after validation", "")
     hint = ""
     if isinstance(value, str) and kind in ("int_type", "float_type"):
-        hint = "; write it with a decimal point and no quotes or unit"
+        hint = "; write it with no quotes or unit" + ", and a decimal point" * (
+            kind == "float_type"
+        )
     shown = "an empty value" if value is None else reprlib.repr(value)
     if kind in ("too_long", "too_short"):
         return key, f"{name}: {expected}"

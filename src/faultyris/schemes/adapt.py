@@ -41,6 +41,12 @@ def quantise(surface: Array, bits: int) -> Array:
     return np.abs(surface) * np.exp(1j * step * np.round(np.angle(surface) / step))
 
 
+def knowing_faults(system: System, design: Design, exact_echo: bool = False) -> Design:
+    """The same design, with a receiver that models the target's echo as it really is."""
+    seen_through = design.surface * (exact_echo | system.working)
+    return replace(design, assumed_surface=seen_through, fault_aware=True)
+
+
 def under_options(system: System, design: Design, options: EvaluationOptions) -> Design:
     """The design as it is evaluated. The receiver knows about quantisation, as it would in use."""
     if options.phase_bits is not None:
@@ -51,7 +57,7 @@ def under_options(system: System, design: Design, options: EvaluationOptions) ->
         )
         design = solve_beamformers_again(system, design)
     if design.fault_aware and options.echo == "exact":
-        return replace(design, assumed_surface=design.surface)
+        return knowing_faults(system, design, exact_echo=True)
     if options.assumed_surface == "commanded":
         commanded = np.where(system.faulty, design.assumed_surface, design.surface)
         return replace(design, assumed_surface=commanded)

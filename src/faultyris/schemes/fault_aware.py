@@ -4,9 +4,8 @@ The scatterer is taken as static clutter, whose echo the receiver has measured a
 evaluation also gives the CRB of a receiver that must estimate the scatterer instead.
 """
 
-from dataclasses import replace
-
 from faultyris.model.system import Design
+from faultyris.schemes.adapt import knowing_faults
 from faultyris.schemes.smooth.lowest_crb import lowest_crb
 from faultyris.schemes.task import Task
 
@@ -14,4 +13,4 @@ from faultyris.schemes.task import Task
 def design(task: Task) -> Design:
     system = task.system
     best = lowest_crb(system)
-    return replace(best.design(system, best.surface * system.working), fault_aware=True)
+    return knowing_faults(system, best.design(system, best.surface))

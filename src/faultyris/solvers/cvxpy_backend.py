@@ -75,4 +75,6 @@ def solve(program: Program, solver: str) -> Solution:
         return Solution(status, nothing, np.full(program.terms, np.nan), np.nan, 0)
     found = np.concatenate([[1.0], unknowns.value])
     values = np.array([block.value for block in blocks])
-    return Solution(status, values, found, program.objective(found), problem.solver_stats.num_iters)
+    return Solution(
+        status, values, found, program.objective(found), problem.solver_stats.num_iters or 0
+    )

@@ -44,7 +44,8 @@ def stack(records: Sequence[Mapping[str, Any]]) -> Record:
         if whole.dtype.kind in "fc":
             whole[...] = np.nan
         for i, array in arrays.items():
-            whole[(i, *map(slice, array.shape))] = array
+            corner: list[Any] = [i, *map(slice, array.shape)]
+            whole[tuple(corner)] = array
         stacked[name] = whole
     return stacked
 

@@ -82,6 +82,7 @@ _TABLE = {
     "estimator_snapshots": ("length", "1", "number of snapshots T"),
     "estimator_mse": ("length", "rad^2", "mean squared error of the simulated estimator"),
     "estimator_mse_error": ("length", "rad^2", "standard error of estimator_mse"),
+    "estimator_aware_mse": ("length", "rad^2", "the same error for a fault-aware estimator"),
     "estimator_lb": ("length", "rad^2", "LB averaged over the same targets"),
     "estimator_mcrb": ("length", "rad^2", "MCRB averaged over the same targets"),
     "estimator_crb": ("length", "rad^2", "CRB of a fault-aware receiver at the same targets"),

@@ -66,8 +66,9 @@ _CAPTIONS = {
     ),
     "rmse_vs_snapshots": (
         "The error of the maximum-likelihood estimator on simulated echoes, for targets drawn "
-        "across the region, with two standard errors. Beside it are the roots of the LB, the MCRB "
-        "and the CRB of a receiver that knows the faults. The vertical line is the predicted "
+        "across the region, with two standard errors, beside the roots of the LB and the MCRB. "
+        "Crosses are an estimator that knows the faults, beside the root of its CRB. "
+        "The vertical line is the predicted "
         "threshold, below which the bounds mean nothing."
     ),
     "unknown_faults": (

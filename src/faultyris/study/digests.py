@@ -11,8 +11,17 @@ from faultyris.scenario.schema import Scenario
 from faultyris.study.bundle import PACKAGE
 
 # Everything that a number in a job's file can depend on.
-_NUMERICAL = ("arrays.py", "units.py", "scenario", "model", "bounds", "solvers", "schemes")
-_NUMERICAL += ("store", "jobs")
+_NUMERICAL = (
+    "arrays.py",
+    "units.py",
+    "scenario",
+    "model",
+    "bounds",
+    "solvers",
+    "schemes",
+    "store",
+    "jobs",
+)
 
 
 def digest(*parts: Any) -> str:

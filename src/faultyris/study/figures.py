@@ -13,8 +13,15 @@ from faultyris.study.schema import Study
 GROUPS = ("paper", "extensions", "report")
 _RESERVED = ("all", "extensions", "report", "claims")
 
-BOUNDS = ("mcrb", "bias", "calibrated_mcrb", "regional_lb", "threshold_snapshots", "served_share")
-BOUNDS += ("violations",)
+BOUNDS = (
+    "mcrb",
+    "bias",
+    "calibrated_mcrb",
+    "regional_lb",
+    "threshold_snapshots",
+    "served_share",
+    "violations",
+)
 REGIONAL = (*BOUNDS, "prior_error", "slope", "fault_aware_crb", "fault_aware_crb_unknown_scatterer")
 HISTORIES = ("objective_history", "mcrb_history")
 PEAKS = (
@@ -25,7 +32,9 @@ PEAKS = (
     "beam_area",
     "target_angles",
 )
-ESTIMATOR = tuple(f"estimator_{n}" for n in ("snapshots", "mse", "mse_error", "lb", "mcrb", "crb"))
+ESTIMATOR = tuple(
+    f"estimator_{n}" for n in ("snapshots", "mse", "mse_error", "aware_mse", "lb", "mcrb", "crb")
+)
 
 #: Changes to the scenario that might explain a claim that does not reproduce.
 CAUSES: dict[str, dict[str, Any]] = {

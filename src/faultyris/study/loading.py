@@ -51,6 +51,8 @@ def load_study(
     settings = shipped | (Settings.from_file(preset_file) if preset_file else Settings()) | own
 
     study = validate(Study, settings)
+    if study.published:  # those results have a config of their own
+        return load_study(preset="paper").model_copy(update={"published": True})
     study = study.model_copy(update={"scenario": with_files_checked(study.scenario)})
     _check_schemes(study, settings)
     _check_sweeps(study, settings)
@@ -73,7 +75,7 @@ def _check_schemes(study: Study, settings: Settings) -> None:
         ("extensions", "schemes"): (study.extensions.schemes, table),
     }
     for name, entry in study.custom_schemes.items():
-        key = ("custom_schemes", name)
+        key: Key = ("custom_schemes", name)
         if name in SCHEMES:
             raise _refusal(settings, key, "is the name of a built-in scheme; choose another")
         if entry is not None:

@@ -11,7 +11,7 @@ TRIAL_SECONDS = {
     "evaluation": 0.1,
     "beampattern": 0.05,
     "tracking": 0.05,
-    "estimator": 0.003,  # for each run at each T
+    "estimator": 0.005,  # for each run at each T
     "fresh_faults": 0.3,  # for each draw
 }
 SCHEME_SECONDS = {

@@ -60,8 +60,8 @@ class BeamformingStep:
             solution = checked(solve, program, "the beamforming step")
             yield self._design(solution)
             previous = solution.value(b)
-            value = trace(solution.value(c_tilde)) - minorant(previous, previous)
-            value /= trace(state.u)
+            exact = trace(solution.value(c_tilde)) - minorant(previous, previous)
+            value = float(exact / trace(state.u))
             if reached - value < self._settings.tolerance:
                 break
             reached = value

@@ -88,7 +88,9 @@ class Descent:
 
     def run(self, tolerance: float, max_iterations: int) -> Iterate:
         """Descend, and return the last iterate at which the objective was verified to be real."""
-        objective, points, verified = self._objective, [], []
+        objective = self._objective
+        points: list[Array] = []
+        verified: list[int] = []
 
         def on_accept(point: Array) -> bool:
             objective.accept()

@@ -1,0 +1,151 @@
+import pickle
+
+import numpy as np
+import openpyxl
+import pytest
+import scipy.io
+from numpy.testing import assert_allclose, assert_array_equal
+
+import faultyris
+from tests.support import save_mat73, small
+
+MASK = np.zeros((4, 6), dtype=int)
+MASK[0, 1] = MASK[3, 4] = 1
+GRID = "0,1,0,0,0,0\n0,0,0,0,0,0\n0,0,0,0,0,0\n0,0,0,0,1,0\n"
+TABLE = "row,column,amplitude,phase_deg\n1,2,0.5,90\n4,5,0.25,-180.0\n"
+
+
+def read(path, content=None, **keys):
+    if content is not None:
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    changes = {f"faults.{key}": value for key, value in (keys | {"file": path}).items()}
+    return faultyris.draw_system(small(changes))
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+SAVED = {
+    "clean": lambda text: text,
+    "mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16 tabs": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "comments": lambda text: "# 1, 2, 3\n" + text + "% measured twice\n",
+    "crlf": lambda text: text.replace("\n", "\r\n"),
+    "semicolons": lambda text: "sep=;\n" + text.replace(",", ";").replace(".", ","),
+    "spaces": lambda text: " " + text.replace(",", "   "),
+    "upper case": lambda text: text.upper().replace("PHASE_DEG", "Phase (deg)"),
+    "empty rows": lambda text: "\n" + text.replace("\n", ",\n,,,\n\n"),
+    "title": lambda text: f"Étage 3, mesure du 4 mai, 2026\n\n{text}".encode("cp1252"),
+    "quoted": lambda text: '"' + text.strip().replace(",", '", "').replace("\n", '"\n"') + '"',
+}
+
+
+@pytest.mark.parametrize("saved", SAVED)
+def test_grids_and_tables_as_people_save_them(saved, tmp_path):
+    assert_array_equal(read(tmp_path / "map.csv", SAVED[saved](GRID)).faulty, MASK.ravel())
+    system = read(tmp_path / "map.csv", SAVED[saved](TABLE))
+    assert_array_equal(system.faulty, MASK.ravel())
+    assert_allclose(system.fault_values[system.faulty], [0.5j, -0.25], atol=1e-15)
+
+
+def test_the_first_cell_is_the_top_left_seen_from_the_front(tmp_path):
+    system = read(tmp_path / "map.csv", "row,column\n1,1\n")
+    assert_allclose(system.element_position[system.faulty], [[-1.25, 0.75]])
+
+
+def test_binary_formats_give_the_same_mask(tmp_path):
+    np.save(tmp_path / "a.npy", np.asfortranarray(MASK.astype(bool)))
+    np.save(tmp_path / "b.npy", np.array([(1, 2), (4, 5)], dtype=[("row", int), ("column", int)]))
+    scipy.io.savemat(tmp_path / "c.mat", {"broken": MASK})
+    scipy.io.savemat(tmp_path / "d.mat", {"row": [1, 4], "column": [2.0, 5.0]})
+    save_mat73(tmp_path / "e.mat", broken=MASK)
+    workbook(tmp_path / "f.xlsx", map=[["Roof"], [], *([None, *row] for row in MASK.tolist())])
+    workbook(
+        tmp_path / "g.xlsx",
+        about=[["Read me"]],
+        map=[["Column", "Row", "Remarks"], [2, 1, "burnt"], [5, 4]],
+    )
+    paths = sorted(tmp_path.iterdir())
+    assert [read(path).faulty.tolist() for path in paths] == [MASK.ravel().tolist()] * 7
+
+
+def test_the_config_can_reverse_the_marks_count_from_zero_and_pick_a_sheet(tmp_path):
+    inverse = GRID.translate(str.maketrans("01", "10"))
+    assert_array_equal(read(tmp_path / "a.csv", inverse, faulty_value=0).faulty, MASK.ravel())
+    assert_array_equal(
+        read(tmp_path / "b.csv", "row,column\n0,1\n3,4", first_index=0).faulty, MASK.ravel()
+    )
+    path = workbook(tmp_path / "c.xlsx", old=(1 - MASK).tolist(), new=MASK.tolist())
+    assert_array_equal(read(path, variable="new").faulty, MASK.ravel())
+    with pytest.raises(faultyris.InputError, match="has the sheets old, new; name the map's"):
+        read(path)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (GRID[:-12], "the grid is 3 × 6, but ris.rows × ris.columns is 4 × 6"),
+        ("0,0,0,1\n" * 6, "looks transposed"),
+        (
+            GRID.replace("0,1,0,0,0,0", "0,1,0,0,0"),
+            "line 1: has 5 cells, and the other rows have 6",
+        ),
+        (GRID.replace("0,0,0,0,1,0", "0,0,0,0,2,0"), "line 4: column 5 is '2'; it must be 0 or 1"),
+        (GRID.replace("0,1,0,0,0,0", "0,nan,0,0,0,0"), "line 1: column 2 is 'nan'"),
+        (GRID.replace("0,1,0,0,0,0", "0,,0,0,0,0"), "line 1: column 2 is ''"),
+        (GRID.replace("0", "1"), "marks every element as faulty"),
+        ("1,2\n4,5\n", "needs the header 'row,column'"),
+        ("row,column\n0,1\n", r"line 2: row is '0'.*from 1 to 4 \(faults.first_index is 1\)"),
+        ("row,column\n#REF!,2\n", "line 2: row is '#REF!'"),
+        ("row,column,status\n1,2,mended\n", "unknown column 'status'"),
+        ("row,column\n1,2.5\n", "line 2: column is '2.5'; it must be a whole number"),
+        ("row,column\n1,2\n1,2\n", "line 3: row 1, column 2 is repeated"),
+        ("row,column,amplitude,phase\n", "unknown column 'phase'"),
+        ("row,column,amplitude\n", "give both amplitude and phase_deg"),
+        (
+            TABLE.replace("0.5", "1.5"),
+            "line 2: amplitude is '1.5'; it must be a number from 0 to 1",
+        ),
+        (TABLE.replace("0.5", "0,5"), "line 2: has 5 cells under a header of 4"),
+        ("", "holds no grid"),
+        ("0," * 1_100_000, "the limit for this kind of file is 2 MB"),
+    ],
+    ids=lambda value: value[:25],
+)
+def test_a_bad_map_names_the_line_and_the_fix(content, message, tmp_path):
+    with pytest.raises(faultyris.InputError, match=f"map.csv.*{message}"):
+        read(tmp_path / "map.csv", content)
+
+
+def test_pickles_are_refused_and_never_loaded(tmp_path):
+    class Trap:
+        def __reduce__(self):
+            return (tmp_path / "loaded").touch, ()
+
+    np.save(tmp_path / "a.npy", np.array([Trap()]), allow_pickle=True)
+    (tmp_path / "b.npy").write_bytes(pickle.dumps(Trap()))
+    for name in ("a.npy", "b.npy"):
+        with pytest.raises(faultyris.InputError, match=f"{name}: holds pickled Python objects"):
+            read(tmp_path / name)
+    assert not (tmp_path / "loaded").exists()
+
+
+def test_a_huge_array_is_refused_from_its_header(tmp_path):
+    with (tmp_path / "map.npy").open("wb") as file:
+        header = {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
+        np.lib.format.write_array_header_1_0(file, header)
+    with pytest.raises(faultyris.InputError, match="1000000 × 1000000, past the limit"):
+        read(tmp_path / "map.npy")
+
+
+@pytest.mark.parametrize("suffix", ["npy", "mat", "xlsx"])
+def test_a_damaged_file_is_named(suffix, tmp_path):
+    with pytest.raises(faultyris.InputError, match=f"map.{suffix}: cannot be read"):
+        read(tmp_path / f"map.{suffix}", GRID)
