@@ -92,9 +92,8 @@ def _workbook_rows(path: Path, sheet: str | None) -> list[Row]:
     if sheet is None and len(filled) <= 1:
         return sheets[filled[0]] if filled else []
     if sheet is None or sheet not in sheets:
-        raise InputError(
-            f"{path}: has the sheets {', '.join(filled or sheets)}; name the map's in faults.variable"
-        )
+        titles = ", ".join(filled or sheets)
+        raise InputError(f"{path}: has the sheets {titles}; name the map's in faults.variable")
     return sheets[sheet]
 
 

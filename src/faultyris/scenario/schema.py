@@ -91,7 +91,7 @@ class Users(Section):
     count: Whole = Field(4, ge=0, le=MAX_USERS, description="K; 0 means sensing only")
     center_m: Position = Field((15.0, 40.0, 1.0), description="centre of the users' disc")
     radius_m: float = Field(8.0, ge=0, le=1e6, description="radius of that disc")
-    sinr_threshold_db: Decibels = Field(10.0, description="γ, for every user")
+    sinr_threshold_db: float = Field(10.0, ge=-100, le=100, description="γ, for every user")
     noise_dbm: Decibels = Field(-110.0, description="σ² at a user")
 
 

@@ -71,7 +71,7 @@ class Program:
 
     def require_zero(self, values: Array) -> None:
         rows = values.reshape(self.terms, -1).T
-        self.equalities += [row / np.linalg.norm(row) for row in rows if row.any()]
+        self.equalities += [row / length for row in rows if (length := np.linalg.norm(row))]
 
     def minimise(self, linear: Array | None = None, squares: Array | None = None) -> None:
         self.linear = np.zeros(self.terms) if linear is None else linear

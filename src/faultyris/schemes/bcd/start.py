@@ -34,6 +34,7 @@ def start_up(task: Task, repaired: bool, solve: Backend) -> tuple[State, Design]
     start = ranked_starts(system, [first.surface])[0]
     beamformers, sensing = np.split(start.factor, [system.users], axis=1)
     served = task.design(start.surface, beamformers, sensing @ adjoint(sensing))
+    require_feasible(system, served)
     state = State.fitted(system, search, served)
     return state, _attempt(state, task, repaired, solve) or served
 

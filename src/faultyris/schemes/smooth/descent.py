@@ -106,7 +106,10 @@ class Descent:
             raise SolverError("the objective is undefined at the start")
         if not objective.verify(*self.decode(point)):
             if not verified:
-                raise SolverError("the peak that the descent followed was never the highest")
+                raise SolverError(
+                    "the pseudo-true angles cannot be followed: other peaks fit as well, as "
+                    "grating lobes do"
+                )
             point, history, reason = points[verified[-1]], history[: verified[-1] + 1], PEAK_LOST
         return Iterate(*self.decode(point), np.exp(history), reason)
 
