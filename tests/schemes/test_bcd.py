@@ -112,7 +112,15 @@ def test_as_printed_lowers_its_own_objective_and_raises_the_real_mcrb():
     assert result.evaluation.mcrb > 2 * paper_result("naive", 0).evaluation.mcrb
 
 
-@pytest.mark.parametrize("changes", [{"faults.count": 1}, {"faults.count": 23}, {"users.count": 0}])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"faults.count": 1},
+        {"faults.count": 23},
+        {"users.count": 0},
+        {"target.position_m": [0.001, 60, 5]},
+    ],
+)
 def test_proposed_is_feasible_at_the_edges(changes):
     result = faultyris.design(small(changes))
     assert result.evaluation.violations == ""

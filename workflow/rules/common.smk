@@ -3,10 +3,11 @@ import re
 from dataclasses import asdict
 
 from faultyris.study.digests import code_digest
-from faultyris.study.launch import lock_directory, plan_or_exit
+from faultyris.study.launch import lock_directory, plan_or_exit, records_marker
 from faultyris.study.resources import memory_mb, runtime_minutes
 
 PLAN = plan_or_exit(workflow.overwrite_configfiles, workflow.config_settings.config)
+MARKER = records_marker()
 FIGURES = PLAN.catalogue.figures
 SUMMARIES = PLAN.catalogue.summaries
 ENVIRONMENT = "../../envs/faultyris.yaml"

@@ -1,6 +1,7 @@
 rule summarise:
     input:
         lambda wildcards: PLAN.summary_inputs(wildcards.summary),
+        MARKER,
     output:
         "results/summaries/{summary}.nc",
     log:
@@ -21,7 +22,8 @@ rule summarise:
 
 rule plot:
     input:
-        figure_inputs,
+        summary=figure_inputs,
+        marker=MARKER,
     output:
         pdf="figures/{figure}.pdf",
         csv="figures/{figure}.csv",

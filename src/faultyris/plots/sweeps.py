@@ -98,5 +98,5 @@ def snapshots_note(summary: SummaryFile) -> str:
     note = f"T = {scientific(snapshots[0])}"
     least = np.min(thresholds, initial=np.inf, where=~np.isnan(thresholds))
     if snapshots[0] < least < np.inf:
-        note += f". Compare ratios only: as errors, the bounds need T > {scientific(least)}"
+        note += f". Compare ratios only: as errors, they need T well above {scientific(least)}"
     return note

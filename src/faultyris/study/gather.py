@@ -12,8 +12,8 @@ from faultyris.arrays import Array
 from faultyris.store import netcdf
 from faultyris.store.netcdf import Record, Table
 
-# A raster is only looked at. Keeping 7 bits of each mantissa (0.03 dB) lets it compress.
-_RASTER_MASK = np.uint32(0xFFFF0000)
+# A raster is only looked at. Keeping 4 bits of each mantissa (0.3 dB) lets it compress.
+_RASTER_MASK = np.uint32(0xFFF80000)
 
 
 def gather(description: str, path: Path) -> None:

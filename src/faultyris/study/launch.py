@@ -15,6 +15,7 @@ from faultyris.study.plan import Plan
 from faultyris.study.schema import Study
 
 LOCK = Path(".snakemake") / "faultyris.lock"
+MARKER = LOCK.with_suffix(".marker")
 _held: list[IO[str]] = []
 
 
@@ -46,6 +47,18 @@ def plan_or_exit(files: Sequence[str | Path], overrides: Mapping[str, Any]) -> P
     except InputError as error:
         sys.stderr.write(f"{MARK}{error}\n")
         raise SystemExit(2) from None
+
+
+def records_marker() -> Path:
+    """A file as old as Snakemake's records of what each output was made from.
+
+    Without those records, Snakemake takes any figure that exists as up to date. With this marker
+    as an input, losing them redraws the figures instead.
+    """
+    if not MARKER.exists():
+        MARKER.parent.mkdir(exist_ok=True)
+        MARKER.touch()
+    return MARKER
 
 
 def lock_directory() -> None:

@@ -1,0 +1,121 @@
+"""Kill a run, fill its disk, damage a file: the same command then gives the same numbers."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+
+import pytest
+
+from faultyris.store import netcdf
+from tests.support import fingerprints, run, tables, wait_for
+
+CONFIG = """
+trials: 4
+schemes: [slow]
+custom_schemes: {slow: {file: slow.py}}
+sweeps: {mcrb_vs_faults: {values: [4]}}
+"""
+# It outlasts the checkpoint interval on trial 1, and meets the mishap on trial 2.
+SCHEME = """
+import os, pathlib, time
+
+def design(task):
+    mishap, trial = os.environ.get("MISHAP"), task.system.trial
+    if mishap and trial == 1:
+        time.sleep(2.1)
+    if mishap == "hang" and trial == 2:
+        pathlib.Path("hanging").touch()
+        time.sleep(100)
+    if mishap == "fill" and trial == 2:
+        with open("filler", "wb", buffering=0) as file:
+            try:
+                while file.write(bytes(4096)):
+                    pass
+            except OSError:
+                pass
+    perfect = task.reference("perfect")
+    return task.design(perfect.surface, perfect.beamformers, perfect.sensing_covariance)
+"""
+
+
+def prepared(directory):
+    (directory / "config.yaml").write_text(CONFIG)
+    (directory / "slow.py").write_text(SCHEME)
+    figures = [sys.executable, "-m", "faultyris", "figures", "mcrb_vs_faults", "--preset", "smoke"]
+    return [*figures, "--cores", "2", "--directory", str(directory)]
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    directory = tmp_path_factory.mktemp("clean")
+    run(*prepared(directory))
+    return directory
+
+
+@contextmanager
+def hanging(command, directory):
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    environment = os.environ | {"MISHAP": "hang"}
+    with subprocess.Popen(command, env=environment, start_new_session=True, **quiet) as process:
+        try:
+            wait_for((directory / "hanging").exists)
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def assert_finishes_without_redoing(command, directory, clean):
+    finished = fingerprints(directory)
+    assert {trial for _, key, trial in finished if key.startswith("slow")} == {0, 1}
+    assert not list(directory.glob("results/design/slow*/[0-9]*.nc"))
+    run(*command)
+    assert finished.items() <= fingerprints(directory).items()
+    assert tables(directory) == tables(clean) != {}
+
+
+@pytest.mark.parametrize("kill", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "sigkill"])
+def test_a_killed_run_finishes_without_redoing_finished_work(kill, tmp_path, clean):
+    command = prepared(tmp_path)
+    with hanging(command, tmp_path) as process:
+        if kill == signal.SIGKILL:
+            second = run(*command, check=False)
+            assert second.returncode and "another run is using this directory" in second.stderr
+        os.killpg(process.pid, kill)
+        assert process.wait(timeout=60) != 0
+    assert_finishes_without_redoing(command, tmp_path, clean)
+
+
+def test_a_full_disk_is_named_and_loses_no_finished_work(tmp_path, clean):
+    mount = ["mount", "-t", "tmpfs", "-o", "size=8m", "tmpfs", tmp_path]
+    if not shutil.which("mount") or run(*mount, check=False).returncode:
+        pytest.skip("mounting a small disk needs root")
+    try:
+        command = prepared(tmp_path)
+        full = run(*command, check=False, env=os.environ | {"MISHAP": "fill"})
+        assert full.returncode == 1
+        assert "the disk is full" in full.stderr and "Traceback" not in full.stderr
+        (tmp_path / "filler").unlink()
+        assert_finishes_without_redoing(command, tmp_path, clean)
+    finally:
+        run("umount", "--lazy", tmp_path)
+
+
+def test_a_truncated_file_is_named_and_deleting_it_is_enough(tmp_path, clean):
+    command = prepared(tmp_path)
+    run(*command)
+    [damaged] = tmp_path.glob("results/design/slow*/[0-9]*.nc")
+    os.truncate(damaged, damaged.stat().st_size // 2)
+    refused = run(*command, check=False)
+    assert refused.returncode == 1
+    assert f"{damaged.relative_to(tmp_path)}: is damaged" in refused.stderr
+    assert "Delete it and run the same command again" in refused.stderr
+    damaged.unlink()
+    shutil.rmtree(tmp_path / "results/summaries")
+    shutil.rmtree(tmp_path / "figures")
+    run(*command)
+    assert netcdf.read(damaged).values["trial"].tolist() == [0, 1, 2, 3]
+    assert tables(tmp_path) == tables(clean)
