@@ -69,6 +69,7 @@ scenario:
     phase_bits: null              # quantise the phases and solve the beamformers again; null does not
   solver:
     backend: native               # for the SDPs: native, or clarabel, scs or mosek through CVXPY
+    echo: paper                   # the echo that direct, regional and robust are designed for
     tolerance: 1.0e-5             # ε: ends Algorithms 1 and 2, relative
     round_tolerance: 0.001        # Algorithm 3 ends when a round gains less, relative
     max_rounds: 30                # of Algorithm 3

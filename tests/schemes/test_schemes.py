@@ -66,6 +66,18 @@ def test_regional_beats_naive_and_proposed_and_is_within_4_5_of_perfect():
     assert all(paper_result("regional", trial).evaluation.violations == "" for trial in range(5))
 
 
+def test_regional_can_be_designed_for_the_exact_echo():
+    exact = {"sensing.snapshots": 10**6, "evaluation.echo": "exact"}
+    unaware, aware = (
+        faultyris.design(faultyris.load_scenario(overrides=exact | {"solver.echo": e}), "regional")
+        for e in ("paper", "exact")
+    )
+    assert aware.design.objective_history[-1] == pytest.approx(
+        aware.evaluation.regional_lb, rel=0.01
+    )
+    assert aware.evaluation.regional_lb < unaware.evaluation.regional_lb / 2
+
+
 def test_a_fault_aware_receiver_has_no_bias_and_meets_its_crb():
     scores = paper_result("fault-aware", 0).evaluation
     assert scores.bias < 1e-9

@@ -18,17 +18,17 @@ from tests.support import small, small_result
 
 
 @pytest.mark.parametrize("users", [0, 1, 3])
-@pytest.mark.parametrize("kind", ["crb", "mcrb", "regional", "distance"])
+@pytest.mark.parametrize("kind", ["crb", "mcrb", "regional", "exact echo", "distance"])
 def test_gradients_agree_with_finite_differences(kind, users):
     nominal = small_result("perfect").design
     system = faultyris.draw_system(small({"users.count": users, "sensing.snapshots": 10**4}))
     search = AngleSearch(Aperture.of(system, nominal.surface))
+    point, region = (Cases.known(system, *region_rule(0.03, nodes)) for nodes in (1, 2))
     objective = {
         "crb": Crb(system),
-        "mcrb": MisspecifiedBound(system, search, Cases.known(system, *region_rule(0, 1)), False),
-        "regional": MisspecifiedBound(
-            system, search, Cases.known(system, *region_rule(0.03, 2)), True
-        ),
+        "mcrb": MisspecifiedBound(system, search, point, bias=False),
+        "regional": MisspecifiedBound(system, search, region, bias=True),
+        "exact echo": MisspecifiedBound(system, search, region, bias=True, exact_echo=True),
         "distance": CovarianceDistance(nominal.covariance),
     }[kind]
     descent = Descent(system, objective, ranked_starts(system, [nominal.surface])[0])

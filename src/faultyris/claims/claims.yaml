@@ -10,6 +10,7 @@ claims:
     arguments: {sweep: mcrb_vs_faults, baseline: naive, at: [20, 40, 60, 80, 100, 120, 140]}
     unit: '%'
     paper: 21.25
+    cause: &gain "Our repaired Algorithm 3 gains less. Under the printed one, the objective at the held η₀ would show far more."
 
   - id: gain-grows
     where: Abstract
@@ -17,6 +18,7 @@ claims:
     measure: ratio_growth
     arguments: {scheme: naive, over: proposed, start: 20, end: 140}
     above: 1
+    cause: &many-faults "With few working elements, serving the users costs proposed more than it gains; naive pays nothing, and fails three users of four."
 
   - id: five-rounds
     where: VI-A
@@ -49,6 +51,7 @@ claims:
     arguments: {at: 'F = 20, R = 150'}
     unit: °
     below: 1
+    cause: &beam "Our proposed design mostly lights the beam's derivatives, so its pattern is weak and its peak is often a far lobe. The paper shows one draw."
 
   - id: f20-gain
     where: VI-B
@@ -57,6 +60,7 @@ claims:
     arguments: {at: 'F = 20, R = 150', over: 'F = 0, R = 150'}
     unit: '%'
     paper: 14.33
+    cause: *beam
 
   - id: f40-azimuth
     where: VI-B
@@ -66,6 +70,7 @@ claims:
     unit: °
     paper: 1
     no_effect: 0.5
+    cause: *beam
 
   - id: f40-gain
     where: VI-B
@@ -74,6 +79,7 @@ claims:
     arguments: {variable: peak_gain, at: 'F = 0, R = 150', over: 'F = 40, R = 150'}
     paper: 10
     no_effect: 1
+    cause: *beam
 
   - id: f60-elevation
     where: VI-B
@@ -83,6 +89,7 @@ claims:
     unit: °
     paper: 1
     no_effect: 0.5
+    cause: *beam
 
   - id: f60-azimuth
     where: VI-B
@@ -92,6 +99,7 @@ claims:
     unit: °
     paper: 2
     no_effect: 0.5
+    cause: *beam
 
   - id: f60-gain
     where: VI-B
@@ -100,6 +108,7 @@ claims:
     arguments: {variable: peak_gain, at: 'F = 0, R = 150', over: 'F = 60, R = 150'}
     paper: 40
     no_effect: 1
+    cause: *beam
 
   - id: sidelobes-rise
     where: VI-B
@@ -114,6 +123,7 @@ claims:
     measure: beam
     arguments: {variable: peak_gain, at: 'F = 40, R = 200', over: 'F = 40, R = 80'}
     above: 1
+    cause: *beam
 
   - id: size-width
     where: VI-B
@@ -128,6 +138,7 @@ claims:
     measure: beam
     arguments: {variable: sidelobe_level, at: 'F = 40, R = 200', over: 'F = 40, R = 80'}
     below: 1
+    cause: *beam
 
   - id: r50-lost
     where: VI-B
@@ -145,6 +156,7 @@ claims:
     unit: °
     paper: 3
     no_effect: 0.5
+    cause: *beam
 
   - id: r200-pointing
     where: VI-B
@@ -153,6 +165,7 @@ claims:
     arguments: {at: 'F = 40, R = 200'}
     unit: °
     below: 1
+    cause: *beam
 
   - id: no-faults
     where: VI-C1
@@ -201,6 +214,7 @@ claims:
     arguments: {scheme: naive, at: 20, over: proposed, over_at: 20}
     paper: 10.5
     no_effect: 1
+    cause: *gain
 
   - id: gaps-140
     where: VI-C1
@@ -209,6 +223,7 @@ claims:
     arguments: {scheme: naive, at: 140, over: proposed, over_at: 140}
     paper: 364
     no_effect: 1
+    cause: *many-faults
 
   - id: gap-growth-proposed
     where: VI-C1
@@ -217,6 +232,7 @@ claims:
     arguments: {scheme: proposed, at: 140, over: proposed, over_at: 20}
     paper: 287
     no_effect: 1
+    cause: *many-faults
 
   - id: gap-growth-naive
     where: VI-C1
@@ -225,6 +241,7 @@ claims:
     arguments: {scheme: naive, at: 140, over: naive, over_at: 20}
     paper: 9928
     no_effect: 1
+    cause: "With ten working elements the bound is heavy-tailed, and depends on the scatterer, whose strength the paper leaves open."
 
   - id: proposed-beats-naive
     where: VI-C1
@@ -232,6 +249,7 @@ claims:
     measure: ratio
     arguments: {sweep: mcrb_vs_faults, scheme: naive, over: proposed, at: [20, 40, 60, 80, 100, 120, 140]}
     above: 1
+    cause: "It holds up to F = 100. With few working elements, serving the users costs proposed more than it gains; naive pays nothing, and fails three users of four."
 
   - id: random-worst
     where: VI-C1
@@ -271,6 +289,7 @@ claims:
     unit: '%'
     paper: 58
     no_effect: 100
+    cause: &served "The array alone can serve the users at any F, so our design always does. The paper's misses may be runs that its solver did not finish."
 
   - id: served-140
     where: VI-C1
@@ -280,6 +299,7 @@ claims:
     unit: '%'
     paper: 23.5
     no_effect: 100
+    cause: *served
 
   - id: served-naive
     where: VI-C1
@@ -289,6 +309,7 @@ claims:
     unit: '%'
     paper: 0
     no_effect: 100
+    cause: "In our fault-free design one user's own stream is the sensing beam, and that user is still served."
 
   - id: served-random
     where: VI-C1
@@ -328,6 +349,7 @@ claims:
     arguments: {sweep: mcrb_vs_elements, scheme: proposed}
     unit: '%'
     paper: 42.63
+    cause: &loss "Our proposed design stays near 3 times UB, where the paper's losses imply 1.4 to 1.75. The scatterer's strength, the assumed surface and medians do not close the gap."
 
   - id: elements-over-naive
     where: VI-C2
@@ -336,6 +358,7 @@ claims:
     arguments: {sweep: mcrb_vs_elements, baseline: naive}
     unit: '%'
     paper: 38.6
+    cause: *gain
 
   - id: elements-over-random
     where: VI-C2
@@ -344,6 +367,7 @@ claims:
     arguments: {sweep: mcrb_vs_elements, baseline: random}
     unit: '%'
     paper: 52.14
+    cause: &random "Follows from the larger loss of proposed; random's own loss is nearly 100%."
 
   - id: power-trend-perfect
     where: VI-C3
@@ -366,6 +390,7 @@ claims:
     arguments: {sweep: mcrb_vs_power, scheme: proposed}
     unit: '%'
     paper: 26.82
+    cause: *loss
 
   - id: power-over-naive
     where: VI-C3
@@ -374,6 +399,7 @@ claims:
     arguments: {sweep: mcrb_vs_power, baseline: naive}
     unit: '%'
     paper: 47.83
+    cause: *gain
 
   - id: power-over-random
     where: VI-C3
@@ -382,6 +408,7 @@ claims:
     arguments: {sweep: mcrb_vs_power, baseline: random}
     unit: '%'
     paper: 65.43
+    cause: *random
 
   - id: users-trend-perfect
     where: VI-D1
@@ -396,6 +423,7 @@ claims:
     measure: change
     arguments: {sweep: mcrb_vs_users, scheme: proposed}
     above: 1
+    cause: "The effect, about 4% for UB, is below the spread of proposed between trials."
 
   - id: users-loss-proposed
     where: VI-D1
@@ -404,6 +432,7 @@ claims:
     arguments: {sweep: mcrb_vs_users, scheme: proposed}
     unit: '%'
     paper: 36.44
+    cause: *loss
 
   - id: users-loss-naive
     where: VI-D1
@@ -427,6 +456,7 @@ claims:
     measure: change
     arguments: {sweep: mcrb_vs_sinr, scheme: perfect}
     above: 1.01
+    cause: "At −110 dBm of noise the users need under a thousandth of the power, even at 16 dB."
 
   - id: sinr-trend-proposed
     where: VI-D2
@@ -434,6 +464,7 @@ claims:
     measure: change
     arguments: {sweep: mcrb_vs_sinr, scheme: proposed}
     above: 1.01
+    cause: "The users need almost no power, and any effect is below the spread between trials."
 
   - id: random-faults-best
     where: VI-E
@@ -441,6 +472,7 @@ claims:
     measure: offset_ratio
     arguments: {at: random, others: [block, rows, columns]}
     below: 1
+    cause: *beam
 
   - id: block-elevation
     where: VI-E
@@ -450,6 +482,7 @@ claims:
     unit: °
     paper: 1
     no_effect: 0.5
+    cause: &clustered "With clustered faults our beam stays within about 1° of the target. The paper shows one draw, on a 1° grid."
 
   - id: rows-elevation
     where: VI-E
@@ -459,6 +492,7 @@ claims:
     unit: °
     paper: 3
     no_effect: 0.5
+    cause: *clustered
 
   - id: columns-azimuth
     where: VI-E
@@ -468,6 +502,7 @@ claims:
     unit: °
     paper: 1
     no_effect: 0.5
+    cause: *clustered
 
   - id: columns-elevation
     where: VI-E
@@ -477,3 +512,4 @@ claims:
     unit: °
     paper: 2
     no_effect: 0.5
+    cause: *clustered

@@ -25,7 +25,7 @@ def model_checks(summary: SummaryFile) -> tuple[Figure, Rows]:
     prior = prior_error_deg(summary)
     axes.axhline(prior, color=GREY, linestyle=":")
     rows.append({"quantity": "root_prior_error_deg", "value": prior})
-    _categories(axes, [point.capitalize() for point in summary.points])
+    _categories(axes, [point.capitalize().replace(", ", ",\n") for point in summary.points])
     series.log_scale(axes)
     axes.set_ylabel("√(regional LB) (degrees)")
     key = series.key_entry("Answering the design angle", linestyle=":")

@@ -156,6 +156,9 @@ class Solver(Section):
     backend: Literal["native", "clarabel", "scs", "mosek"] = Field(
         "native", description="for the SDPs: native, or clarabel, scs or mosek through CVXPY"
     )
+    echo: Literal["paper", "exact"] = Field(
+        "paper", description="the echo that direct, regional and robust are designed for"
+    )
     tolerance: float = Field(1e-5, gt=0, lt=1, description="ε: ends Algorithms 1 and 2, relative")
     round_tolerance: float = Field(
         1e-3, gt=0, lt=1, description="Algorithm 3 ends when a round gains less, relative"

@@ -14,4 +14,4 @@ from faultyris.schemes.task import Task
 
 def design(task: Task) -> Design:
     cases = Cases.known(task.system, np.zeros((1, 2)), np.ones(1))
-    return lowest_bound(task.system, task.reference("perfect"), cases, bias=False)
+    return lowest_bound(task, cases, bias=False)

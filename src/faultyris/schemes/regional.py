@@ -11,4 +11,4 @@ NODES = 3  # Gauss nodes on each axis
 
 def design(task: Task) -> Design:
     cases = Cases.known(task.system, *region_rule(task.system.angle_uncertainty, NODES))
-    return lowest_bound(task.system, task.reference("perfect"), cases, bias=True)
+    return lowest_bound(task, cases, bias=True)

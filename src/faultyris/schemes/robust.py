@@ -11,7 +11,7 @@ import numpy as np
 
 from faultyris.model.draw import random_directions
 from faultyris.model.faults import fault_coefficients
-from faultyris.model.geometry import region_rule, steering
+from faultyris.model.geometry import region_rule
 from faultyris.model.streams import unit_phasors
 from faultyris.model.system import Design, System
 from faultyris.schemes.smooth.misspecified import lowest_bound
@@ -25,18 +25,17 @@ DRAWS = 16  # of the faults and the scatterer, at each node
 def design(task: Task) -> Design:
     system = task.system
     mean = replace(system, fault_values=np.zeros_like(system.fault_values))
-    found = lowest_bound(mean, task.reference("perfect"), _training_cases(system), bias=True)
+    found = lowest_bound(replace(task, system=mean), _training_cases(system), bias=True)
     return replace(found, surface=system.realise(found.surface))
 
 
 def _training_cases(system: System) -> Cases:
     offsets, weights = region_rule(system.angle_uncertainty, NODES)
     count, random = DRAWS * len(weights), system.random("robust training")
-    values = fault_coefficients(random, count, system.elements) * system.faulty
-    towards = steering(system.element_position, random_directions(random, count))
     return Cases(
         weights=np.tile(weights, DRAWS) / DRAWS,
         target_angles=system.target_angles + np.tile(offsets, (DRAWS, 1)),
-        scatterer_beams=(towards * values) @ system.bs_ris_channel.T,
+        fault_values=fault_coefficients(random, count, system.elements) * system.faulty,
+        scatterer_angles=random_directions(random, count),
         scatterer_gains=abs(system.scatterer_gain) * unit_phasors(random, count),
     )

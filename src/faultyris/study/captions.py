@@ -78,7 +78,8 @@ _CAPTIONS = {
     ),
     "model_checks": (
         "The regional LB under the exact echo, with the cross terms that the paper's Remark 1 "
-        "drops, and with quantised phases, for which the beamformers are solved again. Points are "
+        "drops, for which direct, regional and robust can also be designed; and with quantised "
+        "phases, for which the beamformers are solved again. Points are "
         "medians, with 95% bootstrap intervals." + _MARKS
     ),
     "as_printed": (

@@ -163,6 +163,8 @@ class Catalogue:
         )
         checks = [Point("paper's model", None, base)]
         checks.append(Point("exact echo", None, _vary(base, "evaluation.echo", "exact")))
+        for_exact = varied(base, {"evaluation.echo": "exact", "solver.echo": "exact"}, "")
+        checks.append(Point("exact echo, designed for it", None, for_exact))
         checks += [
             Point(f"{n}-bit", None, _vary(base, "evaluation.phase_bits", n))
             for n in settings.phase_bits

@@ -14,6 +14,9 @@ from faultyris.study.figures import GROUPS, Catalogue, Summary
 from faultyris.study.loading import scheme_table
 from faultyris.study.schema import Study
 
+# These schemes do not read `solver.echo`.
+_IGNORE_ECHO = ("proposed", "naive", "random", "as-printed", "fault-aware")
+
 
 @dataclass(eq=False)
 class _Node:
@@ -147,6 +150,8 @@ class Plan:
 def _relevant(scenario: Scenario, stage: str, scheme: str) -> Scenario:
     """The scenario with whatever this job does not read set to a fixed value."""
     fixed: dict[str, Any] = {}
+    if scheme in _IGNORE_ECHO:
+        fixed["solver"] = scenario.solver.model_copy(update={"echo": "paper"})
     if scheme == FAULT_FREE:
         fixed |= {"faults": Faults(count=0), "solver": Solver()}
         if stage == "design" or scenario.evaluation.echo != "exact":  # which shows the scatterer

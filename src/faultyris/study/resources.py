@@ -24,7 +24,7 @@ SCHEME_SECONDS = {
 #: Nothing is known of a user's scheme, and the back ends through CVXPY are far slower than ours.
 UNKNOWN_SECONDS = 120.0
 START_SECONDS = 1.0
-BASE_MB = 250
+BASE_MB = 500  # a job of some 100 MB, under the three Snakemake processes that a submission starts
 CVXPY_MB = 6000  # Clarabel factors the whole cone block of the phase step
 TIME_MARGIN = 4  # for slower processors and unlucky draws
 _PAPER_ELEMENTS, _PAPER_ANTENNAS = 150, 32

@@ -11,7 +11,7 @@ import numpy as np
 from faultyris.arrays import Array, adjoint, inner, trace
 from faultyris.bounds.information import FIRST, SECOND, Expansion, information, without_gain
 from faultyris.bounds.pseudo_true import SAME_PEAK, AngleSearch, polish
-from faultyris.model.echo import PRODUCT_RULE, Aperture, echo_derivatives, point_echo
+from faultyris.model.echo import PRODUCT_RULE, echo_derivatives, point_echo
 from faultyris.model.geometry import steering, steering_derivatives
 from faultyris.model.system import System
 
@@ -81,20 +81,25 @@ class CovarianceDistance(Objective):
 
 @dataclass(frozen=True, eq=False)
 class Cases:
-    """What the truth may be: n weighted pairs of a target and a scatterer."""
+    """What the truth may be: n weighted draws of the target, the faults and the scatterer."""
 
     weights: Array
     target_angles: Array  #: (n, 2)
-    scatterer_beams: Array  #: b_F(φ'), (n, antenna)
+    fault_values: Array  #: (n, element)
+    scatterer_angles: Array  #: (n, 2)
     scatterer_gains: Array  #: α', (n,)
 
     @classmethod
     def known(cls, system: System, offsets: Array, weights: Array) -> "Cases":
         """Targets at `offsets` from the design angle, with the system's faults and scatterer."""
-        beam = Aperture.of(system, system.fault_values).beam(system.scatterer_angles)
         count = len(weights)
-        gains = np.full(count, system.scatterer_gain)
-        return cls(weights, system.target_angles + offsets, np.tile(beam, (count, 1)), gains)
+        return cls(
+            weights,
+            system.target_angles + offsets,
+            np.tile(system.fault_values, (count, 1)),
+            np.tile(system.scatterer_angles, (count, 1)),
+            np.full(count, system.scatterer_gain),
+        )
 
 
 class MisspecifiedBound(Objective):
@@ -104,10 +109,25 @@ class MisspecifiedBound(Objective):
     It moves with the design, and the gradient follows it through the implicit function theorem.
     """
 
-    def __init__(self, system: System, search: AngleSearch, cases: Cases, bias: bool) -> None:
+    def __init__(
+        self,
+        system: System,
+        search: AngleSearch,
+        cases: Cases,
+        bias: bool,
+        exact_echo: bool = False,
+    ) -> None:
         self._system, self._search, self._cases, self._bias = system, search, cases, bias
-        self._steering = steering(system.element_position, cases.target_angles) * system.working
         self._tracked = self._latest = cases.target_angles
+        # Each case has two reflectors, the target and then the scatterer. Remark 1 shows the first
+        # only to the working elements, and the second only to the faulty ones.
+        angles = np.stack([cases.target_angles, cases.scatterer_angles], axis=1)
+        towards = steering(system.element_position, angles)
+        self._steering = towards * system.working * np.array([[1], [exact_echo]])
+        through_faults = towards * cases.fault_values[:, None] * np.array([[exact_echo], [1]])
+        self._fixed_beams = through_faults @ system.bs_ris_channel.T
+        gains = np.broadcast_arrays(system.target_gain, cases.scatterer_gains)
+        self._gains = np.stack(gains, axis=1)[..., None, None]
 
     def accept(self) -> None:
         self._tracked = self._latest
@@ -122,14 +142,12 @@ class MisspecifiedBound(Objective):
         self._tracked = self._search.fit(factor, self._truth(surface, factor)[1])
 
     def _truth(self, surface: Array, factor: Array) -> tuple[Array, Array]:
-        system, cases = self._system, self._cases
-        beams = (self._steering * surface) @ system.bs_ris_channel.T
-        clutter = cases.scatterer_gains[:, None, None] * point_echo(cases.scatterer_beams, factor)
-        return beams, system.target_gain * point_echo(beams, factor) + clutter
+        beams = (self._steering * surface) @ self._system.bs_ris_channel.T + self._fixed_beams
+        return beams, (self._gains * point_echo(beams, factor)).sum(axis=1)
 
     def __call__(self, surface: Array, factor: Array) -> tuple[float, Array, Array]:
         system, cases, aperture = self._system, self._cases, self._search.aperture
-        target_beams, echoes = self._truth(surface, factor)
+        true_beams, echoes = self._truth(surface, factor)
         self._latest, _ = polish(aperture, factor, echoes, self._tracked)
         beams = aperture.beams(self._latest, 3)
         fit = Expansion.of(echo_derivatives(beams[:, :6], factor), echoes)
@@ -162,13 +180,11 @@ class MisspecifiedBound(Objective):
         by_model = by_model.reshape(shape)[:, :3] * gain
         by_factor += _echo_backward(beams[:, :3], factor, by_model)[1]
 
-        by_echo = (by_echo + more).reshape(-1, 1, *factor.shape)
-        by_target, lit_target = _echo_backward(
-            target_beams[:, None], factor, np.conj(system.target_gain) * by_echo
-        )
-        by_echo = cases.scatterer_gains.conj()[:, None, None, None] * by_echo
-        by_factor += lit_target + _echo_backward(cases.scatterer_beams[:, None], factor, by_echo)[1]
-        by_surface = (self._steering * (by_target[:, 0].conj() @ system.bs_ris_channel)).conj()
+        by_echo = self._gains.conj() * (by_echo + more).reshape(-1, 1, *factor.shape)
+        by_beams, lit = _echo_backward(true_beams[:, :, None], factor, by_echo[:, :, None])
+        by_factor += lit.sum(axis=1)
+        by_elements = self._steering * (by_beams[:, :, 0].conj() @ system.bs_ris_channel)
+        by_surface = by_elements.sum(axis=1).conj()
         return float(value), cases.weights @ by_surface, np.tensordot(cases.weights, by_factor, 1)
 
 
