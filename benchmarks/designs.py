@@ -3,14 +3,17 @@
 import argparse
 import resource
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 
 import faultyris
 from benchmarks.common import print_table, timed
 from faultyris.bounds.evaluation import evaluate
+from faultyris.schemes import proposed
 from faultyris.schemes.registry import SCHEMES
 from faultyris.schemes.running import one_blas_thread, run_scheme, seen_by
+from faultyris.solvers import interior_point
 
 SIDES = (10, 14, 20)
 FAULTY_SHARE = 40 / 150
@@ -63,9 +66,27 @@ def by_size(trials):
     print(f"The time of proposed grows as R^{exponent:.1f}.\n")
 
 
+def accuracy(trials):
+    """What the rank-one shortcut does to the result, against solving every phase SDP in full."""
+
+    def in_full(program):
+        program.guess = None
+        return interior_point.solve(program)
+
+    scenario, rows = faultyris.load_scenario(), []
+    for name, solve in (("In full", in_full), ("With the shortcut", interior_point.solve)):
+        scheme = partial(proposed.design, solve=solve)
+        runs = [timed(faultyris.design, scenario, scheme, trial) for trial in range(trials)]
+        median = np.median([result.evaluation.mcrb for result, _ in runs])
+        seconds = np.mean([each for _, each in runs])
+        rows.append({"Phase SDPs": name, "Median MCRB (rad²)": f"{median:.6f}", "Seconds": seconds})
+    print_table(rows)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=10)
     trials = parser.parse_args().trials
     by_size(trials // 2)
     by_scheme(trials)
+    accuracy(trials)

@@ -17,7 +17,11 @@ from faultyris.schemes.running import one_blas_thread
 from faultyris.solvers import interior_point
 
 SAME_OPTIMUM = 1e-5
-PLAIN_SOLVERS = {"CLARABEL": {}, "SCS": {"eps": 1e-7, "time_limit_secs": 60}}
+TIME_LIMIT = 120  # seconds; a solver that has not finished by then is that much slower at least
+PLAIN_SOLVERS = {
+    "SCS": {"eps": 1e-7, "time_limit_secs": TIME_LIMIT},
+    "CLARABEL": {"time_limit": TIME_LIMIT},
+}
 
 
 def row(name, runs, ours):
@@ -60,6 +64,14 @@ def against_general(title, programs, instances):
     print_table(rows)
 
 
+def plain_optimum(problem, solver, options):
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return problem.solve(solver=solver, **options)
+    except cp.SolverError:
+        return np.nan
+
+
 def against_plain(trials):
     scenario, reference, runs = faultyris.load_scenario(), [], {name: [] for name in PLAIN_SOLVERS}
     for trial in range(trials):
@@ -78,11 +90,7 @@ def against_plain(trials):
         reference.append((ours(program)[0], seconds))
         for name, options in PLAIN_SOLVERS.items():
             problem = plain.beamforming_problem(state, scenario.solver.slack)
-            try:
-                with warnings.catch_warnings(action="ignore"):
-                    runs[name].append(timed(problem.solve, solver=name, **options))
-            except cp.SolverError:
-                runs[name].append((np.nan, np.nan))
+            runs[name].append(timed(plain_optimum, problem, name, options))
     print("Beamforming step, built and solved, against the plain model at full dimension.\n")
     rows = [row(f"CVXPY with {name}", each, reference) for name, each in runs.items()]
     print_table([row("Ours", reference, reference), *rows])
@@ -91,8 +99,8 @@ def against_plain(trials):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=5)
-    parser.add_argument("--instances", type=int, default=8)
-    parser.add_argument("--plain-trials", type=int, default=2)
+    parser.add_argument("--instances", type=int, default=6)
+    parser.add_argument("--plain-trials", type=int, default=1)
     options = parser.parse_args()
     with one_blas_thread():
         phase, beamforming = recorded_programs(options.trials)

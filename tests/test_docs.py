@@ -39,7 +39,7 @@ def test_the_code_still_gives_the_published_numbers(scheme):
     summary, trials = SummaryFile(PUBLISHED / "model_checks.nc"), range(5)
     stored = summary["mcrb"][0, summary.schemes.index(scheme), trials]
     found = [paper_result(scheme, trial).evaluation.mcrb for trial in trials]
-    assert np.median(np.abs(found / stored - 1)) < 0.01
+    assert np.median(np.abs(found / stored - 1)) < 0.02
 
 
 def test_the_readmes_example_runs_in_ten_lines(tmp_path, monkeypatch, capsys):

@@ -13,7 +13,7 @@ if [ "$(id -u)" != 0 ]; then
 fi
 # SLURM_CONF does not reach the jobs, so the config has to be at SLURM's own place.
 if { [ -e "$conf" ] && ! grep -qxF "$mark" "$conf"; } || [ -n "${SLURM_CONF:-}" ] ||
-    pgrep -x 'slurmctld|slurmd' >/dev/null; then
+    pgrep -x slurmctld >/dev/null || pgrep -x slurmd >/dev/null; then
     echo "slurm_check: this machine has a SLURM of its own, which is left alone" >&2
     exit 2
 fi
@@ -79,6 +79,7 @@ SelectTypeParameters=CR_Core
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 ReturnToService=2
+MinJobAge=3600
 StateSaveLocation=$state/controller
 SlurmdSpoolDir=$state/node
 SlurmctldPidFile=$state/slurmctld.pid

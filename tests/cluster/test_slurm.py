@@ -37,6 +37,7 @@ def test_smoke_survives_scancel_and_gives_the_numbers_of_a_local_run(tmp_path):
             driver.terminate()
 
     assert queue("CANCELLED", "%i") == [victim]
+    assert set(queue("COMPLETED", "%C")) == {"2"}
     assert 2 < len(queue("COMPLETED", "%i")) < 10  # for about a hundred jobs
     assert finished and finished.items() <= fingerprints(cluster).items()
     asked = int(queue("CANCELLED", "%m")[0].removesuffix("M"))

@@ -11,7 +11,7 @@ rule summarise:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=doubling(300 + PLAN.study.trials // 10),
+        mem_mb=doubling(600 + PLAN.study.trials // 10),
         runtime=doubling(2 + PLAN.study.trials // 1000),
     params:
         summary=lambda wildcards: PLAN.summary_json(wildcards.summary),
@@ -40,7 +40,7 @@ rule plot:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=doubling(500 + PLAN.study.trials // 10),
+        mem_mb=doubling(800 + PLAN.study.trials // 10),
         runtime=doubling(2 + PLAN.study.trials // 1000),
     params:
         drawer=lambda wildcards: FIGURES[wildcards.figure].drawer,

@@ -15,7 +15,7 @@ rule claims:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=doubling(500 + PLAN.study.trials),
+        mem_mb=doubling(800 + PLAN.study.trials),
         runtime=doubling(2 + PLAN.study.trials // 200),
     params:
         code=code_digest("claims", "study/summary.py", "study/statistics.py"),
@@ -37,7 +37,7 @@ rule page:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=doubling(500 + PLAN.study.trials),
+        mem_mb=doubling(800 + PLAN.study.trials),
         runtime=doubling(2 + PLAN.study.trials // 200),
     params:
         figures=figures_json(),

@@ -40,8 +40,10 @@ def run(options: Namespace) -> int:
                 result = api.evaluate(scenario, **arrays, trial=trial)
             except InputError as error:
                 raise InputError(f"{options.design}: {error}") from None
+    _write(options, result)  # first, so that a closed pipe cannot lose the files
     describe.result(result)
-    _write(options, result)
+    for path in filter(None, (options.out, options.phases, options.beampattern)):
+        print(f"Wrote {path}")
     return 0
 
 
@@ -97,5 +99,3 @@ def _write(options: Namespace, result: api.Result) -> None:
 
         pattern = beampattern(result.system, result.design)
         save_beampattern(options.beampattern, pattern, result.system.target_angles, result.scheme)
-    for path in filter(None, (options.out, options.phases, options.beampattern)):
-        print(f"Wrote {path}")

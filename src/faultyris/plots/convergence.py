@@ -43,6 +43,10 @@ def _histories(summary: SummaryFile, styles: dict[tuple[int, int], Look]) -> tup
         for (p, s), style in styles.items():
             medians = [estimate(samples, np.median) for samples in history[p, s].T]
             series.curve(axes, range(len(medians)), medians, style, markersize=3)
+            if len(summary.points) > 1 and s == 0:
+                end = (len(medians) - 1, medians[-1].value)
+                above = {"xytext": (0, 3), "textcoords": "offset points", "ha": "right"}
+                axes.annotate(f"F = {summary.points[p]}", end, fontsize=7, **above)
             quantity = name.replace("_history", "_rad2")
             for index, median in enumerate(medians):
                 rows.append(
