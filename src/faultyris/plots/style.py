@@ -46,6 +46,7 @@ class Look:
     color: Any
     marker: str
     linestyle: Any
+    zorder: float = 2
 
 
 LOOKS = {
@@ -55,7 +56,7 @@ LOOKS = {
     "random": Look("0.5", "v", "-."),
     "as-printed": Look(_BROWN, "X", "--"),
     "direct": Look(_PURPLE, "D", "-."),
-    "regional": Look(_GREEN, "P", "-"),
+    "regional": Look(_GREEN, "P", "-", zorder=3),
     "fault-aware": Look(_ORANGE, "h", "--"),
     "robust": Look(_SKY, "<", (0, (3, 1, 1, 1, 1, 1))),
     "robust-pilots": Look(_PINK, ">", (0, (5, 1))),
