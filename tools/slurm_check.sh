@@ -103,4 +103,4 @@ if ! ready; then
     exit 1
 fi
 
-uv run --locked --extra slurm pytest -m slurm tests/cluster "$@"
+uv run --extra slurm pytest -m slurm tests/cluster "$@"

@@ -1,6 +1,7 @@
 """The `faultyris` command. Only this package prints."""
 
 import logging
+import os
 import sys
 from collections.abc import Sequence
 
@@ -31,6 +32,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         prefix = "infeasible: " if isinstance(error, InfeasibleError) else ""
         print(f"faultyris: {prefix}{error}", file=sys.stderr)
         return status
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except KeyboardInterrupt:
         print("faultyris: interrupted", file=sys.stderr)
         return INTERRUPTED

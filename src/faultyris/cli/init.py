@@ -20,8 +20,9 @@ def run(options: Namespace) -> int:
         if target.exists():
             raise InputError(f"{target}: exists already, and is left as it is; name another folder")
     for target, source in copies.items():
+        content = source.read_bytes()
         with atomic_path(target) as temporary:
-            temporary.write_bytes(source.read_bytes())
+            temporary.write_bytes(content)
     print(f"Wrote {directory / 'config.yaml'}, with examples beside it. Edit it, then run:")
     print(f"  faultyris figures --directory {directory}")
     return 0
