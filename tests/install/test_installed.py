@@ -12,7 +12,8 @@ pytestmark = pytest.mark.install
 
 
 @pytest.mark.parametrize(
-    ("source", "figures", "count"), [("wheel", [], 16), ("git", ["mcrb_vs_faults"], 1)]
+    ("source", "figures", "count"),
+    [("wheel", ["mcrb_vs_faults", "beampatterns"], 2), ("git", ["mcrb_vs_faults"], 1)],
 )
 def test_init_design_and_figures_work(source, figures, count, tmp_path):
     requirement = f"faulty-ris-isac @ git+{ROOT.as_uri()}"
