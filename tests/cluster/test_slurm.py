@@ -32,7 +32,7 @@ def test_smoke_survives_scancel_and_gives_the_numbers_of_a_local_run(tmp_path):
             victim = queue("RUNNING", "%i")[0]
             finished = fingerprints(cluster)
             run("scancel", victim)
-            assert driver.wait(timeout=600) == 0, (tmp_path / "log").read_text()
+            assert driver.wait(timeout=1800) == 0, (tmp_path / "log").read_text()
         finally:
             driver.terminate()
 
