@@ -13,7 +13,7 @@ from faultyris.model.draw import draw_system
 from faultyris.model.system import Design, System
 from faultyris.scenario.schema import Scenario
 from faultyris.scenario.validation import suggestion
-from faultyris.schemes.adapt import under_options
+from faultyris.schemes.adapt import knowing_faults, under_options
 from faultyris.schemes.registry import SCHEMES, SchemeFunction
 from faultyris.schemes.running import one_blas_thread, run_scheme, seen_by
 from faultyris.schemes.task import Task, assemble
@@ -92,10 +92,10 @@ def evaluate(
     def external(task: Task) -> Design:
         assumed = surface if assumed_surface is None else assumed_surface
         given = assemble(task.system, surface, assumed, beamformers, sensing_covariance)
-        if assumed_surface is None:
-            working = given.surface * task.system.working
-            default = working if fault_aware else task.reference("perfect").surface
-            given = replace(given, assumed_surface=default)
+        if assumed_surface is None and fault_aware:
+            given = knowing_faults(task.system, given)
+        elif assumed_surface is None:
+            given = replace(given, assumed_surface=task.reference("perfect").surface)
         return replace(given, fault_aware=fault_aware, stop_reason="made elsewhere")
 
     return design(scenario, external, trial)

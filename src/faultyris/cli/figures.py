@@ -1,6 +1,5 @@
 """`faultyris figures`: check the config, then run the workflow."""
 
-import io
 import re
 import signal
 import subprocess
@@ -10,21 +9,19 @@ from collections import deque
 from collections.abc import Iterable
 from pathlib import Path
 
-from ruamel.yaml import YAML
-
 from faultyris.cli import describe
 from faultyris.cli.progress import bar
 from faultyris.errors import InputError
 from faultyris.jobs.script import MARK
 from faultyris.scenario.schema import Scenario
-from faultyris.scenario.settings import Settings
+from faultyris.scenario.settings import Settings, to_yaml
 from faultyris.scenario.validation import suggestion
 from faultyris.store.atomic import atomic_path
 from faultyris.study.bundle import CONFIG, ROOT
 from faultyris.study.digests import digest
 from faultyris.study.launch import checked_plan
 from faultyris.study.loading import load_study
-from faultyris.study.plan import Plan
+from faultyris.study.plan import Plan, files_of
 from faultyris.study.resources import expected_seconds
 from faultyris.study.summary import SummaryFile
 
@@ -40,7 +37,7 @@ def run(options: Namespace) -> int:
     plan = checked_plan(load_study(_config_files(options), _overrides(options), options.preset))
     names = [name.removeprefix("figures/") for name in options.names] or ["all"]
     figures = _figures(plan, names)
-    targets = [f"figures/{name}.{suffix}" for name in figures for suffix in ("pdf", "png", "csv")]
+    targets = files_of(figures)
     targets += ["figures/report.html"] * ("report" in names)
     profile = ["--profile", str(_profile(options.profile, directory))] if options.profile else []
     describe.fault_map(plan.study.scenario)
@@ -96,13 +93,10 @@ def _profile(name: str, directory: Path) -> Path:
 
 
 def _resolved_config(plan: Plan, directory: Path) -> Path:
-    text = io.StringIO()
-    writer = YAML(typ="safe", pure=True)
-    writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
-    writer.dump(plan.study.model_dump(), text)
-    path = directory.absolute() / ".snakemake" / f"faultyris-{digest(text.getvalue())}.yaml"
+    text = to_yaml(plan.study.model_dump())
+    path = directory.absolute() / ".snakemake" / f"faultyris-{digest(text)}.yaml"
     with atomic_path(path) as temporary:
-        temporary.write_text(text.getvalue(), encoding="utf-8")
+        temporary.write_text(text, encoding="utf-8")
     return path
 
 

@@ -1,17 +1,16 @@
 """figures/report.html: one file, with nothing to fetch."""
 
 import base64
-import io
 import json
 from collections.abc import Sequence
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from ruamel.yaml import YAML
 
 from faultyris import __version__
 from faultyris.claims import tables
 from faultyris.claims.verdicts import judge
+from faultyris.scenario.settings import to_yaml
 from faultyris.store.atomic import atomic_path
 
 
@@ -37,14 +36,7 @@ def write_page(
         counts=tables.trial_counts(summaries),
         run_time=tables.run_time(summaries),
         versions=[{"faultyris": __version__} | first.attribute("versions")],
-        config=_as_yaml(study_json),
+        config=to_yaml(json.loads(study_json)),
     )
     with atomic_path(path) as temporary:
         temporary.write_text(page, encoding="utf-8")
-
-
-def _as_yaml(text: str) -> str:
-    stream, writer = io.StringIO(), YAML(typ="safe", pure=True)
-    writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
-    writer.dump(json.loads(text), stream)
-    return stream.getvalue()

@@ -1,5 +1,6 @@
 """Settings from YAML files and overrides, each remembering where it came from."""
 
+import io
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -107,6 +108,14 @@ class Settings:
             if near:
                 return self.origins[near[-1]]
         return None
+
+
+def to_yaml(config: Mapping[str, Any]) -> str:
+    """With the keys in their own order."""
+    stream, writer = io.StringIO(), YAML(typ="safe", pure=True)
+    writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    writer.dump(config, stream)
+    return stream.getvalue()
 
 
 def _flatten(mapping: Mapping[str, Any], prefix: Key) -> Iterator[tuple[Key, Any]]:

@@ -4,8 +4,6 @@ A cone has a multiplier X and a slack S that must equal offset + 𝒜*(u), for s
 variables u. Linearising X S = μ I gives 𝒜(X + dX) = pull − M · du, and that is all the method sees.
 """
 
-from typing import Protocol
-
 import numpy as np
 from scipy.linalg import lapack
 
@@ -18,19 +16,6 @@ _LARGE = 32
 _PHASE_REACH = 0.5
 
 
-class Cone(Protocol):
-    order: int  #: how many eigenvalues carry complementarity
-    measured: Array  #: 𝒜(X)
-    residual: float  #: how far the slack is from its definition
-
-    def observe(self, variables: Array) -> None: ...
-    def linearise(self) -> Array: ...
-    def pull(self, target: float | None) -> Array: ...
-    def aim(self, change: Array) -> tuple[float, float]: ...
-    def complementarity(self, multiplier_step: float, slack_step: float) -> float: ...
-    def advance(self, multiplier_step: float, slack_step: float) -> None: ...
-
-
 class MatrixCone:
     """Equal-sized positive semidefinite blocks, with the HKM search direction."""
 
@@ -38,6 +23,7 @@ class MatrixCone:
         self._operator, self._offset = operator, offset
         self._pair = np.stack([multiplier, slack])
         self._change = np.zeros_like(self._pair)
+        #: How many eigenvalues carry complementarity.
         self.order = multiplier.shape[0] * multiplier.shape[1]
 
     @property
@@ -45,6 +31,7 @@ class MatrixCone:
         return self._pair[0]
 
     def observe(self, variables: Array) -> None:
+        """Set `measured` to 𝒜(X), and `residual` to how far the slack is from its definition."""
         self.measured = self._operator.apply(self._pair[0])
         self._mismatch = self._offset + self._operator.combine(variables) - self._pair[1]
         self.residual = inner(self._mismatch, self._mismatch) ** 0.5

@@ -55,10 +55,8 @@ class Plan:
                 ]
 
     def figure_files(self, *groups: str) -> list[str]:
-        names = [
-            figure.name for figure in self.catalogue.figures.values() if figure.group in groups
-        ]
-        return [f"figures/{name}.{suffix}" for name in names for suffix in ("pdf", "png", "csv")]
+        figures = self.catalogue.figures.values()
+        return files_of([figure.name for figure in figures if figure.group in groups])
 
     def summary_path(self, name: str) -> Path:
         return (PUBLISHED if self.study.published else RESULTS / "summaries") / f"{name}.nc"
@@ -145,6 +143,10 @@ class Plan:
                 inputs={role: self._job(source, first) for role, source in node.inputs.items()},
             )
         return path
+
+
+def files_of(figures: list[str]) -> list[str]:
+    return [f"figures/{name}.{suffix}" for name in figures for suffix in ("pdf", "png", "csv")]
 
 
 def _relevant(scenario: Scenario, stage: str, scheme: str) -> Scenario:
