@@ -65,6 +65,7 @@ dependencies:
       - "ruamel-yaml==0.19.1"
       - "scipy==1.17.1 ; python_full_version < '3.12'"
       - "scipy==1.18.1 ; python_full_version >= '3.12'"
+      - "seaborn==0.13.2"
       - "smart-open==7.7.1"
       - "smmap==5.0.3"
       - "snakemake==9.27.2"

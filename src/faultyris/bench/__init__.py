@@ -1,0 +1,1 @@
+"""From measurements on a bench: test patterns, diagnosis and retuning. It opens no file."""
