@@ -54,12 +54,20 @@ scenario:
     ris_user_exponent: 2.2        # path-loss exponent
     bs_ris_k_factor: 10           # Rician, linear; .inf is line of sight
     ris_user_k_factor: 1          # Rician, linear; .inf is line of sight
+    bs_ris_paths: null            # a geometric BS-RIS channel of this many paths; null is Rician
     file: null                    # H and h from .mat, .npz or .nc, in place of a draw
     element_order: rows           # the file lists elements row by row, or column by column
     conjugate: false              # conjugate the file's H and h on reading
     convention: paper             # what the file holds: paper, downlink or physical
     bs_ris_variable: null         # the file's name for H, if it is another
     ris_user_variable: null       # the file's name for h, if it is another
+    direct_link: false            # read the BS-user channel Hd from the file too
+    direct_variable: null         # the file's name for Hd, if it is another
+  errors:                         # how well the channels are known; null is exactly
+    ris_user_db: null             # power of each RIS-user channel's error, over the channel's own
+    bs_ris_db: null               # the same for the BS-RIS channel
+    phase_deg: null               # standard deviation of each working element's phase
+    outage: 0.05                  # share of draws in which a user may miss its SINR
   faults:
     count: 40                     # F
     pattern: random               # random, or from the top-left corner: block, rows or columns

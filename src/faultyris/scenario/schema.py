@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from faultyris.scenario.fields import (
     Decibels,
@@ -21,6 +21,7 @@ from faultyris.scenario.surface import Ris
 # Far above real use, and low enough that a typing slip is refused before memory is taken.
 MAX_ANTENNAS = 256
 MAX_USERS = 32
+MAX_PATHS = 1000
 MAX_TRIALS = 100_000
 REFERENCE_DISTANCE_M = 1.0  # d0 of the path loss, which has no meaning any closer
 
@@ -59,6 +60,9 @@ class Channel(Section):
     ris_user_exponent: Exponent = Field(2.2, description="path-loss exponent")
     bs_ris_k_factor: KFactor = Field(10.0, description="Rician, linear; .inf is line of sight")
     ris_user_k_factor: KFactor = Field(1.0, description="Rician, linear; .inf is line of sight")
+    bs_ris_paths: Annotated[Whole, Field(ge=1, le=MAX_PATHS)] | None = Field(
+        None, description="a geometric BS-RIS channel of this many paths; null is Rician"
+    )
     file: str | None = Field(None, description="H and h from .mat, .npz or .nc, in place of a draw")
     element_order: Literal["rows", "columns"] = Field(
         "rows", description="the file lists elements row by row, or column by column"
@@ -71,6 +75,33 @@ class Channel(Section):
     ris_user_variable: str | None = Field(
         None, description="the file's name for h, if it is another"
     )
+    direct_link: bool = Field(False, description="read the BS-user channel Hd from the file too")
+    direct_variable: str | None = Field(
+        None, description="the file's name for Hd, if it is another"
+    )
+
+
+class Errors(Section):
+    ris_user_db: Decibels | None = Field(
+        None, description="power of each RIS-user channel's error, over the channel's own"
+    )
+    bs_ris_db: Decibels | None = Field(None, description="the same for the BS-RIS channel")
+    phase_deg: Annotated[float, Field(ge=0, le=90)] | None = Field(
+        None, description="standard deviation of each working element's phase"
+    )
+    outage: float = Field(
+        0.05, ge=1e-3, le=0.5, description="share of draws in which a user may miss its SINR"
+    )
+
+    @field_validator("ris_user_db", "bs_ris_db")
+    @classmethod
+    def _weaker_than_the_channel(cls, decibels: float | None) -> float | None:
+        if decibels is not None and decibels > 0:
+            raise ValueError(
+                f"an error of +{decibels:g} dB is stronger than the channel itself; "
+                f"one that is {decibels:g} dB below it is -{decibels:g}"
+            )
+        return decibels
 
 
 class Faults(Section):
@@ -114,6 +145,7 @@ class Scenario(Section):
     target: Target = Field(default_factory=Target)
     scatterer: Scatterer = Field(default_factory=Scatterer)
     channel: Channel = Field(default_factory=Channel)
+    errors: Errors = Field(default_factory=Errors)
     faults: Faults = Field(default_factory=Faults)
     sensing: Sensing = Field(default_factory=Sensing)
     evaluation: EvaluationOptions = Field(default_factory=EvaluationOptions)
@@ -142,6 +174,21 @@ class Scenario(Section):
             raise ValueError(
                 f"evaluation.phase_bits: rounds a continuous design, and with {key} the design is "
                 "on states already; set one of them to null"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_channel_source(self) -> Self:
+        channel = self.channel
+        if channel.direct_link and channel.file is None:
+            raise ValueError(
+                "channel.direct_link: the BS-user channel Hd is read from channel.file, "
+                "which is not set"
+            )
+        if channel.bs_ris_paths is not None and channel.file is not None:
+            raise ValueError(
+                "channel.bs_ris_paths: draws the BS-RIS channel, and channel.file gives it; "
+                "set one of them to null"
             )
         return self
 
