@@ -1,4 +1,5 @@
-# The workflow's config. Every key is optional, and shows its default here.
+# The workflow's config. Every key is optional, and shows its default here, except for
+# scenario.sensing.snapshots.
 # A preset (smoke, paper) replaces only the values that you leave at their defaults.
 # Paths are relative to this file.
 
@@ -76,7 +77,8 @@ scenario:
     first_index: 1                # number of a table's first row, column
     variable: null                # the sheet or variable, if the file has several
   sensing:
-    snapshots: 100                # T; variances scale as 1/T
+    snapshots: 1000000            # T; variances scale as 1/T. Left out, it is 100: too few to
+                                  # estimate the angles, so that only ratios of bounds mean anything
     noise_dbm: -110               # σ² at the base station
     angle_uncertainty_deg: 2      # the target lies within this of the design angle, each axis
   evaluation:

@@ -6,7 +6,9 @@ scenario:
   bs: {antennas: 8}
   users: {count: 2}
   faults: {count: 4}
-  sensing: {noise_dbm: -135}  # so small a surface would hear next to nothing otherwise
+  sensing:
+    snapshots: 1000000
+    noise_dbm: -135  # so small a surface would hear next to nothing otherwise
   solver: {max_rounds: 4}
 
 sweeps:

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from faultyris.scenario.fields import (
     Decibels,
@@ -93,15 +93,15 @@ class Errors(Section):
         0.05, ge=1e-3, le=0.5, description="share of draws in which a user may miss its SINR"
     )
 
-    @field_validator("ris_user_db", "bs_ris_db")
-    @classmethod
-    def _weaker_than_the_channel(cls, decibels: float | None) -> float | None:
-        if decibels is not None and decibels > 0:
-            raise ValueError(
-                f"an error of +{decibels:g} dB is stronger than the channel itself; "
-                f"one that is {decibels:g} dB below it is -{decibels:g}"
-            )
-        return decibels
+    @model_validator(mode="after")
+    def _check_signs(self) -> Self:
+        for key, decibels in (("ris_user_db", self.ris_user_db), ("bs_ris_db", self.bs_ris_db)):
+            if decibels is not None and decibels > 0:
+                raise ValueError(
+                    f"errors.{key}: an error of +{decibels:g} dB is stronger than the channel "
+                    f"itself; one that is {decibels:g} dB below it is -{decibels:g}"
+                )
+        return self
 
 
 class Faults(Section):
