@@ -1,0 +1,123 @@
+"""How much the true echo resembles the one that the receiver assumes.
+
+Through a channel of few paths, b(φ) stays in a space of few dimensions, so distant angles give
+nearly the same echo. A small mismatch then lets a distant peak of the likelihood win, and the LB
+about that peak has no gradient towards the target. The costs here need no peak.
+
+A gradient by a complex array X is the array X̄ with dL = Re⟨X̄, dX⟩.
+"""
+
+import numpy as np
+
+from faultyris.arrays import Array
+from faultyris.model.echo import Aperture, point_echo
+from faultyris.model.geometry import steering
+from faultyris.model.system import System
+from faultyris.schemes.smooth.objectives import Cases, Objective
+from faultyris.schemes.smooth.precoder import batch_inner
+
+
+class TrueEchoes:
+    """Ḡ Z of eqs. (12) and (13) in each case, as a function of the working elements and of Z.
+
+    Args:
+        system: gives H, the target's gain and which elements work.
+        cases: what the truth may be.
+        exact_echo: whether to keep the cross paths that Remark 1 drops.
+    """
+
+    def __init__(self, system: System, cases: Cases, *, exact_echo: bool = False) -> None:
+        self._system = system
+        # Each case has two reflectors, the target and then the scatterer. Remark 1 shows the first
+        # only to the working elements, and the second only to the faulty ones.
+        angles = np.stack([cases.target_angles, cases.scatterer_angles], axis=1)
+        towards = steering(system.element_position, angles)
+        self._tunable = slice(2 if exact_echo else 1)
+        self._steering = towards[:, self._tunable] * system.working
+        through_faults = towards * cases.fault_values[:, None] * np.array([[exact_echo], [1]])
+        self._fixed_beams = system.at_array(through_faults)
+        gains = np.broadcast_arrays(system.target_gain, cases.scatterer_gains)
+        self._gains = np.stack(gains, axis=1)[..., None, None]
+
+    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array]:
+        """Each reflector's beam, (case, 2, antenna), and the echoes, (case, antenna, column)."""
+        beams = self._fixed_beams.copy()
+        beams[:, self._tunable] += self._system.at_array(self._steering * surface)
+        return beams, (self._gains * point_echo(beams, factor)).sum(axis=1)
+
+    def backward(self, beams: Array, factor: Array, by_echoes: Array) -> tuple[Array, Array]:
+        """Carry a gradient by the echoes back to v and to Z. `beams` are those of the call."""
+        by_beams, by_factor = _point_echo_backward(
+            beams, factor, self._gains.conj() * by_echoes[:, None]
+        )
+        by_fields = self._system.at_surface(by_beams[:, self._tunable].conj())
+        return (self._steering * by_fields).sum(axis=(0, 1)).conj(), by_factor
+
+
+class UnexplainedShare(Objective):
+    r"""The share of the true echo's energy that the assumed echo leaves, at the true angles.
+
+    With :math:`M` the true echo and :math:`\tilde M` the assumed one, it is the weighted mean over
+    the cases of
+
+    .. math:: 1 - \frac{|\langle \tilde M, M \rangle|^2}{\|\tilde M\|^2 \, \|M\|^2}.
+
+    Where that is zero no other angle fits better, so the estimate has no bias. It does not depend
+    on the echo's strength.
+
+    Args:
+        system: gives H, the target's gain and which elements work.
+        assumed: the surface that the receiver assumes.
+        cases: what the truth may be.
+        exact_echo: whether to keep the cross paths that Remark 1 drops.
+    """
+
+    def __init__(
+        self, system: System, assumed: Aperture, cases: Cases, *, exact_echo: bool = False
+    ) -> None:
+        self._truth = TrueEchoes(system, cases, exact_echo=exact_echo)
+        self._assumed_beams = assumed.beam(cases.target_angles)
+        self._weights = cases.weights
+
+    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
+        beams, echoes = self._truth(surface, factor)
+        assumed = point_echo(self._assumed_beams, factor)
+        match = (assumed.conj() * echoes).sum(axis=(1, 2))
+        gain = (match / batch_inner(assumed, assumed))[:, None, None]
+        residual, energy = echoes - gain * assumed, batch_inner(echoes, echoes)
+        shares = batch_inner(residual, residual) / energy
+
+        scale = (2 * self._weights / energy)[:, None, None]
+        by_echoes = scale * (residual - shares[:, None, None] * echoes)
+        by_surface, by_factor = self._truth.backward(beams, factor, by_echoes)
+        by_assumed = -scale * gain.conj() * residual
+        by_factor += _point_echo_backward(self._assumed_beams, factor, by_assumed)[1]
+        return self._weights @ shares, by_surface, by_factor
+
+
+class EchoEnergy(Objective):
+    """The weighted mean over the cases of ‖Ḡ Z‖², in W. A floor on it keeps the echo from fading.
+
+    Args:
+        system: gives H, the target's gain and which elements work.
+        cases: what the truth may be.
+        exact_echo: whether to keep the cross paths that Remark 1 drops.
+    """
+
+    def __init__(self, system: System, cases: Cases, *, exact_echo: bool = False) -> None:
+        self._truth = TrueEchoes(system, cases, exact_echo=exact_echo)
+        self._weights = cases.weights
+
+    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
+        beams, echoes = self._truth(surface, factor)
+        by_echoes = 2 * self._weights[:, None, None] * echoes
+        energy = self._weights @ batch_inner(echoes, echoes)
+        return energy, *self._truth.backward(beams, factor, by_echoes)
+
+
+def _point_echo_backward(beams: Array, factor: Array, gradient: Array) -> tuple[Array, Array]:
+    """Carry a gradient by `point_echo` (..., antenna, column) back to each beam, and to Z."""
+    lit = beams.conj() @ factor
+    heard = (beams.conj()[..., None, :] @ gradient)[..., 0, :]
+    by_beams = np.vecdot(lit[..., None, :], gradient) + heard.conj() @ factor.T
+    return by_beams, beams.reshape(-1, len(factor)).T @ heard.reshape(-1, factor.shape[1])

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+
+import faultyris
+from faultyris.model.echo import Aperture
+from faultyris.model.geometry import region_rule
+from faultyris.schemes.smooth.descent import Descent
+from faultyris.schemes.smooth.objectives import Cases
+from faultyris.schemes.smooth.resemblance import EchoEnergy, UnexplainedShare
+from faultyris.schemes.smooth.starts import ranked_starts
+from faultyris.solvers.lbfgs import gradient_error
+from tests.support import arbitrary_design, channel_by_hand, small, true_channel_by_hand
+
+
+@pytest.fixture(scope="module")
+def setting():
+    system = faultyris.draw_system(small())
+    design = arbitrary_design(system)
+    cases = Cases.known(system, *region_rule(0.03, 2))
+    return system, design, cases, Aperture.of(system, design.assumed_surface)
+
+
+def test_the_share_and_the_energy_are_those_of_a_least_squares_fit(setting):
+    system, design, cases, assumed = setting
+    shares, energies = [], []
+    for angles in cases.target_angles:
+        echo = (true_channel_by_hand(system, design, angles) @ design.factor).ravel()
+        model = channel_by_hand(system, design.assumed_surface, angles) @ design.factor
+        _, [left], *_ = np.linalg.lstsq(model.reshape(-1, 1), echo)
+        energies.append(np.linalg.norm(echo) ** 2)
+        shares.append(left / energies[-1])
+    share = UnexplainedShare(system, assumed, cases)(design.surface, design.factor)[0]
+    energy = EchoEnergy(system, cases)(design.surface, design.factor)[0]
+    assert share == pytest.approx(cases.weights @ shares)
+    assert energy / (cases.weights @ energies) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.parametrize("kind", ["share", "energy"])
+def test_gradients_agree_with_finite_differences(setting, kind, exact):
+    system, design, cases, assumed = setting
+    objective = {
+        "share": UnexplainedShare(system, assumed, cases, exact_echo=exact),
+        "energy": EchoEnergy(system, cases, exact_echo=exact),
+    }[kind]
+    descent = Descent(system, objective, ranked_starts(system, [design.surface])[0])
+    nearby, *directions = np.random.default_rng(0).standard_normal((4, len(descent.start)))
+    for direction in directions:
+        assert gradient_error(descent, descent.start + 0.01 * nearby, direction) < 1e-6
