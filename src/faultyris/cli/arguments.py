@@ -1,11 +1,26 @@
-"""The command line."""
+"""The command line: a table of commands, each of which lives in the module of its name.
+
+Such a module has `add_arguments(parser)` and `run(options)`, which returns the exit status. It is
+imported only when its command is chosen, so `faultyris --help` waits for none of them.
+"""
 
 import argparse
+from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
+from faultyris.cli.options import add_set_argument, positive
 from faultyris.study.bundle import PRESETS
 from faultyris.version import __version__
+
+COMMANDS = {
+    "design": "design for one scenario, and give its bounds",
+    "evaluate": "score a design made elsewhere",
+    "figures": "build figures into DIR/figures",
+    "clean": "remove results that the config does not refer to",
+    "init": "write an editable config, with comments",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -13,18 +28,8 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
 
 
-class _SchemeHelp(argparse.HelpFormatter):
-    """Loading the schemes is slow, so their names are looked up only when this help is shown."""
-
-    def _get_help_string(self, action: argparse.Action) -> str | None:
-        if action.dest != "scheme":
-            return action.help
-        from faultyris.schemes.registry import built_in_schemes
-
-        return f"{', '.join(built_in_schemes())}, {action.help}"
-
-
-def build_parser() -> argparse.ArgumentParser:
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    """The options, with the chosen command's function as `run`."""
     parser = _Parser(
         prog="faultyris",
         description="Sensing and communication through a surface with faulty elements.",
@@ -32,37 +37,28 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"faultyris {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
+    chosen = next((word for word in arguments if not word.startswith("-")), None)
+    for name, purpose in COMMANDS.items():
+        description = f"{purpose[0].upper()}{purpose[1:]}."
+        command = commands.add_parser(name, help=purpose, description=description)
+        if name == chosen:
+            module = import_module(f"faultyris.cli.{name}")
+            getattr(module, "add_arguments", globals().get(f"_{name}"))(command)
+            command.set_defaults(run=module.run)
+    return parser.parse_args(arguments)
 
-    design = commands.add_parser(
-        "design", help="design for one scenario, and give its bounds", formatter_class=_SchemeHelp
-    )
-    _scenario_arguments(design)
-    design.add_argument(
-        "--scheme",
-        default="proposed",
-        metavar="NAME",
-        help="or your own as FILE.py or FILE.py:FUNCTION; default: %(default)s",
-    )
-    _output_arguments(design, required=True)
 
-    evaluate = commands.add_parser("evaluate", help="score a design made elsewhere")
-    evaluate.add_argument(
-        "design", type=Path, help=".mat, .npz or .nc with v, W and Rs, or a table from --phases"
-    )
-    _scenario_arguments(evaluate)
-    _output_arguments(evaluate, required=False)
-
-    figures = commands.add_parser("figures", help="build figures into DIR/figures")
+def _figures(figures: argparse.ArgumentParser) -> None:
     figures.add_argument(
         "names", nargs="*", metavar="NAME", help="a figure, all (the default), extensions or report"
     )
     figures.add_argument("--preset", choices=list(PRESETS), default="default")
-    figures.add_argument("--cores", type=_positive, metavar="N", help="default: all of them")
+    figures.add_argument("--cores", type=positive, metavar="N", help="default: all of them")
     figures.add_argument("--directory", type=Path, default=Path(), metavar="DIR")
     figures.add_argument(
         "--config", type=Path, metavar="FILE", help="default: DIR/config.yaml, if any"
     )
-    _set_argument(figures, "trials=10 or scenario.faults.count=20")
+    add_set_argument(figures, "trials=10 or scenario.faults.count=20")
     figures.add_argument(
         "--published",
         action="store_true",
@@ -73,7 +69,8 @@ def build_parser() -> argparse.ArgumentParser:
     figures.add_argument("--force", action="store_true", help="compute finished results again")
     figures.add_argument("--verbose", action="store_true", help="show every job, in place of a bar")
 
-    clean = commands.add_parser("clean", help="remove results that the config does not refer to")
+
+def _clean(clean: argparse.ArgumentParser) -> None:
     clean.add_argument("--directory", type=Path, default=Path(), metavar="DIR")
     clean.add_argument(
         "--config",
@@ -83,33 +80,9 @@ def build_parser() -> argparse.ArgumentParser:
         help="keep its results; may be repeated. Default: as for figures",
     )
     clean.add_argument("--preset", choices=list(PRESETS), help="keep only its; default: all")
-    _set_argument(clean, "faults.count=20, as it was given to figures")
+    add_set_argument(clean, "faults.count=20, as it was given to figures")
     clean.add_argument("--dry-run", action="store_true", help="say what would be removed")
 
-    init = commands.add_parser("init", help="write an editable config, with comments")
+
+def _init(init: argparse.ArgumentParser) -> None:
     init.add_argument("directory", type=Path, metavar="DIR")
-    return parser
-
-
-def _scenario_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", nargs="?", type=Path, help="YAML; default: the paper's")
-    _set_argument(parser, "faults.count=20")
-    parser.add_argument("--trial", type=int, metavar="N", help="which random draw; default: 0")
-
-
-def _set_argument(parser: argparse.ArgumentParser, example: str) -> None:
-    parser.add_argument(
-        "--set", action="append", default=[], metavar="KEY=VALUE", help=f"such as {example}"
-    )
-
-
-def _output_arguments(parser: argparse.ArgumentParser, required: bool) -> None:
-    parser.add_argument("--out", type=Path, required=required, metavar="FILE.nc")
-    parser.add_argument("--beampattern", type=Path, metavar="FILE", help="draw it: .png or .pdf")
-    parser.add_argument("--phases", type=Path, metavar="FILE", help="export them: .csv or .mat")
-
-
-def _positive(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"must be a whole number from 1 up, not '{text}'")
-    return int(text)

@@ -1,6 +1,7 @@
 """A checked scenario, from a file and overrides."""
 
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -15,23 +16,73 @@ from faultyris.scenario.settings import Settings
 from faultyris.scenario.validation import validate
 from faultyris.scenario.varying import varied
 
+#: A scenario, the path of its YAML file, a mapping of its keys, or None for the paper's.
+ScenarioLike = Scenario | str | PathLike[str] | Mapping[str, Any] | None
+
 
 def load_scenario(
-    path: str | Path | None = None, overrides: Mapping[str, Any] | None = None
+    path: ScenarioLike = None, overrides: Mapping[str, Any] | None = None
 ) -> Scenario:
-    """The paper's scenario, changed by a YAML file and then by keys such as `"faults.count"`.
+    """The paper's scenario, changed by a YAML file and then by keys such as ``"faults.count"``.
+
+    A key may be written with or without the prefix ``scenario.`` that it has in a workflow's
+    config. The files that the scenario names are read and checked at once.
 
     Args:
-        path: A scenario file, or a workflow's config. Paths in it are relative to it.
+        path: A scenario file or a workflow's config, whose paths are relative to it. Or a mapping
+            like `overrides`, or a `Scenario` to start from. None gives the paper's scenario.
         overrides: Dotted keys or nested mappings. Paths in them are relative to the working folder.
+
+    Returns:
+        The checked scenario. Keys that were not set have their values in arXiv:2505.17970.
 
     Raises:
         InputError: if anything is wrong, in those or in the files that they name.
+
+    Examples:
+        >>> import faultyris
+        >>> scenario = faultyris.load_scenario({"faults.count": 20, "users": {"count": 2}})
+        >>> scenario.faults.count, scenario.users.count, scenario.ris.elements
+        (20, 2, 150)
+        >>> faultyris.load_scenario(scenario, {"bs.power_dbm": 30}).faults.count
+        20
     """
-    return scenario_from(file_settings(path) | Settings.from_mapping(overrides or {}, "overrides"))
+    if not isinstance(overrides, Mapping | None):
+        raise InputError(
+            f"overrides: must be a mapping, such as {{'faults.count': 20}}, not {overrides!r}"
+        )
+    changes = unprefixed(Settings.from_mapping(overrides or {}, "overrides"))
+    return scenario_from(_settings_of(path) | changes)
 
 
-def file_settings(path: str | Path | None) -> Settings:
+def as_scenario(scenario: ScenarioLike) -> Scenario:
+    """A `Scenario` as it is, and anything else through `load_scenario`."""
+    return scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+
+
+def unprefixed(settings: Settings) -> Settings:
+    """The same settings, without the `scenario.` that begins their keys in a workflow's config."""
+    short = {k: k[1:] if k[0] == "scenario" and len(k) > 1 else k for k in settings.values}
+    return Settings(
+        {short[key]: value for key, value in settings.values.items()},
+        {short[key]: settings.origins[key] for key in settings.values},
+    )
+
+
+def _settings_of(source: ScenarioLike) -> Settings:
+    if isinstance(source, Scenario):
+        return Settings.from_mapping(source.model_dump(), "scenario")
+    if isinstance(source, Mapping):
+        return unprefixed(Settings.from_mapping(source, "scenario"))
+    if isinstance(source, str | PathLike | None):
+        return file_settings(source)
+    raise InputError(
+        "scenario: must be a Scenario, the path of a YAML file, or a mapping such as "
+        f"{{'faults.count': 20}}, not {type(source).__name__}"
+    )
+
+
+def file_settings(path: str | PathLike[str] | None) -> Settings:
     """From a scenario file, or from the `scenario` section of a workflow's config."""
     settings = Settings() if path is None else Settings.from_file(Path(path))
     if path is not None and not settings.values:

@@ -41,5 +41,7 @@ class Scheme:
     fault_free: bool = False
     #: It can design for a surface that has only a few states.
     on_states: bool = False
+    #: It designs for the scenario's `errors`. Any other scheme is only scored under them.
+    designs_for_errors: bool = False
     look: Look | None = None  #: None takes the next spare one
     order: float = 100  #: its place in lists, lowest first
