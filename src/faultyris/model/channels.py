@@ -1,4 +1,4 @@
-"""Rician channels with path loss, and the gain of the target's echo."""
+"""Rician and geometric channels with path loss, and the gain of the target's echo."""
 
 import numpy as np
 
@@ -14,7 +14,9 @@ SPEED_OF_LIGHT = 299_792_458.0  # m/s
 def bs_ris_channel(scenario: Scenario, positions: Array, trial: int) -> Array:
     """H, the paper's H_BR under eq. (5): Rician, with a far-field line of sight of rank one.
 
-    The base station is a uniform line array along x.
+    The base station is a uniform line array along x. With `channel.bs_ris_paths` the channel is
+    geometric: the line of sight is one of that many plane waves, and the others share the
+    scattered power. Its rank is then at most that number.
 
     Args:
         scenario: gives the geometry, the path loss, the K-factor and the seed.
@@ -29,10 +31,31 @@ def bs_ris_channel(scenario: Scenario, positions: Array, trial: int) -> Array:
     antenna_x = bs.spacing_wavelengths * (np.arange(bs.antennas) - (bs.antennas - 1) / 2)
     towards_surface = np.exp(2j * np.pi * antenna_x * offset[0] / np.linalg.norm(offset))
     direct = np.outer(towards_surface, steering(positions, angles_towards(offset)))
-    random = stream(scenario.seed, trial, "bs-ris channel")
-    scattered = in_element_order(complex_normal(random, ris.columns, ris.rows, bs.antennas)).T
     amplitude = _path_amplitude(scenario, offset, channel.bs_ris_exponent)
+    if channel.bs_ris_paths == 1:
+        return amplitude * direct
+    if channel.bs_ris_paths is None:
+        random = stream(scenario.seed, trial, "bs-ris channel")
+        scattered = in_element_order(complex_normal(random, ris.columns, ris.rows, bs.antennas)).T
+    else:
+        scattered = _plane_waves(
+            scenario.seed, trial, channel.bs_ris_paths - 1, antenna_x, positions
+        )
     return amplitude * _rician(direct, scattered, channel.bs_ris_k_factor)
+
+
+def _plane_waves(seed: int, trial: int, count: int, antenna_x: Array, positions: Array) -> Array:
+    """The sum of `count` paths, (antenna, element), with a mean power of 1 in each entry.
+
+    Their gains are circular Gaussian. Their directions are uniform over the sphere at the array,
+    and over the half in front of the surface. A larger count keeps the earlier paths.
+    """
+    gains = complex_normal(stream(seed, trial, "bs-ris path gains"), count) / np.sqrt(count)
+    uniform = stream(seed, trial, "bs-ris path directions").uniform(-1, 1, (count, 3))
+    along_array, height, bearing = uniform.T  # on a sphere, each coordinate is uniform
+    at_array = np.exp(2j * np.pi * np.outer(antenna_x, along_array))
+    angles = np.stack([np.arcsin(height), np.pi / 2 * bearing], axis=-1)
+    return (at_array * gains) @ steering(positions, angles)
 
 
 def ris_user_channel(scenario: Scenario, positions: Array, trial: int) -> Array:
