@@ -18,15 +18,17 @@ RELATIVE_TOLERANCE = 1e-6
 def user_rows(system: System, surface: Array) -> Array:
     """The channel from the array to each user, h̄_k = vᴴ diag(h_kᴴ) Hᴴ, eq. (9).
 
+    With a direct link, it gains the conjugate of row k of Hd.
+
     Args:
-        system: gives H and h_k.
+        system: gives H, h_k and Hd.
         surface: v, (..., element), with the faulty elements as they really are.
 
     Returns:
         (..., user, antenna), as linear amplitude gains. User k hears `rows[k] @ x`.
     """
     reflected = system.ris_user_channel * np.asarray(surface)[..., None, :]
-    return system.at_array(reflected).conj()
+    return system.with_direct_link(system.at_array(reflected)).conj()
 
 
 def sinr(system: System, design: Design) -> Array:

@@ -1,6 +1,6 @@
 """From a scenario and a trial number to a system."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class Measured:
     faulty: Array | None = None  #: bool, (element,)
     fault_values: Array | None = None  #: entries of v, (element,)
     states: States | None = None  #: of `ris.states_file`
+    direct_channel: Array | None = None  #: Hd, (user, antenna); None is no direct link
 
 
 def draw(scenario: Scenario, trial: int, measured: Measured) -> System:
@@ -46,7 +47,8 @@ def draw(scenario: Scenario, trial: int, measured: Measured) -> System:
     scatterer_angles = random_directions(scatterer)
     if scenario.scatterer.angles_deg is not None:
         scatterer_angles = np.radians(scenario.scatterer.angles_deg)
-    return System(
+    errors = scenario.errors
+    system = System(
         bs_ris_channel=bs_ris,
         ris_user_channel=ris_user,
         element_position=positions,
@@ -66,7 +68,14 @@ def draw(scenario: Scenario, trial: int, measured: Measured) -> System:
         trial=trial,
         states=states.values,
         state_labels=states.labels,
+        ris_user_error=0.0 if errors.ris_user_db is None else from_db(errors.ris_user_db),
+        bs_ris_error=0.0 if errors.bs_ris_db is None else from_db(errors.bs_ris_db),
+        phase_error=float(np.radians(errors.phase_deg or 0.0)),
+        outage=errors.outage,
     )
+    if measured.direct_channel is None:
+        return system
+    return replace(system, direct_channel=measured.direct_channel)
 
 
 def random_directions(random: np.random.Generator, *shape: int) -> Array:

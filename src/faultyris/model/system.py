@@ -7,6 +7,7 @@ import numpy as np
 
 from faultyris.arrays import Array, adjoint, psd_factor
 from faultyris.model.streams import stream
+from faultyris.scenario.schema import Errors
 
 # Eigenvalues of a covariance this far below the largest are rounding error.
 RANK_CUTOFF = 1e-14
@@ -23,29 +24,62 @@ class _Contiguous:
 
 @dataclass(frozen=True, eq=False)
 class System(_Contiguous):
-    """Channels, faults and budgets of one trial, in SI units and radians."""
+    """Channels, faults and budgets of one trial, in SI units and radians.
 
-    bs_ris_channel: Array  #: H, (antenna, element)
-    ris_user_channel: Array  #: h_k, (user, element)
-    element_position: Array  #: y and z in wavelengths, (element, 2)
-    faulty: Array  #: bool, (element,)
-    fault_values: Array  #: the entry of v at each faulty element, zero elsewhere
-    target_angles: Array  #: φ, elevation then azimuth, (2,)
-    scatterer_angles: Array  #: φ', (2,)
-    target_gain: complex  #: α
-    scatterer_gain: complex  #: α'
-    sensing_noise: float  #: σ² at the array, in W
-    user_noise: float  #: σ² at a user, in W
-    power_budget: float  #: Pmax, in W
-    sinr_threshold: float  #: γ, linear
-    snapshots: int  #: T
-    angle_uncertainty: float  #: the target lies within this of φ, on each axis
+    Attributes:
+        bs_ris_channel: H, (antenna, element).
+        ris_user_channel: h_k, (user, element).
+        element_position: y and z in wavelengths, (element, 2).
+        faulty: bool, (element,).
+        fault_values: the entry of v at each faulty element, and zero elsewhere, (element,).
+        target_angles: φ, elevation then azimuth, (2,).
+        scatterer_angles: φ', (2,).
+        target_gain: α.
+        scatterer_gain: α'.
+        sensing_noise: σ² at the array, in W.
+        user_noise: σ² at a user, in W.
+        power_budget: Pmax, in W.
+        sinr_threshold: γ, linear.
+        snapshots: T.
+        angle_uncertainty: the target lies within this of φ, on each axis.
+        seed: the scenario's.
+        trial: the number of the draw.
+        states: the entries of v that a working element can take, (state,). Empty for continuous
+            phases.
+        state_labels: what the hardware calls each state, as text, (state,).
+        direct_channel: Hd, from the array to each user past the surface, (user, antenna). User k's
+            row gains the conjugate of row k. Empty if there is no direct link.
+        ris_user_error: the power of each entry's error in h_k, over the mean power of that user's
+            entries; linear.
+        bs_ris_error: the same for H.
+        phase_error: the standard deviation of each working element's phase.
+        outage: the share of the errors' draws in which a user may miss its SINR.
+    """
+
+    bs_ris_channel: Array
+    ris_user_channel: Array
+    element_position: Array
+    faulty: Array
+    fault_values: Array
+    target_angles: Array
+    scatterer_angles: Array
+    target_gain: complex
+    scatterer_gain: complex
+    sensing_noise: float
+    user_noise: float
+    power_budget: float
+    sinr_threshold: float
+    snapshots: int
+    angle_uncertainty: float
     seed: int
     trial: int
-    #: The entries of v that a working element can take, (state,). Empty for continuous phases.
     states: Array = field(default_factory=lambda: np.empty(0, dtype=complex))
-    #: What the hardware calls each state, as text, (state,).
     state_labels: Array = field(default_factory=lambda: np.empty(0, dtype=str))
+    direct_channel: Array = field(default_factory=lambda: np.empty((0, 0), dtype=complex))
+    ris_user_error: float = 0.0
+    bs_ris_error: float = 0.0
+    phase_error: float = 0.0
+    outage: float = Errors().outage
 
     @property
     def antennas(self) -> int:
@@ -69,6 +103,15 @@ class System(_Contiguous):
         """σ²/T: the noise variance left after averaging the echo over T snapshots."""
         return self.sensing_noise / self.snapshots
 
+    @property
+    def has_errors(self) -> bool:
+        """Whether the channels or the phases are known only up to an error."""
+        return bool(self.ris_user_error or self.bs_ris_error or self.phase_error)
+
+    def with_direct_link(self, reflected: Array) -> Array:
+        """`reflected`, which is H diag(v) h_k as (..., user, antenna), plus Hd if there is one."""
+        return reflected + self.direct_channel if self.direct_channel.size else reflected
+
     def at_array(self, fields: Array) -> Array:
         """H x for each row x of `fields` (..., element). Shape (..., antenna)."""
         # As one product: NumPy would make a small one for each entry of the batch.
@@ -89,6 +132,10 @@ class System(_Contiguous):
         return replace(
             self, faulty=np.zeros_like(self.faulty), fault_values=np.zeros_like(self.fault_values)
         )
+
+    def without_errors(self) -> "System":
+        """The same trial, with its channels and phases taken as exact."""
+        return replace(self, ris_user_error=0.0, bs_ris_error=0.0, phase_error=0.0)
 
     def random(self, name: str) -> np.random.Generator:
         """This trial's stream called `name`. Every call starts it afresh."""

@@ -16,6 +16,8 @@ Stored = TypeVar("Stored")
 def to_record(*items: Any) -> Record:
     record = {f.name: getattr(item, f.name) for item in items for f in fields(item)}
     for name, value in list(record.items()):
+        if name == "direct_channel" and not value.size:  # no link, and so no users or antennas
+            del record[name]
         if VARIABLES[name].units == "degree":
             record[name] = np.degrees(value)
             if f"{name}_rad" in VARIABLES:  # later stages must start from the very same bits

@@ -45,6 +45,12 @@ _TABLE = {
     "trial": ("", "1", "number of the trial"),
     "states": ("state", "1", "entries of v that a working element can take; none if continuous"),
     "state_labels": ("state", "1", "name of each state"),
+    "direct_channel": ("user antenna", "1", "channel Hd from the array straight to each user"),
+    "ris_user_error": ("", "1", "power of the error in h_k over that of h_k, linear"),
+    "bs_ris_error": ("", "1", "power of the error in H over that of H, linear"),
+    "phase_error": ("", "degree", "standard deviation of each working element's phase"),
+    "phase_error_rad": ("", "rad", "phase_error, exactly as computed"),
+    "outage": ("", "1", "share of the errors' draws in which a user may miss its SINR"),
     # The design
     "surface": ("element", "1", "v as it really is, faulty elements included"),
     "assumed_surface": ("element", "1", "v as the receiver assumes it"),
