@@ -15,6 +15,10 @@ from faultyris.schemes.smooth.precoder import Precoder
 from faultyris.schemes.smooth.starts import Start
 from faultyris.solvers.lbfgs import WINDOW, minimise, minimise_each
 
+# When a descent stops, unless its caller says otherwise. The tolerance is the relative gain over
+# `WINDOW` iterations: a thousandth of a bound is far below its spread over trials.
+TOLERANCE = 1e-3
+MAX_ITERATIONS = 400
 # A bound bends about R times less with one phase than with one entry of Z.
 _PHASE_SCALE = 1.5
 CHECKPOINT_EVERY = 10  # iterations

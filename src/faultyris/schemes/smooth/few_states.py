@@ -24,13 +24,11 @@ from faultyris.schemes.least_power import (
     needed_share,
     too_little_power,
 )
-from faultyris.schemes.smooth.descent import Descent, Iterate
+from faultyris.schemes.smooth.descent import MAX_ITERATIONS, TOLERANCE, Descent, Iterate
 from faultyris.schemes.smooth.objectives import Objective
 from faultyris.schemes.smooth.starts import Start, best_start_at, stacked
 
 FIXED_SHARE = 0.2  # of the free elements, at each stage
-TOLERANCE = 1e-3
-MAX_ITERATIONS = 400  # for the transmit signal, once no element is free
 # A search over single changes tries this many elements at a time, and so many times at most.
 _ELEMENTS_AT_A_TIME = 16
 _MAX_TRIES = 60
