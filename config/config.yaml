@@ -1,6 +1,6 @@
 # The workflow's config. Every key is optional, and shows its default here, except for
 # scenario.sensing.snapshots.
-# A preset (smoke, paper) replaces only the values that you leave at their defaults.
+# A preset (smoke, paper, rayleigh) replaces only the values that you leave at their defaults.
 # Paths are relative to this file.
 
 trials: 5                         # Monte Carlo trials at each point
@@ -58,6 +58,7 @@ scenario:
     bs_ris_paths: null            # a geometric BS-RIS channel of this many paths; null is Rician
     file: null                    # H and h from .mat, .npz or .nc, in place of a draw
     element_order: rows           # the file lists elements row by row, or column by column
+    reversed_axes: false          # reverse the axes of the file's arrays, as for .h5 or .nc from MATLAB
     conjugate: false              # conjugate the file's H and h on reading
     convention: paper             # what the file holds: paper, downlink or physical
     bs_ris_variable: null         # the file's name for H, if it is another

@@ -67,6 +67,9 @@ class Channel(Section):
     element_order: Literal["rows", "columns"] = Field(
         "rows", description="the file lists elements row by row, or column by column"
     )
+    reversed_axes: bool = Field(
+        False, description="reverse the axes of the file's arrays, as for .h5 or .nc from MATLAB"
+    )
     conjugate: bool = Field(False, description="conjugate the file's H and h on reading")
     convention: Literal["paper", "downlink", "physical"] = Field(
         "paper", description="what the file holds: paper, downlink or physical; see docs/files.md"
