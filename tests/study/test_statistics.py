@@ -5,7 +5,14 @@ import pytest
 import xarray
 from numpy.testing import assert_allclose, assert_array_equal
 
-from faultyris.study.statistics import estimate, interval, over_trials, resampled, resamples
+from faultyris.study.statistics import (
+    LEAST_TRIALS,
+    estimate,
+    interval,
+    paired_ratio,
+    resampled,
+    resamples,
+)
 
 
 def test_the_interval_of_a_mean_is_that_of_the_normal_approximation():
@@ -63,14 +70,16 @@ def bounds():
     return xarray.DataArray(values, labels, attrs={"units": "rad2"})
 
 
-def test_each_label_gets_the_estimate_of_its_own_trials_and_keeps_its_units(bounds):
-    bounds.loc[12, "random"] = np.nan
-    found = over_trials(bounds, np.median)
-    for scheme in bounds.scheme.values:
-        row = found.sel(scheme=scheme)
-        expected = estimate(bounds.sel(scheme=scheme).values, np.median)
-        assert (row["value"], row["low"], row["high"]) == astuple(expected)
-    assert found["low"].attrs == {"units": "rad2"}
+def test_a_ratio_pairs_its_trials_and_one_pair_has_no_interval():
+    above, below = np.array([2.0, 200, np.nan, 14]), np.array([1.0, 100, 1e6, 7])
+    assert astuple(paired_ratio(above, below, np.mean)) == pytest.approx((2, 2, 2))
+    assert_array_equal(astuple(paired_ratio(above[2:], below[2:], np.mean)), (2, np.nan, np.nan))
+
+
+@pytest.mark.parametrize(("trials", "covered"), [(3, 0.75), (LEAST_TRIALS, 0.9)])
+def test_an_interval_from_few_trials_holds_the_truth_too_seldom(trials, covered):
+    found = [estimate(row, np.mean) for row in np.random.default_rng(2).normal(size=(600, trials))]
+    assert np.mean([each.low < 0 < each.high for each in found]) == pytest.approx(covered, abs=0.04)
 
 
 def test_resampling_starts_with_the_trials_themselves_and_keeps_schemes_paired(bounds):

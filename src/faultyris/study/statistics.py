@@ -1,7 +1,7 @@
 """Bootstrap intervals over trials."""
 
 from collections.abc import Callable
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -10,10 +10,13 @@ import numpy as np
 from faultyris.arrays import Array
 
 if TYPE_CHECKING:
-    from xarray import DataArray, Dataset
+    from xarray import DataArray
 
 RESAMPLES = 2000
 QUANTILES = (0.025, 0.975)
+#: With fewer trials, a figure shows the trials in place of an interval. Even for normal samples,
+#: the 95% interval of a mean holds the truth about 75% of the time at 3 trials, and 90% at 10.
+LEAST_TRIALS = 10
 
 
 @dataclass(frozen=True)
@@ -46,24 +49,32 @@ def estimate(samples: Array, statistic: Callable[..., Array]) -> Estimate:
     return interval(float(statistic(samples)), statistic(samples[resamples(len(samples))], axis=1))
 
 
-def over_trials(samples: "DataArray", statistic: Callable[..., Array]) -> "Dataset":
-    """`estimate` along `trial`, as the variables `value`, `low` and `high`.
+def paired_ratio(above: Array, below: Array, statistic: Callable[..., Array]) -> Estimate:
+    """The statistic of `above` over that of `below`, on the trials in which both have a result.
+
+    A resample keeps each trial's pair together.
 
     Args:
-        samples: with a dimension `trial`, and any others.
+        above: (trial,), NaN where a trial has no result.
+        below: (trial,), the same.
         statistic: such as `np.mean` or `np.median`; it must take `axis`.
-    """
-    import xarray
 
-    parts = xarray.apply_ufunc(
-        lambda row: astuple(estimate(row, statistic)),
-        samples.astype(float),
-        input_core_dims=[["trial"]],
-        output_core_dims=[[], [], []],
-        vectorize=True,
-        keep_attrs=True,
-    )
-    return xarray.Dataset(dict(zip(("value", "low", "high"), parts, strict=True)))
+    Returns:
+        The ratio. Its interval is NaN for fewer than two pairs.
+
+    Examples:
+        >>> paired_ratio(np.array([2.0, 6.0, np.nan]), np.array([1.0, 3.0, 9.0]), np.mean)
+        Estimate(value=2.0, low=2.0, high=2.0)
+    """
+    both = ~np.isnan(above) & ~np.isnan(below)
+    above, below = above[both], below[both]
+    if not both.any():
+        return Estimate(np.nan, np.nan, np.nan)
+    picks = resamples(len(above))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        value = float(statistic(above) / statistic(below))
+        replicas = statistic(above[picks], axis=1) / statistic(below[picks], axis=1)
+    return interval(value, replicas) if len(above) > 1 else Estimate(value, np.nan, np.nan)
 
 
 def resampled(samples: "DataArray") -> "DataArray":

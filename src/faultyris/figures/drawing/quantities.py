@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from faultyris.figures.drawing.chart import Axis
 from faultyris.figures.drawing.series import FAULTS_AXIS, SNAPSHOTS_AXIS
@@ -22,18 +22,31 @@ _NAMES = {
     "threshold_snapshots": "threshold of T",
     "served_share": "share of users served",
 }
-_KEY_LABELS = {
-    "faults.count": FAULTS_AXIS,
-    "faults.pattern": "Pattern of the faults",
-    "ris.columns": "Columns of the surface",
-    "ris.rows": "Rows of the surface",
-    "bs.antennas": "Antennas",
-    "bs.power_dbm": "Transmit power (dBm)",
-    "users.count": "Users, K",
-    "users.sinr_threshold_db": "SINR threshold (dB)",
-    "sensing.snapshots": SNAPSHOTS_AXIS,
-}
 _INITIALS = ("mcrb", "crb", "lb", "sinr")
+
+
+class KeyName(NamedTuple):
+    """What a scenario key is called."""
+
+    axis: str  #: summaries of format 1 are recognised by it, so a new wording needs the old too
+    words: str  #: in a sentence
+
+
+KEY_NAMES = {
+    "faults.count": KeyName(FAULTS_AXIS, "the number of faulty elements"),
+    "faults.pattern": KeyName("Pattern of the faults", "the pattern of the faults"),
+    "ris.columns": KeyName("Columns of the surface", "the number of elements"),
+    "ris.rows": KeyName("Rows of the surface", "the number of rows"),
+    "bs.antennas": KeyName("Antennas", "the number of antennas"),
+    "bs.power_dbm": KeyName("Transmit power (dBm)", "the transmit power"),
+    "users.count": KeyName("Users, K", "the number of users"),
+    "users.sinr_threshold_db": KeyName("SINR threshold (dB)", "the SINR threshold"),
+    "sensing.snapshots": KeyName(SNAPSHOTS_AXIS, "the number of snapshots"),
+}
+#: The paper's sweep along `ris.columns` counts the elements.
+ELEMENTS_AXIS = "Elements of the surface, R"
+#: The scenario key behind an axis's label.
+KEY_OF_AXIS = {name.axis: key for key, name in KEY_NAMES.items()} | {ELEMENTS_AXIS: "ris.columns"}
 
 
 def words_for(name: str) -> str:
@@ -48,7 +61,7 @@ def with_units(words: str, units: str) -> str:
 
 def key_label(key: str, units: str) -> str:
     """For the axis of a dotted scenario key. Any other text just gains its units."""
-    return _KEY_LABELS.get(key) or with_units(key, units)
+    return KEY_NAMES[key].axis if key in KEY_NAMES else with_units(key, units)
 
 
 def csv_name(variable: DataArray) -> str:
