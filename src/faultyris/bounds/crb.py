@@ -70,7 +70,7 @@ def angle_crb(system: System, surface: Array, factor: Array) -> float:
     return _angle_trace(jacobian, system)
 
 
-def crb_with_unknown_scatterer(system: System, design: Design) -> float:
+def crb_with_unknown_scatterer(system: System, design: Design, exact_echo: bool = False) -> float:
     """The angles' CRB for a receiver that knows the faults, but must estimate the scatterer too.
 
     The echo is that of eqs. (12) and (13). Both objects' angles and gains are unknown.
@@ -78,14 +78,17 @@ def crb_with_unknown_scatterer(system: System, design: Design) -> float:
     Args:
         system: gives the target, the scatterer, the faults, the noise and T.
         design: gives v as it really is, and Rx.
+        exact_echo: whether both objects are seen through every element, as Remark 1 neglects.
 
     Returns:
         The trace of the target's angle block in rad², infinite if it cannot be identified.
     """
-    working = Aperture.of(system, design.surface * system.working)
-    faulty = Aperture.of(system, design.surface * system.faulty)
-    target = point_jacobian(working, system.target_angles, system.target_gain, design.factor)
-    clutter = point_jacobian(faulty, system.scatterer_angles, system.scatterer_gain, design.factor)
+    to_target = Aperture.of(system, design.surface * (exact_echo | system.working))
+    to_clutter = Aperture.of(system, design.surface * (exact_echo | system.faulty))
+    target = point_jacobian(to_target, system.target_angles, system.target_gain, design.factor)
+    clutter = point_jacobian(
+        to_clutter, system.scatterer_angles, system.scatterer_gain, design.factor
+    )
     # Only the span of the nuisance directions matters: a lone fault has no angles to speak of.
     _, values, directions = np.linalg.svd(clutter.view(float), full_matrices=False)
     independent = directions[values > IDENTIFIABLE * values[0]]

@@ -14,7 +14,7 @@ from faultyris.model.streams import complex_normal
 def estimate_angles(
     receiver: Receiver, true_angles: Array, snapshots: float, random: np.random.Generator
 ) -> Array:
-    """The angles that maximise the assumed likelihood, eq. (19), each from fresh noise.
+    """The angles that maximise the assumed likelihood, eq. (19), each from fresh noise and errors.
 
     The estimator uses the design's assumed surface: it is the mismatched one for the usual
     receiver, and the fault-aware one for a design whose receiver knows the faults.
@@ -28,7 +28,7 @@ def estimate_angles(
     Returns:
         (..., 2), in radians.
     """
-    echoes = receiver.echo(true_angles)
+    echoes = receiver.drawn_echo(true_angles)
     deviation = np.sqrt(receiver.system.sensing_noise / snapshots)
     noise = deviation * complex_normal(random, *echoes.shape)
     return receiver.search.fit(receiver.design.factor, echoes + noise)

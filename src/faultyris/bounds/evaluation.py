@@ -1,6 +1,7 @@
 """Every figure of merit of one design, at the pseudo-true parameter refitted to it."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,34 +12,72 @@ from faultyris.bounds.information import Expansion, calibrated
 from faultyris.bounds.pseudo_true import AngleSearch, expand
 from faultyris.bounds.threshold import threshold_snapshots
 from faultyris.errors import InfeasibleError
+from faultyris.model.channel_errors import perturbed
 from faultyris.model.communication import check_feasibility
 from faultyris.model.echo import Aperture, TrueEcho
 from faultyris.model.geometry import region_rule
+from faultyris.model.outage import error_tolerance, served_probability
 from faultyris.model.region import scoring_nodes
 from faultyris.model.system import Design, System
+
+# Draws of the errors behind each mean. The root of a squared error is then known to about 3%.
+ECHO_DRAWS = 400
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """Bounds are traces of the angle block, in rad²; angles are in radians."""
+    """A design's scores. Bounds are traces of the angle block, in rad²; angles are in radians.
 
-    mcrb: float  #: eq. (28)
-    lb: float  #: eq. (26): `mcrb` plus the squared bias
-    pseudo_true_angles: Array  #: φ₀ of eq. (20), (2,)
-    bias: float  #: ‖φ₀ − φ‖
-    slope: Array  #: J = ∂φ₀/∂φ, with the design held fixed, (2, 2)
-    calibrated_mcrb: float  #: tr(J⁻¹ MCRB J⁻ᵀ): once the estimate is rescaled to follow the target
-    regional_lb: float  #: `lb` averaged over the target's uncertainty
-    regional_mcrb: float  #: the part of `regional_lb` that falls as 1/T
-    prior_error: float  #: the regional error of simply answering the design angle
-    fault_aware_crb: float  #: with the scatterer's echo known
+    With errors in the BS-RIS channel or the phases, `mcrb`, `lb`, `regional_lb` and `regional_mcrb`
+    are means over fresh draws of them, and `bias` is a root mean square. `served_probability`
+    counts every error. The other numbers are those of the channels as they are known.
+
+    Attributes:
+        mcrb: eq. (28).
+        lb: eq. (26): `mcrb` plus the squared bias.
+        pseudo_true_angles: φ₀ of eq. (20), (2,).
+        bias: ‖φ₀ − φ‖.
+        slope: J = ∂φ₀/∂φ, with the design held fixed, (2, 2).
+        calibrated_mcrb: tr(J⁻¹ MCRB J⁻ᵀ): once the estimate is rescaled to follow the target.
+        regional_lb: `lb` averaged over the target's uncertainty.
+        regional_mcrb: the part of `regional_lb` that falls as 1/T.
+        prior_error: the regional error of simply answering the design angle.
+        fault_aware_crb: the CRB of a receiver that knows the faults and the scatterer's echo.
+        fault_aware_crb_unknown_scatterer: the same, if it must estimate the scatterer.
+        threshold_snapshots: below this T, an estimator's error does not follow the bounds.
+        sinr: eq. (15), linear, (user,).
+        sinr_met: bool, (user,).
+        power: tr(Rx), in W.
+        modulus_error: the furthest that a working element is from modulus 1, or from a state.
+        violations: the constraints that the design breaks; empty if it keeps them all.
+        served_probability: the share of fresh draws of the scenario's `errors` in which each user
+            meets its SINR, (user,). With no errors it is 0 or 1.
+        error_tolerance: the relative power of an error in the RIS-user channels up to which every
+            user stays within 1 dB of the threshold, in all but `errors.outage` of the draws;
+            linear. It is zero if a user is more than 1 dB short already; with no users, infinite.
+        error_bias: the root mean square of how far the errors move φ₀.
+    """
+
+    mcrb: float
+    lb: float
+    pseudo_true_angles: Array
+    bias: float
+    slope: Array
+    calibrated_mcrb: float
+    regional_lb: float
+    regional_mcrb: float
+    prior_error: float
+    fault_aware_crb: float
     fault_aware_crb_unknown_scatterer: float
-    threshold_snapshots: float  #: below this T, an estimator's error does not follow the bounds
-    sinr: Array  #: eq. (15), linear, (user,)
-    sinr_met: Array  #: bool, (user,)
-    power: float  #: tr(Rx), in W
-    modulus_error: float  #: the furthest that a working element is from modulus 1, or from a state
-    violations: str  #: the constraints that the design breaks; empty if it keeps them all
+    threshold_snapshots: float
+    sinr: Array
+    sinr_met: Array
+    power: float
+    modulus_error: float
+    violations: str
+    served_probability: Array
+    error_tolerance: float
+    error_bias: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +100,38 @@ class Receiver:
         """Ḡ Z in √W, (..., antenna, column), for a target at `true_angles` (..., 2) in radians."""
         return self.truth.at(true_angles, self.design.factor)
 
+    @property
+    def echo_has_errors(self) -> bool:
+        """Whether any of the system's errors reaches the echo. Those of the users do not."""
+        return bool(self.system.bs_ris_error or self.system.phase_error)
+
+    def drawn_echo(self, true_angles: Array) -> Array:
+        """`echo`, under a fresh draw of the system's errors for each of `true_angles` (..., 2)."""
+        if not self.echo_has_errors:
+            return self.echo(true_angles)
+        system, factor = replace(self.system, ris_user_error=0.0), self.design.factor
+        random = system.random("scoring echo")
+        echoes = [
+            TrueEcho.of(perturbed(system, random), self.design, self.exact_echo).at(angles, factor)
+            for angles in true_angles.reshape(-1, 2)
+        ]
+        return np.reshape(echoes, (*true_angles.shape[:-1], *factor.shape))
+
     def pseudo_true(self, true_angles: Array) -> tuple[Array, Expansion]:
         """φ₀ of eq. (20), (..., 2), and the misfit about it, for `true_angles` (..., 2)."""
-        echo, factor = self.echo(true_angles), self.design.factor
-        angles = self.search.fit(factor, echo, true_angles)
-        return angles, expand(self.search.aperture, factor, echo, angles)
+        return self._fitted(self.echo(true_angles), true_angles)
+
+    def drawn_fits(self, true_angles: Array) -> tuple[Array, Array]:
+        """φ₀, (..., 2), and tr(MCRB), (...), of each `drawn_echo`."""
+        angles, fit = self._fitted(self.drawn_echo(true_angles), true_angles)
+        return angles, trace(fit.mcrb(self.system.noise_per_snapshot))
+
+    def _fitted(self, echo: Array, true_angles: Array) -> tuple[Array, Expansion]:
+        angles = self.search.fit(self.design.factor, echo, true_angles)
+        return angles, expand(self.search.aperture, self.design.factor, echo, angles)
 
     def errors(self, true_angles: Array) -> tuple[Array, Array]:
-        """The two terms of the LB, eq. (26).
+        """The two terms of the LB, eq. (26), under one draw of the errors for each target.
 
         Args:
             true_angles: (..., 2), in radians.
@@ -76,12 +139,11 @@ class Receiver:
         Returns:
             tr(MCRB) and the squared bias, each (...), in rad².
         """
-        angles, fit = self.pseudo_true(true_angles)
-        variance = trace(fit.mcrb(self.system.noise_per_snapshot))
+        angles, variance = self.drawn_fits(true_angles)
         return variance, ((angles - true_angles) ** 2).sum(axis=-1)
 
     def regional_errors(self, nodes: int | None = None) -> tuple[float, float]:
-        """The same two, averaged over the target's uncertainty.
+        """The same two, averaged over the target's uncertainty and over the system's errors.
 
         Args:
             nodes: of the Gauss rule, on each axis. By default they follow the beam's width.
@@ -89,6 +151,9 @@ class Receiver:
         offsets, weights = region_rule(
             self.system.angle_uncertainty, nodes or scoring_nodes(self.system)
         )
+        if self.echo_has_errors:
+            repeats = math.ceil(ECHO_DRAWS / len(weights))
+            offsets, weights = np.tile(offsets, (repeats, 1)), np.tile(weights, repeats) / repeats
         variance, squared_bias = self.errors(self.system.target_angles + offsets)
         return float(weights @ variance), float(weights @ squared_bias)
 
@@ -118,13 +183,17 @@ def evaluate(system: System, design: Design, exact_echo: bool = False) -> Evalua
     receiver = Receiver(system, design, exact_echo)
     angles, fit = receiver.pseudo_true(target)
     mcrb = fit.mcrb(system.noise_per_snapshot)
-    bias = float(np.linalg.norm(angles - target))
+    variance, bias, error_bias = float(trace(mcrb)), float(np.linalg.norm(angles - target)), 0.0
+    if receiver.echo_has_errors:
+        moved, variances = receiver.drawn_fits(np.tile(target, (ECHO_DRAWS, 1)))
+        variance = float(variances.mean())
+        bias, error_bias = _rms_length(moved - target), _rms_length(moved - angles)
     slope = fit.slope(receiver.truth.sensitivity(target, factor))
     regional_mcrb, regional_bias = receiver.regional_errors()
     feasibility = check_feasibility(system, design)
     return Evaluation(
-        mcrb=float(trace(mcrb)),
-        lb=float(trace(mcrb)) + bias**2,
+        mcrb=variance,
+        lb=variance + bias**2,
         pseudo_true_angles=angles,
         bias=bias,
         slope=slope,
@@ -132,12 +201,19 @@ def evaluate(system: System, design: Design, exact_echo: bool = False) -> Evalua
         regional_lb=regional_mcrb + regional_bias,
         regional_mcrb=regional_mcrb,
         prior_error=2 * system.angle_uncertainty**2 / 3,
-        fault_aware_crb=angle_crb(system, design.surface * system.working, factor),
-        fault_aware_crb_unknown_scatterer=crb_with_unknown_scatterer(system, design),
+        fault_aware_crb=angle_crb(system, design.surface * (exact_echo | system.working), factor),
+        fault_aware_crb_unknown_scatterer=crb_with_unknown_scatterer(system, design, exact_echo),
         threshold_snapshots=receiver.threshold(target),
         sinr=feasibility.sinr,
         sinr_met=feasibility.sinr_met,
         power=feasibility.power,
         modulus_error=feasibility.modulus_error,
         violations="; ".join(feasibility.violations),
+        served_probability=served_probability(system, design),
+        error_tolerance=error_tolerance(system, design),
+        error_bias=error_bias,
     )
+
+
+def _rms_length(vectors: Array) -> float:
+    return float(np.sqrt((vectors**2).sum(axis=-1).mean()))

@@ -20,9 +20,10 @@ from faultyris.model.streams import complex_normal
 from faultyris.model.system import System
 
 
-def ris_user_variance(system: System) -> Array:
-    """The variance of each entry of e_k, (user,)."""
-    return system.ris_user_error * squared_modulus(system.ris_user_channel).mean(axis=1)
+def ris_user_variance(system: System, relative_power: float | None = None) -> Array:
+    """The variance of each entry of e_k, (user,), at the system's error or at `relative_power`."""
+    error = system.ris_user_error if relative_power is None else relative_power
+    return error * squared_modulus(system.ris_user_channel).mean(axis=1)
 
 
 def bs_ris_variance(system: System) -> float:
@@ -71,7 +72,7 @@ def draw_phasors(system: System, random: np.random.Generator, count: int) -> Arr
 def perturbed(system: System, random: np.random.Generator) -> System:
     """One world that could be the true one: the system with one draw of its errors in its channels.
 
-    The result has no errors of its own, and any design can be scored on it as it is.
+    The result has no errors of its own. It gives a design's true SINR, and its true echo.
     """
     errors = draw_errors(system, random, 1)
     return replace(

@@ -37,11 +37,21 @@ def sinr(system: System, design: Design) -> Array:
     Returns:
         (user,), linear.
     """
-    rows = user_rows(system, design.surface)
+    return sinr_through(system, design, user_rows(system, design.surface))
+
+
+def sinr_through(system: System, design: Design, rows: Array) -> Array:
+    """The same, (..., user), if the users' channels are `rows` (..., user, antenna)."""
     received = squared_modulus(rows @ design.beamformers)
-    crosstalk = received.sum(axis=1, where=~np.eye(system.users, dtype=bool))
-    sensing = np.diagonal(rows @ design.sensing_covariance @ adjoint(rows)).real
-    return received.diagonal() / (crosstalk + np.maximum(sensing, 0) + system.user_noise)
+    wanted = np.diagonal(received, axis1=-2, axis2=-1)
+    crosstalk = received.sum(axis=-1, where=~np.eye(system.users, dtype=bool))
+    sensing = np.diagonal(rows @ design.sensing_covariance @ adjoint(rows), axis1=-2, axis2=-1)
+    return wanted / (crosstalk + np.maximum(sensing.real, 0) + system.user_noise)
+
+
+def meets_threshold(system: System, ratios: Array) -> Array:
+    """Whether each linear SINR is at the threshold, or within `SINR_TOLERANCE_DB` below it."""
+    return ratios >= system.sinr_threshold * from_db(-SINR_TOLERANCE_DB)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +72,7 @@ def check_feasibility(system: System, design: Design) -> Feasibility:
     On a surface with states, (29e) asks each working element to be on one. Nothing is rounded.
     """
     ratios = sinr(system, design)
-    met = ratios >= system.sinr_threshold * from_db(-SINR_TOLERANCE_DB)
+    met = meets_threshold(system, ratios)
     power = float(trace(design.covariance).real)
     distances = distance_from_allowed(system.states, design.surface[system.working])
     modulus_error = float(distances.max())

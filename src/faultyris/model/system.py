@@ -144,19 +144,31 @@ class System(_Contiguous):
 
 @dataclass(frozen=True, eq=False)
 class Design(_Contiguous):
-    """What a scheme decides, and how it got there."""
+    """What a scheme decides, and how it got there.
 
-    surface: Array  #: v as it really is, faulty elements included
-    assumed_surface: Array  #: v as the receiver assumes it
-    beamformers: Array  #: W, (antenna, user), in √W
-    sensing_covariance: Array  #: Rs, (antenna, antenna), in W
+    Attributes:
+        surface: v as it really is, faulty elements included, (element,).
+        assumed_surface: v as the receiver assumes it, (element,).
+        beamformers: W, (antenna, user), in √W.
+        sensing_covariance: Rs, (antenna, antenna), in W.
+        stop_reason: why the scheme stopped.
+        fault_aware: whether the receiver knows the faults, and subtracts the scatterer's echo.
+        objective_history: the scheme's own objective by round or iteration. For Algorithm 3 it is
+            that of (35a).
+        mcrb_history: tr(MCRB) at the refitted pseudo-true parameter, by round of Algorithm 3.
+        assumed_by_default: whether nobody said what the receiver assumes, and the fault-free
+            design's phases were taken although the working elements have others.
+    """
+
+    surface: Array
+    assumed_surface: Array
+    beamformers: Array
+    sensing_covariance: Array
     stop_reason: str = "not iterative"
-    #: True if the receiver knows the faults, and subtracts the scatterer's echo.
     fault_aware: bool = False
-    #: The scheme's own objective by round or iteration. For Algorithm 3 it is that of (35a).
     objective_history: Array = field(default_factory=lambda: np.empty(0))
-    #: tr(MCRB) at the refitted pseudo-true parameter, by round of Algorithm 3.
     mcrb_history: Array = field(default_factory=lambda: np.empty(0))
+    assumed_by_default: bool = False
 
     @property
     def covariance(self) -> Array:

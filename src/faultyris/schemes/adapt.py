@@ -55,7 +55,7 @@ def quantise(surface: Array, bits: int) -> Array:
 def knowing_faults(system: System, design: Design, exact_echo: bool = False) -> Design:
     """The same design, with a receiver that models the target's echo as it really is."""
     seen_through = design.surface * (exact_echo | system.working)
-    return replace(design, assumed_surface=seen_through, fault_aware=True)
+    return replace(design, assumed_surface=seen_through, fault_aware=True, assumed_by_default=False)
 
 
 def under_options(system: System, design: Design, options: EvaluationOptions) -> Design:
@@ -71,5 +71,5 @@ def under_options(system: System, design: Design, options: EvaluationOptions) ->
         return knowing_faults(system, design, exact_echo=True)
     if options.assumed_surface == "commanded":
         commanded = np.where(system.faulty, design.assumed_surface, design.surface)
-        return replace(design, assumed_surface=commanded)
+        return replace(design, assumed_surface=commanded, assumed_by_default=False)
     return design

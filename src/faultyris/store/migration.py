@@ -12,7 +12,7 @@ import numpy as np
 
 from faultyris.store.coordinates import summary_coordinates
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Values = dict[str, Any]
 
@@ -35,5 +35,13 @@ def _added_by_2(values: Values, attributes: Values) -> Values:
     return {}
 
 
+def _added_by_3(values: Values, attributes: Values) -> Values:
+    """A system has errors: none. Nor has it a direct link, which a file shows by leaving it out."""
+    if "faulty" not in values:
+        return {}
+    shape = values["faulty"].shape[:-1]
+    return {name: np.zeros(shape) for name in ("ris_user_error", "bs_ris_error", "phase_error")}
+
+
 #: By the version that they start from: the variables that the next version adds.
-_STEPS: dict[int, Callable[[Values, Values], Values]] = {1: _added_by_2}
+_STEPS: dict[int, Callable[[Values, Values], Values]] = {1: _added_by_2, 2: _added_by_3}

@@ -58,6 +58,7 @@ _TABLE = {
     "sensing_covariance": ("antenna antenna_2", "W", "covariance Rs of the sensing signal"),
     "stop_reason": ("", "1", "why the scheme stopped"),
     "fault_aware": ("", "1", "1 if the receiver knows the faults and subtracts the scatterer"),
+    "assumed_by_default": ("", "1", "1 if the receiver was left to assume phases not those set"),
     "objective_history": ("iteration", "rad^2", "the scheme's own objective"),
     "mcrb_history": ("round", "rad^2", "MCRB at the refitted pseudo-true parameter"),
     # The evaluation
@@ -69,7 +70,7 @@ _TABLE = {
     "calibrated_mcrb": ("", "rad^2", "MCRB of the estimate rescaled to follow the target"),
     "regional_lb": ("", "rad^2", "LB averaged over the target's region"),
     "regional_mcrb": ("", "rad^2", "MCRB averaged over the target's region"),
-    "prior_error": ("", "rad^2", "regional error of answering the design angle"),
+    "prior_error": ("", "rad^2", "mean squared error of guessing the region's centre, unmeasured"),
     "fault_aware_crb": ("", "rad^2", "CRB of a receiver that knows the faults and the scatterer"),
     "fault_aware_crb_unknown_scatterer": ("", "rad^2", "the same, estimating the scatterer"),
     "threshold_snapshots": ("", "1", "T below which an estimator does not follow the bounds"),
@@ -78,7 +79,10 @@ _TABLE = {
     "power": ("", "W", "transmit power"),
     "modulus_error": ("", "1", "largest distance of a working element from modulus 1, or a state"),
     "violations": ("", "1", "constraints that the design breaks"),
-    "served_share": ("", "1", "share of the users whose SINR is met"),
+    "served_probability": ("user", "1", "share of fresh draws of the errors with the SINR met"),
+    "error_tolerance": ("", "1", "error in h_k, linear, up to which users lose at most 1 dB"),
+    "error_bias": ("", "degree", "rms shift of the pseudo-true angles by the errors"),
+    "served_share": ("", "1", "share of the users whose SINR is met, under any errors"),
     # Beampatterns
     "beam_gain": ("elevation azimuth", "W", "power leaving the surface, -90 to 90 degrees by 1"),
     "peak_angles": ("angle", "degree", "elevation and azimuth of the beam's peak"),

@@ -98,7 +98,7 @@ def _design(trial: Trial) -> Record:
 
 
 def _evaluation(trial: Trial) -> Record:
-    served = trial.evaluation.sinr_met.mean() if trial.system.users else 1.0
+    served = trial.evaluation.served_probability.mean() if trial.system.users else 1.0
     extra = {"served_share": served, "stop_reason": trial.design.stop_reason}
     return to_record(trial.evaluation) | extra
 
