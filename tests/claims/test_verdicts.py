@@ -1,10 +1,9 @@
-import re
-
 import numpy as np
 import pytest
 
+from faultyris.claims.causes import load_causes
 from faultyris.claims.topics import topics
-from faultyris.claims.verdicts import Claim, Finding, load_claims, verdict
+from faultyris.claims.verdicts import ONE_DRAW, Claim, Finding, load_claims, verdict
 from faultyris.figures.catalogue import Catalogue
 from faultyris.study.loading import load_study
 from faultyris.study.statistics import Estimate
@@ -37,12 +36,13 @@ def test_the_rule(stated, ours, expected):
     assert verdict(Claim("", "", "", "", {}, **stated), Estimate(*ours)) == expected
 
 
-def test_each_claim_has_a_topic_a_figure_and_a_cause_that_quotes_no_measurement():
+def test_each_claim_has_a_topic_a_figure_and_only_causes_that_have_a_test():
     claims, figures = load_claims(), Catalogue(load_study()).figures
     assert len({claim.id for claim in claims}) == len(claims)
     for claim in claims:
         assert claim.topic and claim.figure in figures, claim.id
-        assert not re.search(r"\d\.\d|\d times", claim.cause), claim.id
+    cited = {name for claim in claims for name in claim.causes}
+    assert cited == {ONE_DRAW, *(cause.id for cause in load_causes())}
 
 
 def test_a_topic_holds_only_if_most_of_its_comparable_claims_do():

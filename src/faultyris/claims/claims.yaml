@@ -1,7 +1,7 @@
 # The quantitative and ordering claims of arXiv:2505.17970v2, in our words.
 # `where` is its section, and `figure` is ours that shows it. `measure` is a method of measures.py,
 # which says how ours is computed. verdicts.py gives the rule. For a beam's error, `no_effect` is
-# what a 1° grid would show as none.
+# what a 1° grid would show as none. `causes` are those of causes.yaml that were tried for it.
 
 topics:
   - &gain The size of proposed's gain
@@ -18,22 +18,6 @@ topics:
   - &sinr The cost of a higher SINR threshold
   - &patterns The effect of clustered faults
 
-# Shown beside a claim that is not reproduced. They quote no measurement, which could go stale.
-causes:
-  - &many-faults "With ten working elements, serving the users costs our implementation more than it gains; with a single user it stays ahead. Naive pays nothing, since it does not serve them."
-  - &average "The average takes in the largest F, where both losses are close to 100% and leave no room for a gain. The paper does not say over what it averages."
-  - &below-ub "At F = 20 our MCRB is close to UB or below it, since the objective pins the estimate. So that gap is small, and may be negative."
-  - &one-draw "The paper reads one draw off a grid. Ours is a mean over draws, with the peak found between the grid's points."
-  - &beam-gain "The paper shows one draw, and gives no formula for the beampattern. Ours is a mean over draws of the power that leaves the surface."
-  - &gentle-fall "A coherent beam's gain goes as the square of its working elements, which is a far gentler fall than the paper's. We have not found what gives the paper's."
-  - &scatterer "With ten working elements the bound is heavy-tailed, and depends on the scatterer, whose strength the paper leaves open."
-  - &always-served "The array alone can serve the users at any F, so our implementation always does. The paper does not say how its misses arise."
-  - &one-user "In our designs one user's own stream is usually the sensing beam, and that user tends to be served whatever the phases are."
-  - &local "Algorithm 3 is a local method. Its result depends on the start and on our repair, and the paper's own implementation is not public."
-  - &random "Our random phases lose the beam altogether, so that their loss is nearly 100%. We have not found why the paper's lose less."
-  - &cheap-users "At the paper's noise level the users need a tiny share of the power, even at the highest threshold."
-  - &slow-tail "Our implementation goes on while a round gains anything above its tolerance, and its guard watches the real MCRB, not this objective."
-
 claims:
 
   - id: average-gain
@@ -45,7 +29,7 @@ claims:
     arguments: {sweep: mcrb_vs_faults, baseline: naive, at: [20, 40, 60, 80, 100, 120, 140]}
     unit: '%'
     paper: 21.25
-    cause: *average
+    causes: [average]
 
   - id: gain-grows
     where: Abstract
@@ -55,7 +39,7 @@ claims:
     measure: ratio_growth
     arguments: {scheme: naive, over: proposed, start: 20, end: 140}
     above: 1
-    cause: *many-faults
+    causes: [many-faults]
 
   - id: five-rounds
     where: VI-A
@@ -65,7 +49,6 @@ claims:
     measure: unsettled
     arguments: {after: 5}
     below: 1.05
-    cause: *slow-tail
 
   - id: ideal-pointing
     where: VI-B
@@ -76,7 +59,7 @@ claims:
     arguments: {at: 'F = 0, R = 150'}
     unit: °
     below: 1
-    cause: *one-draw
+    causes: [one-draw]
 
   - id: ideal-gain
     where: VI-B
@@ -98,7 +81,7 @@ claims:
     arguments: {at: 'F = 20, R = 150'}
     unit: °
     below: 1
-    cause: *one-draw
+    causes: [one-draw]
 
   - id: f20-gain
     where: VI-B
@@ -109,7 +92,7 @@ claims:
     arguments: {at: 'F = 20, R = 150', over: 'F = 0, R = 150'}
     unit: '%'
     paper: 14.33
-    cause: *beam-gain
+    causes: [one-draw]
 
   - id: f40-azimuth
     where: VI-B
@@ -121,7 +104,7 @@ claims:
     unit: °
     paper: 1
     no_effect: 0.5
-    cause: *one-draw
+    causes: [one-draw]
 
   - id: f40-gain
     where: VI-B
@@ -132,7 +115,7 @@ claims:
     arguments: {variable: peak_gain, at: 'F = 0, R = 150', over: 'F = 40, R = 150'}
     paper: 10
     no_effect: 1
-    cause: *gentle-fall
+    causes: [start-fall, rayleigh-fall, one-draw]
 
   - id: f60-elevation
     where: VI-B
@@ -144,7 +127,7 @@ claims:
     unit: °
     paper: 1
     no_effect: 0.5
-    cause: *one-draw
+    causes: [one-draw]
 
   - id: f60-azimuth
     where: VI-B
@@ -156,7 +139,7 @@ claims:
     unit: °
     paper: 2
     no_effect: 0.5
-    cause: *one-draw
+    causes: [one-draw]
 
   - id: f60-gain
     where: VI-B
@@ -167,7 +150,7 @@ claims:
     arguments: {variable: peak_gain, at: 'F = 0, R = 150', over: 'F = 60, R = 150'}
     paper: 40
     no_effect: 1
-    cause: *gentle-fall
+    causes: [start-fall, rayleigh-fall, one-draw]
 
   - id: sidelobes-rise
     where: VI-B
@@ -223,7 +206,7 @@ claims:
     arguments: {at: 'F = 40, R = 50'}
     unit: °
     above: 10
-    cause: *one-draw
+    causes: [one-draw]
 
   - id: r80-offset
     where: VI-B
@@ -235,7 +218,7 @@ claims:
     unit: °
     paper: 3
     no_effect: 0.5
-    cause: *one-draw
+    causes: [one-draw]
 
   - id: r200-pointing
     where: VI-B
@@ -246,7 +229,7 @@ claims:
     arguments: {at: 'F = 40, R = 200'}
     unit: °
     below: 1
-    cause: *one-draw
+    causes: [one-draw]
 
   - id: no-faults
     where: VI-C1
@@ -307,7 +290,7 @@ claims:
     arguments: {scheme: naive, at: 20, over: proposed, over_at: 20}
     paper: 10.5
     no_effect: 1
-    cause: *below-ub
+    causes: [pinned]
 
   - id: gaps-140
     where: VI-C1
@@ -318,7 +301,7 @@ claims:
     arguments: {scheme: naive, at: 140, over: proposed, over_at: 140}
     paper: 364
     no_effect: 1
-    cause: *many-faults
+    causes: [many-faults]
 
   - id: gap-growth-proposed
     where: VI-C1
@@ -329,7 +312,7 @@ claims:
     arguments: {scheme: proposed, at: 140, over: proposed, over_at: 20}
     paper: 287
     no_effect: 1
-    cause: *below-ub
+    causes: [pinned]
 
   - id: gap-growth-naive
     where: VI-C1
@@ -340,7 +323,7 @@ claims:
     arguments: {scheme: naive, at: 140, over: naive, over_at: 20}
     paper: 9928
     no_effect: 1
-    cause: *scatterer
+    causes: [scatterer]
 
   - id: proposed-beats-naive
     where: VI-C1
@@ -350,7 +333,7 @@ claims:
     measure: ratio
     arguments: {sweep: mcrb_vs_faults, scheme: naive, over: proposed, at: [20, 40, 60, 80, 100, 120, 140]}
     above: 1
-    cause: *many-faults
+    causes: [many-faults]
 
   - id: random-worst
     where: VI-C1
@@ -400,7 +383,7 @@ claims:
     unit: '%'
     paper: 58
     no_effect: 100
-    cause: *always-served
+    causes: [weak-users-missed, start-missed]
 
   - id: served-140
     where: VI-C1
@@ -412,7 +395,7 @@ claims:
     unit: '%'
     paper: 23.5
     no_effect: 100
-    cause: *always-served
+    causes: [weak-users-missed, start-missed]
 
   - id: served-naive
     where: VI-C1
@@ -424,7 +407,7 @@ claims:
     unit: '%'
     paper: 0
     no_effect: 100
-    cause: *one-user
+    causes: [one-user]
 
   - id: served-random
     where: VI-C1
@@ -436,7 +419,7 @@ claims:
     unit: '%'
     paper: 0
     no_effect: 100
-    cause: *one-user
+    causes: [one-user]
 
   - id: served-elsewhere
     where: VI-C1
@@ -485,7 +468,7 @@ claims:
     arguments: {sweep: mcrb_vs_elements, scheme: proposed}
     unit: '%'
     paper: 42.63
-    cause: *local
+    causes: [local]
 
   - id: elements-over-naive
     where: VI-C2
@@ -496,7 +479,7 @@ claims:
     arguments: {sweep: mcrb_vs_elements, baseline: naive}
     unit: '%'
     paper: 38.6
-    cause: *local
+    causes: [local]
 
   - id: elements-over-random
     where: VI-C2
@@ -507,7 +490,7 @@ claims:
     arguments: {sweep: mcrb_vs_elements, baseline: random}
     unit: '%'
     paper: 52.14
-    cause: *random
+    causes: [rayleigh-random, commanded-random]
 
   - id: power-trend-perfect
     where: VI-C3
@@ -536,7 +519,7 @@ claims:
     arguments: {sweep: mcrb_vs_power, scheme: proposed}
     unit: '%'
     paper: 26.82
-    cause: *local
+    causes: [local]
 
   - id: power-beats-naive
     where: VI-C3
@@ -556,7 +539,7 @@ claims:
     arguments: {sweep: mcrb_vs_power, baseline: naive}
     unit: '%'
     paper: 47.83
-    cause: *local
+    causes: [local]
 
   - id: power-over-random
     where: VI-C3
@@ -567,7 +550,7 @@ claims:
     arguments: {sweep: mcrb_vs_power, baseline: random}
     unit: '%'
     paper: 65.43
-    cause: *random
+    causes: [rayleigh-random, commanded-random]
 
   - id: users-trend-perfect
     where: VI-D1
@@ -596,7 +579,7 @@ claims:
     arguments: {sweep: mcrb_vs_users, scheme: proposed}
     unit: '%'
     paper: 36.44
-    cause: *local
+    causes: [local]
 
   - id: users-loss-naive
     where: VI-D1
@@ -617,7 +600,7 @@ claims:
     arguments: {sweep: mcrb_vs_users, scheme: random}
     unit: '%'
     paper: 92.4
-    cause: *random
+    causes: [rayleigh-random, commanded-random]
 
   - id: users-ratio-random
     where: VI-D1
@@ -628,7 +611,7 @@ claims:
     arguments: {sweep: mcrb_vs_users, scheme: random}
     paper: 13.2
     no_effect: 1
-    cause: *random
+    causes: [rayleigh-random, commanded-random]
 
   - id: sinr-trend-perfect
     where: VI-D2
@@ -638,7 +621,7 @@ claims:
     measure: change
     arguments: {sweep: mcrb_vs_sinr, scheme: perfect}
     above: 1.01
-    cause: *cheap-users
+    causes: [weak-users-cost]
 
   - id: sinr-trend-proposed
     where: VI-D2
@@ -648,7 +631,7 @@ claims:
     measure: change
     arguments: {sweep: mcrb_vs_sinr, scheme: proposed}
     above: 1.01
-    cause: *cheap-users
+    causes: [weak-users-cost]
 
   - id: random-faults-best
     where: VI-E
@@ -658,7 +641,7 @@ claims:
     measure: offset_ratio
     arguments: {at: random, others: [block, rows, columns]}
     below: 1
-    cause: *one-draw
+    causes: [one-draw]
 
   - id: block-elevation
     where: VI-E
@@ -670,7 +653,7 @@ claims:
     unit: °
     paper: 1
     no_effect: 0.5
-    cause: *one-draw
+    causes: [one-draw]
 
   - id: block-width
     where: VI-E
@@ -691,7 +674,7 @@ claims:
     unit: °
     paper: 3
     no_effect: 0.5
-    cause: *one-draw
+    causes: [one-draw]
 
   - id: columns-azimuth
     where: VI-E
@@ -703,7 +686,7 @@ claims:
     unit: °
     paper: 1
     no_effect: 0.5
-    cause: *one-draw
+    causes: [one-draw]
 
   - id: columns-elevation
     where: VI-E
@@ -715,4 +698,4 @@ claims:
     unit: °
     paper: 2
     no_effect: 0.5
-    cause: *one-draw
+    causes: [one-draw]

@@ -7,6 +7,7 @@ and points share each resample, as they share their random numbers.
 import warnings
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 from xarray import DataArray, concat
@@ -14,7 +15,7 @@ from xarray import DataArray, concat
 from faultyris.arrays import Array
 from faultyris.claims.selection import NotInRunError, Summaries, select
 from faultyris.study.schema import PAPER_SWEEPS
-from faultyris.study.statistics import resampled
+from faultyris.study.statistics import Estimate, interval, resampled
 from faultyris.study.summary import attribute, held_at_last
 
 FAULTS = "mcrb_vs_faults"
@@ -27,6 +28,16 @@ Places = Where | list[Where] | None
 def pointing_error(peak: DataArray, target: DataArray) -> DataArray:
     """Degrees from a beam's peak to the target, over the angles that both have."""
     return ((peak - target) ** 2).sum("angle", skipna=False) ** 0.5
+
+
+def measured(measures: "Measures", name: str, arguments: dict[str, Any]) -> Estimate:
+    """The measure of this name, with its bootstrap interval. NaN if the run lacks what it reads."""
+    try:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            as_run, *replicas = getattr(measures, name)(**arguments).values
+    except NotInRunError:
+        return Estimate(np.nan, np.nan, np.nan)
+    return interval(as_run, np.array(replicas))
 
 
 class Measures:
@@ -136,9 +147,12 @@ class Measures:
 
     def offset(self, at: Places, axis: str = "both") -> DataArray:
         """Degrees from the beam's peak to the target, averaged over the panels."""
-        peak = self._of_beams("peak_angles", at).sel(angle=ANGLES[axis])
-        error = pointing_error(peak, self._of_beams("target_angles", at))
+        peak = self._directions("peak_angles", at).sel(angle=ANGLES[axis])
+        error = pointing_error(peak, self._directions("target_angles", at))
         return self._over_trials(error).mean("point", skipna=False)
+
+    def _directions(self, variable: str, at: Places) -> DataArray:
+        return self._of_beams(variable, at)
 
     def offset_ratio(self, at: str, others: list[str]) -> DataArray:
         """One panel's offset over the smallest of the others'."""
@@ -153,6 +167,38 @@ class Measures:
     def gain_loss(self, at: str, over: str) -> DataArray:
         """The fall of the peak gain in percent."""
         return 100 * (1 - self.beam("peak_gain", at, over))
+
+    def level(self, source: str, variable: str, point: Where, scheme: str) -> DataArray:
+        """Any variable of any summary, at one point and for one scheme."""
+        samples = select(self._summaries, source, variable, point=point, scheme=scheme)
+        return self._over_trials(samples)
+
+    def level_ratio(self, over: dict[str, Any], **where: Any) -> DataArray:
+        """A `level`, over that with the arguments in `over` replaced."""
+        return self.level(**where) / self.level(**where | over)
+
+    def served_at(self, source: str, point: Where, scheme: str) -> DataArray:
+        """The rate of eq. (53) in percent, at one point. A trial with no design serves nobody."""
+        share = select(self._summaries, source, "served_share", point=point, scheme=scheme)
+        return 100 * self._over_trials(share.fillna(0), np.mean)
+
+
+class SingleDraws(Measures):
+    """The same measures, as the paper takes those of a beam: from one draw, read off a 1° grid.
+
+    Here each entry along `resample` is one trial.
+    """
+
+    def __init__(self, summaries: Summaries) -> None:
+        super().__init__(summaries, np.nanmean)
+
+    def _over_trials(
+        self, samples: DataArray, average: Callable[..., Array] | None = None
+    ) -> DataArray:
+        return samples.rename(trial="resample")
+
+    def _directions(self, variable: str, at: Places) -> DataArray:
+        return self._of_beams(variable, at).round()
 
 
 def _listed(at: Places) -> list[Where]:

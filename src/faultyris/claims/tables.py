@@ -7,6 +7,7 @@ from typing import Any
 
 from xarray import Dataset
 
+from faultyris.claims.causes import try_causes
 from faultyris.claims.formatting import decimals, figure, root_degrees, snapshots
 from faultyris.claims.scores import PAPERS_MODEL, beam_error, gain_fall, over_perfect, ranked
 from faultyris.claims.selection import NotInRunError, Summaries, labels, median, select
@@ -63,7 +64,7 @@ def claims(findings: list[Finding]) -> Table:
             "Ours [95%]": ours(each),
             "With medians": figure(each.with_medians, each.claim.unit),
             "Verdict": each.verdict,
-            "Likely cause": each.note,
+            "Cause": each.note,
         }
         for each in findings
     ]
@@ -97,6 +98,21 @@ def ranking(summaries: Summaries) -> Table:
             "Users served": figure(100 * each.served, "%"),
         }
         for each in ranked(summaries)
+    ]
+
+
+def causes_tried(summaries: Summaries) -> Table:
+    """Each cause that the run could test, whether or not the test supports it."""
+    return [
+        {
+            "Cause": each.cause.cause,
+            "Test": each.cause.test,
+            "Needs": each.cause.needs,
+            "Measured": each.result,
+            "Supported": "yes" if each.supported else "no",
+        }
+        for each in try_causes(summaries)
+        if not math.isnan(each.measured.value)
     ]
 
 

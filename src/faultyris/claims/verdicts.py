@@ -17,10 +17,11 @@ A claim of an *order* gives a bound, `above` or `below`. It has no size, so no "
 - not reproduced.
 
 A claim is not comparable if it rests on something that the paper does not give, if the run lacks
-its points, or if the run's scenario is not the paper's.
+its points, or if the run's scenario is neither the paper's nor that of the preset `rayleigh`.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -28,14 +29,20 @@ from typing import Any
 import numpy as np
 from ruamel.yaml import YAML
 
-from faultyris.claims.measures import Measures
-from faultyris.claims.selection import NotInRunError, Summaries
+from faultyris.claims.causes import Outcome, try_causes
+from faultyris.claims.measures import Measures, SingleDraws, measured
+from faultyris.claims.selection import Summaries
 from faultyris.scenario.schema import Scenario
-from faultyris.study.statistics import Estimate, interval
+from faultyris.study.causes import RAYLEIGH, is_the_papers
+from faultyris.study.statistics import Estimate
 from faultyris.study.summary import scenario_of
 
 CLOSE = 0.1
 SAME_SIZE = 2
+#: The cause that is tried for each claim of a beam on its own: the paper shows a single draw. It
+#: explains a claim if at least this share of our draws show what the paper's does.
+ONE_DRAW, LEAST_SHARE_OF_DRAWS = "one-draw", 0.1
+CAUSE_UNKNOWN = "No cause found."
 HEADLINE = "average-gain"  #: the id of the claim that the abstract leads with
 VERDICTS = REPRODUCED, SAME_TREND, DIRECTION_ONLY, NOT_REPRODUCED, NOT_COMPARABLE = (
     "reproduced",
@@ -87,7 +94,7 @@ class Claim:
     above: float | None = None
     below: float | None = None
     incomparable: str = ""  #: why it cannot be compared, if so
-    cause: str = "We have not found the cause."  #: shown unless the claim is reproduced
+    causes: Sequence[str] = ()  #: the ids of those in causes.yaml that were tried for it
 
     @property
     def stated(self) -> str:
@@ -136,32 +143,46 @@ def verdict(claim: Claim, ours: Estimate) -> str:
 def judge(summaries: Summaries) -> list[Finding]:
     """Every claim, in the order of claims.yaml."""
     by_mean, by_median = Measures(summaries, np.nanmean), Measures(summaries, np.nanmedian)
-    as_in_paper = is_the_papers(scenario_of(summaries["causes"]))
+    scenario = scenario_of(summaries["causes"])
+    as_in_paper, comparable = is_the_papers(scenario), is_comparable(scenario)
+    outcomes = {each.cause.id: each for each in try_causes(summaries)}
     findings = []
     for claim in load_claims():
-        ours, with_medians = _measured(claim, by_mean), _measured(claim, by_median).value
-        found = verdict(claim, ours) if as_in_paper else NOT_COMPARABLE
-        if not as_in_paper:
+        ours = measured(by_mean, claim.measure, claim.arguments)
+        with_medians = measured(by_median, claim.measure, claim.arguments).value
+        found = verdict(claim, ours) if comparable else NOT_COMPARABLE
+        if not comparable:
             note = "This run's scenario is not the paper's."
         elif math.isnan(ours.value):
             note = "This run lacks the points that the claim is about, or has no result there."
+        elif found in (REPRODUCED, NOT_COMPARABLE) or not as_in_paper:
+            note = claim.incomparable
         else:
-            note = "" if found == REPRODUCED else claim.incomparable or claim.cause
+            note = _explanation(claim, outcomes, summaries)
         findings.append(Finding(claim, ours, with_medians, found, note))
     return findings
 
 
-def _measured(claim: Claim, measures: Measures) -> Estimate:
-    try:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            as_run, *replicas = getattr(measures, claim.measure)(**claim.arguments).values
-    except NotInRunError:
-        return Estimate(np.nan, np.nan, np.nan)
-    return interval(as_run, np.array(replicas))
+def is_comparable(scenario: Scenario) -> bool:
+    """The paper's scenario is, and so is that of the preset `rayleigh`."""
+    return is_the_papers(scenario) or is_the_papers(scenario, RAYLEIGH)
 
 
-def is_the_papers(scenario: Scenario) -> bool:
-    """Apart from what the paper leaves open."""
-    open_points: Any = {"seed": True, "solver": True, "scatterer": True, "evaluation": True}
-    open_points["sensing"] = {"snapshots", "angle_uncertainty_deg"}
-    return scenario.model_dump(exclude=open_points) == Scenario().model_dump(exclude=open_points)
+def share_of_single_draws(claim: Claim, summaries: Summaries) -> float:
+    """The share of trials that, read alone as the paper reads its one, show all that it states."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        draws = getattr(SingleDraws(summaries), claim.measure)(**claim.arguments).values
+    if claim.paper is None:
+        return float(np.mean([verdict(claim, Estimate(x, x, x)) == REPRODUCED for x in draws]))
+    return float(np.mean((draws - claim.no_effect) / (claim.paper - claim.no_effect) >= 1 - CLOSE))
+
+
+def _explanation(claim: Claim, outcomes: dict[str, Outcome], summaries: Summaries) -> str:
+    """The causes that this run supports, each with its evidence. No other cause is offered."""
+    tried = [outcomes[name] for name in claim.causes if name != ONE_DRAW]
+    supported = [each.evidence for each in tried if each.supported]
+    if ONE_DRAW in claim.causes:
+        share = share_of_single_draws(claim, summaries)
+        if share >= LEAST_SHARE_OF_DRAWS:
+            supported.append(f"The paper shows one draw; {share:.0%} of ours show as much.")
+    return " ".join(supported) or CAUSE_UNKNOWN

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from faultyris.claims import formatting, tables
 from faultyris.claims.selection import Summaries, open_summaries
 from faultyris.claims.topics import topics
-from faultyris.claims.verdicts import HEADLINE, NOT_COMPARABLE, RULE, is_the_papers, judge
+from faultyris.claims.verdicts import HEADLINE, NOT_COMPARABLE, RULE, is_comparable, judge
 from faultyris.figures.catalogue import Catalogue
 from faultyris.report.answer import departures, options
 from faultyris.scenario.settings import to_yaml
@@ -38,7 +38,7 @@ def page_text(study: Study, summaries: Summaries, pictures: Path) -> str:
     environment.filters["snapshots"] = formatting.snapshots
     return environment.get_template("template.html").render(
         study=study,
-        papers_scenario=is_the_papers(scenario),
+        papers_scenario=is_comparable(scenario),
         departures=departures(study),
         topics=topics(findings),
         headline=tables.claims([headline])[0] if headline.verdict != NOT_COMPARABLE else None,
@@ -51,6 +51,7 @@ def page_text(study: Study, summaries: Summaries, pictures: Path) -> str:
         rule=RULE,
         claims=tables.claims(findings),
         ranking=tables.ranking(summaries),
+        causes_tried=tables.causes_tried(summaries),
         causes=tables.causes(summaries),
         counts=tables.trial_counts(summaries),
         stops=tables.stops(summaries),
