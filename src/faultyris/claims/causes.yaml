@@ -1,6 +1,6 @@
 # What might explain a claim that does not reproduce. If a cause is real, its measure lies between
-# `above` and `below`. Those follow from the paper's numbers, with a factor of 2 for a value, and
-# were set before the tests were run. study/causes.py defines the points.
+# `above` and `below`. Those follow from the paper's numbers, with a factor of 2 for a value.
+# study/causes.py defines the points.
 
 - id: average
   cause: The paper may average over fewer faults

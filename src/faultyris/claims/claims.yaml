@@ -1,5 +1,6 @@
 # The quantitative and ordering claims of arXiv:2505.17970v2, in our words.
-# `where` is its section, and `figure` is ours that shows it. `measure` is a method of measures.py,
+# study/paper.py has the stated values. `where` is a claim's section,
+# and `figure` is ours that shows it. `measure` is a method of measures.py,
 # which says how ours is computed. verdicts.py gives the rule. For a beam's error, `no_effect` is
 # what a 1° grid would show as none. `causes` are those of causes.yaml that were tried for it.
 
@@ -28,7 +29,6 @@ claims:
     measure: improvement
     arguments: {sweep: mcrb_vs_faults, baseline: naive, at: [20, 40, 60, 80, 100, 120, 140]}
     unit: '%'
-    paper: 21.25
     causes: [average]
 
   - id: gain-grows
@@ -47,7 +47,7 @@ claims:
     topic: *rounds
     claim: 'The objective settles in five rounds: the factor between its value then and its last, at the worst F'
     measure: unsettled
-    arguments: {after: 5}
+    arguments: {}
     below: 1.05
 
   - id: ideal-pointing
@@ -69,7 +69,6 @@ claims:
     measure: beam
     arguments: {variable: peak_gain, at: 'F = 0, R = 150'}
     unit: ' W'
-    paper: 0.034
     incomparable: The paper gives no formula for the beampattern.
 
   - id: f20-pointing
@@ -91,7 +90,6 @@ claims:
     measure: gain_loss
     arguments: {at: 'F = 20, R = 150', over: 'F = 0, R = 150'}
     unit: '%'
-    paper: 14.33
     causes: [one-draw]
 
   - id: f40-azimuth
@@ -102,7 +100,6 @@ claims:
     measure: offset
     arguments: {at: 'F = 40, R = 150', axis: azimuth}
     unit: °
-    paper: 1
     no_effect: 0.5
     causes: [one-draw]
 
@@ -113,7 +110,6 @@ claims:
     claim: Factor by which the peak gain falls at F = 40
     measure: beam
     arguments: {variable: peak_gain, at: 'F = 0, R = 150', over: 'F = 40, R = 150'}
-    paper: 10
     no_effect: 1
     causes: [start-fall, rayleigh-fall, one-draw]
 
@@ -125,7 +121,6 @@ claims:
     measure: offset
     arguments: {at: 'F = 60, R = 150', axis: elevation}
     unit: °
-    paper: 1
     no_effect: 0.5
     causes: [one-draw]
 
@@ -137,7 +132,6 @@ claims:
     measure: offset
     arguments: {at: 'F = 60, R = 150', axis: azimuth}
     unit: °
-    paper: 2
     no_effect: 0.5
     causes: [one-draw]
 
@@ -148,7 +142,6 @@ claims:
     claim: Factor by which the peak gain falls at F = 60
     measure: beam
     arguments: {variable: peak_gain, at: 'F = 0, R = 150', over: 'F = 60, R = 150'}
-    paper: 40
     no_effect: 1
     causes: [start-fall, rayleigh-fall, one-draw]
 
@@ -216,7 +209,6 @@ claims:
     measure: offset
     arguments: {at: ['F = 40, R = 80', 'F = 40, R = 100']}
     unit: °
-    paper: 3
     no_effect: 0.5
     causes: [one-draw]
 
@@ -248,7 +240,6 @@ claims:
     claim: Gap from proposed to UB at F = 20, in rad²
     measure: gap
     arguments: {scheme: proposed, at: 20}
-    paper: 0.0065
     incomparable: It depends on T, which the paper does not give.
 
   - id: gap-proposed-140
@@ -258,7 +249,6 @@ claims:
     claim: Gap from proposed to UB at F = 140, in rad²
     measure: gap
     arguments: {scheme: proposed, at: 140}
-    paper: 1.8658
     incomparable: It depends on T, which the paper does not give.
 
   - id: gap-naive-20
@@ -268,7 +258,6 @@ claims:
     claim: Gap from naive to UB at F = 20, in rad²
     measure: gap
     arguments: {scheme: naive, at: 20}
-    paper: 0.0684
     incomparable: It depends on T, which the paper does not give.
 
   - id: gap-naive-140
@@ -278,7 +267,6 @@ claims:
     claim: Gap from naive to UB at F = 140, in rad²
     measure: gap
     arguments: {scheme: naive, at: 140}
-    paper: 679.0832
     incomparable: It depends on T, which the paper does not give.
 
   - id: gaps-20
@@ -288,7 +276,6 @@ claims:
     claim: The gap of naive over that of proposed at F = 20
     measure: gap_ratio
     arguments: {scheme: naive, at: 20, over: proposed, over_at: 20}
-    paper: 10.5
     no_effect: 1
     causes: [pinned]
 
@@ -299,7 +286,6 @@ claims:
     claim: The gap of naive over that of proposed at F = 140
     measure: gap_ratio
     arguments: {scheme: naive, at: 140, over: proposed, over_at: 140}
-    paper: 364
     no_effect: 1
     causes: [many-faults]
 
@@ -310,7 +296,6 @@ claims:
     claim: Growth of the gap of proposed from F = 20 to 140
     measure: gap_ratio
     arguments: {scheme: proposed, at: 140, over: proposed, over_at: 20}
-    paper: 287
     no_effect: 1
     causes: [pinned]
 
@@ -321,7 +306,6 @@ claims:
     claim: Growth of the gap of naive from F = 20 to 140
     measure: gap_ratio
     arguments: {scheme: naive, at: 140, over: naive, over_at: 20}
-    paper: 9928
     no_effect: 1
     causes: [scatterer]
 
@@ -361,7 +345,6 @@ claims:
     measure: served
     arguments: {sweeps: [mcrb_vs_faults], scheme: perfect}
     unit: '%'
-    paper: 100
 
   - id: served-to-100
     where: VI-C1
@@ -371,7 +354,6 @@ claims:
     measure: served
     arguments: {sweeps: [mcrb_vs_faults], scheme: proposed, at: [0, 20, 40, 60, 80, 100]}
     unit: '%'
-    paper: 100
 
   - id: served-120
     where: VI-C1
@@ -381,7 +363,6 @@ claims:
     measure: served
     arguments: {sweeps: [mcrb_vs_faults], scheme: proposed, at: 120}
     unit: '%'
-    paper: 58
     no_effect: 100
     causes: [weak-users-missed, start-missed]
 
@@ -393,7 +374,6 @@ claims:
     measure: served
     arguments: {sweeps: [mcrb_vs_faults], scheme: proposed, at: 140}
     unit: '%'
-    paper: 23.5
     no_effect: 100
     causes: [weak-users-missed, start-missed]
 
@@ -405,7 +385,6 @@ claims:
     measure: served
     arguments: {sweeps: [mcrb_vs_faults], scheme: naive, at: [20, 40, 60, 80, 100, 120, 140]}
     unit: '%'
-    paper: 0
     no_effect: 100
     causes: [one-user]
 
@@ -417,7 +396,6 @@ claims:
     measure: served
     arguments: {sweeps: [mcrb_vs_faults], scheme: random, at: [20, 40, 60, 80, 100, 120, 140]}
     unit: '%'
-    paper: 0
     no_effect: 100
     causes: [one-user]
 
@@ -429,7 +407,6 @@ claims:
     measure: served
     arguments: {sweeps: [mcrb_vs_elements, mcrb_vs_power, mcrb_vs_users, mcrb_vs_sinr], scheme: proposed}
     unit: '%'
-    paper: 100
 
   - id: served-ub-elsewhere
     where: VI-C1
@@ -439,7 +416,6 @@ claims:
     measure: served
     arguments: {sweeps: [mcrb_vs_elements, mcrb_vs_power, mcrb_vs_users, mcrb_vs_sinr], scheme: perfect}
     unit: '%'
-    paper: 100
 
   - id: elements-trend-perfect
     where: VI-C2
@@ -467,7 +443,6 @@ claims:
     measure: loss
     arguments: {sweep: mcrb_vs_elements, scheme: proposed}
     unit: '%'
-    paper: 42.63
     causes: [local]
 
   - id: elements-over-naive
@@ -478,7 +453,6 @@ claims:
     measure: improvement
     arguments: {sweep: mcrb_vs_elements, baseline: naive}
     unit: '%'
-    paper: 38.6
     causes: [local]
 
   - id: elements-over-random
@@ -489,7 +463,6 @@ claims:
     measure: improvement
     arguments: {sweep: mcrb_vs_elements, baseline: random}
     unit: '%'
-    paper: 52.14
     causes: [rayleigh-random, commanded-random]
 
   - id: power-trend-perfect
@@ -518,7 +491,6 @@ claims:
     measure: loss
     arguments: {sweep: mcrb_vs_power, scheme: proposed}
     unit: '%'
-    paper: 26.82
     causes: [local]
 
   - id: power-beats-naive
@@ -538,7 +510,6 @@ claims:
     measure: improvement
     arguments: {sweep: mcrb_vs_power, baseline: naive}
     unit: '%'
-    paper: 47.83
     causes: [local]
 
   - id: power-over-random
@@ -549,7 +520,6 @@ claims:
     measure: improvement
     arguments: {sweep: mcrb_vs_power, baseline: random}
     unit: '%'
-    paper: 65.43
     causes: [rayleigh-random, commanded-random]
 
   - id: users-trend-perfect
@@ -578,7 +548,6 @@ claims:
     measure: loss
     arguments: {sweep: mcrb_vs_users, scheme: proposed}
     unit: '%'
-    paper: 36.44
     causes: [local]
 
   - id: users-loss-naive
@@ -589,7 +558,6 @@ claims:
     measure: loss
     arguments: {sweep: mcrb_vs_users, scheme: naive}
     unit: '%'
-    paper: 72.31
 
   - id: users-loss-random
     where: VI-D1
@@ -599,7 +567,6 @@ claims:
     measure: loss
     arguments: {sweep: mcrb_vs_users, scheme: random}
     unit: '%'
-    paper: 92.4
     causes: [rayleigh-random, commanded-random]
 
   - id: users-ratio-random
@@ -609,7 +576,6 @@ claims:
     claim: The ratio of random to UB that this loss implies
     measure: implied_ratio
     arguments: {sweep: mcrb_vs_users, scheme: random}
-    paper: 13.2
     no_effect: 1
     causes: [rayleigh-random, commanded-random]
 
@@ -651,7 +617,6 @@ claims:
     measure: offset
     arguments: {at: block, axis: elevation}
     unit: °
-    paper: 1
     no_effect: 0.5
     causes: [one-draw]
 
@@ -672,7 +637,6 @@ claims:
     measure: offset
     arguments: {at: rows, axis: elevation}
     unit: °
-    paper: 3
     no_effect: 0.5
     causes: [one-draw]
 
@@ -684,7 +648,6 @@ claims:
     measure: offset
     arguments: {at: columns, axis: azimuth}
     unit: °
-    paper: 1
     no_effect: 0.5
     causes: [one-draw]
 
@@ -696,6 +659,5 @@ claims:
     measure: offset
     arguments: {at: columns, axis: elevation}
     unit: °
-    paper: 2
     no_effect: 0.5
     causes: [one-draw]

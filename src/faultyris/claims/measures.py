@@ -14,6 +14,7 @@ from xarray import DataArray, concat
 
 from faultyris.arrays import Array
 from faultyris.claims.selection import NotInRunError, Summaries, select
+from faultyris.study.paper import ROUNDS_TO_CONVERGE
 from faultyris.study.schema import PAPER_SWEEPS
 from faultyris.study.statistics import Estimate, interval, resampled
 from faultyris.study.summary import attribute, held_at_last
@@ -126,7 +127,7 @@ class Measures:
 
         return 100 * concat([rates(sweep) for sweep in sweeps], "point").mean("point")
 
-    def unsettled(self, after: int) -> DataArray:
+    def unsettled(self, after: int = ROUNDS_TO_CONVERGE) -> DataArray:
         """The factor between the objective (35a) after so many rounds and its last, at the worst F.
 
         The guard watches the real MCRB, so this objective may move either way.

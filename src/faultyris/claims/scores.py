@@ -20,7 +20,7 @@ class Score:
     scheme: str
     label: str
     regional_lb: float  #: in rad²
-    prior_error: float  #: of answering the design angle, in rad²
+    prior_error: float  #: of the prior alone, with no sensing, in rad²
     slope: float  #: the mean of the two angles' own
     bias: float  #: in degrees
     threshold: float  #: the T from which an estimator follows the bounds

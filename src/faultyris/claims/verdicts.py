@@ -32,8 +32,7 @@ from ruamel.yaml import YAML
 from faultyris.claims.causes import Outcome, try_causes
 from faultyris.claims.measures import Measures, SingleDraws, measured
 from faultyris.claims.selection import Summaries
-from faultyris.scenario.schema import Scenario
-from faultyris.study.causes import RAYLEIGH, is_the_papers
+from faultyris.study.paper import STATED, is_comparable, is_the_papers
 from faultyris.study.statistics import Estimate
 from faultyris.study.summary import scenario_of
 
@@ -115,7 +114,7 @@ class Finding:
 
 def load_claims() -> list[Claim]:
     listed = YAML(typ="safe", pure=True).load(Path(__file__).with_name("claims.yaml"))
-    return [Claim(**entry) for entry in listed["claims"]]
+    return [Claim(**entry, paper=STATED.get(entry["id"])) for entry in listed["claims"]]
 
 
 def verdict(claim: Claim, ours: Estimate) -> str:
@@ -161,11 +160,6 @@ def judge(summaries: Summaries) -> list[Finding]:
             note = _explanation(claim, outcomes, summaries)
         findings.append(Finding(claim, ours, with_medians, found, note))
     return findings
-
-
-def is_comparable(scenario: Scenario) -> bool:
-    """The paper's scenario is, and so is that of the preset `rayleigh`."""
-    return is_the_papers(scenario) or is_the_papers(scenario, RAYLEIGH)
 
 
 def share_of_single_draws(claim: Claim, summaries: Summaries) -> float:

@@ -10,11 +10,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from faultyris.claims import formatting, tables
 from faultyris.claims.selection import Summaries, open_summaries
 from faultyris.claims.topics import topics
-from faultyris.claims.verdicts import HEADLINE, NOT_COMPARABLE, RULE, is_comparable, judge
+from faultyris.claims.verdicts import HEADLINE, NOT_COMPARABLE, RULE, judge
 from faultyris.figures.catalogue import Catalogue
 from faultyris.report.answer import departures, options
 from faultyris.scenario.settings import to_yaml
 from faultyris.store.atomic import atomic_path
+from faultyris.study.paper import is_comparable
 from faultyris.study.schema import Study
 from faultyris.study.summary import attribute, counts, scenario_of
 from faultyris.version import __version__

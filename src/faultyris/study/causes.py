@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from faultyris.scenario.schema import Scenario
+from faultyris.study.paper import RAYLEIGH, is_the_papers
 from faultyris.study.points import changed, fault_points, pattern_points, size_points
 from faultyris.study.requests import Point, Request
 from faultyris.study.schema import Study
 from faultyris.study.stages import BEAMPATTERN, BOUNDS, DESIGN, EVALUATION, HISTORIES, PEAKS
 
 BASELINE, PAPERS_START = "baseline", "the paper's start"
-RAYLEIGH = {"channel.bs_ris_k_factor": 0.0}
 _NOISY_USERS = {"users.noise_dbm": -90}  # 20 dB above the paper's
 #: Changes to the scenario that might explain a claim that does not reproduce.
 CAUSES: dict[str, dict[str, Any]] = {
@@ -30,14 +29,6 @@ EXPERIMENTS: dict[str, dict[str, Any]] = {
     "6 dB, noisy users": {"users.sinr_threshold_db": 6} | _NOISY_USERS,
     "16 dB, noisy users": {"users.sinr_threshold_db": 16} | _NOISY_USERS,
 }
-
-
-def is_the_papers(scenario: Scenario, changes: dict[str, Any] | None = None) -> bool:
-    """Whether this is the paper's scenario with these changes, but for what it leaves open."""
-    open_points: Any = {"seed": True, "solver": True, "scatterer": True, "evaluation": True}
-    open_points["sensing"] = {"snapshots", "angle_uncertainty_deg"}
-    papers = changed(Scenario(), changes or {})
-    return scenario.model_dump(exclude=open_points) == papers.model_dump(exclude=open_points)
 
 
 def report_requests(study: Study) -> list[Request]:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from faultyris.scenario.schema import Scenario
+from faultyris.scenario.varying import varied
 
 #: By the id of the claim in claims/claims.yaml, which says what each one measures.
 STATED: dict[str, float] = {
@@ -55,10 +56,18 @@ STATED: dict[str, float] = {
 }
 #: The rounds in which Algorithm 3 is said to converge (Section VI-A).
 ROUNDS_TO_CONVERGE = 5
+#: What the preset `rayleigh` changes in the paper's scenario.
+RAYLEIGH = {"channel.bs_ris_k_factor": 0.0}
 
 
-def is_the_papers(scenario: Scenario) -> bool:
-    """Whether the stated numbers are about this scenario, apart from what the paper leaves open."""
+def is_the_papers(scenario: Scenario, changes: dict[str, Any] | None = None) -> bool:
+    """Whether this is the paper's scenario with these changes, but for what it leaves open."""
     open_points: Any = {"seed": True, "solver": True, "scatterer": True, "evaluation": True}
     open_points["sensing"] = {"snapshots", "angle_uncertainty_deg"}
-    return scenario.model_dump(exclude=open_points) == Scenario().model_dump(exclude=open_points)
+    papers = varied(Scenario(), changes or {}, "the paper")
+    return scenario.model_dump(exclude=open_points) == papers.model_dump(exclude=open_points)
+
+
+def is_comparable(scenario: Scenario) -> bool:
+    """Whether the stated numbers are set beside this scenario's: the paper's, or `rayleigh`."""
+    return is_the_papers(scenario) or is_the_papers(scenario, RAYLEIGH)
