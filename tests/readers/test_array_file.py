@@ -1,4 +1,5 @@
 import shutil
+import sys
 
 import h5py
 import matio
@@ -147,3 +148,13 @@ def test_a_pickle_beside_the_arrays_is_named_and_left(tmp_path):
     file = ArrayFile(tmp_path / "w.npz")
     assert_array_equal(file.load("A"), A)
     assert file.unused() == ["settings"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="no flock")
+def test_a_struct_is_decoded_where_hdf5_could_not_lock_the_file(tmp_path):
+    import fcntl
+
+    STRUCTURED["v7.3"](tmp_path / "w.mat", {"list": cell(A, A)})
+    with (tmp_path / "w.mat").open("rb") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        assert_array_equal(ArrayFile(tmp_path / "w.mat").load("list"), [A, A])

@@ -115,8 +115,8 @@ def test_two_users_are_not_taken_for_two_realisations_of_one(system, tmp_path):
 @pytest.mark.parametrize(
     ("change", "warning"),
     [
-        (lambda a: a | {"Hd": a["H"][:, :2]}, "Hd: is not used; the model has no direct link"),
-        (lambda a: a | {"pl": 3.0, "leak": a["H"][:, :2]}, "not used: leak (8 × 2), pl"),
+        (lambda a: a | {"Hd": a["H"][:, :2]}, "set channel.direct_link: true"),
+        (lambda a: a | {"pl": 3.0, "leak": a["H"][:, :3]}, "not used: leak (8 × 3), pl"),
         (lambda a: a | {"H": a["H"] / a["H"].std()}, "H: has a mean gain of 0.0 dB"),
         (lambda a: a | {"H": a["H"] / np.linalg.norm(a["H"])}, "no path loss"),
         (lambda a: a | {"h": a["h"].real}, "h: is real"),
@@ -162,6 +162,10 @@ def test_the_config_states_the_order_and_the_conjugation(system, tmp_path):
             lambda a: {"H": np.stack([a["H"]] * 3), "h": np.stack([a["h"]] * 4)},
             "H is 3 × 8 × 24 and h is 4 × 2 × 24; they must hold as many",
         ),
+        (
+            lambda a: a | {"h": np.stack([abs(a["h"]), np.angle(a["h"])], axis=-1)},
+            "h: .*look like a magnitude and a phase",
+        ),
         (lambda a: a | {"H": 0 * a["H"]}, "H: is all zero"),
         (lambda a: a | {"H": a["H"].astype(str)}, "H: must hold numbers"),
         (lambda a: a | {"H_BR": a["H"]}, "has both 'H' and 'H_BR'"),
@@ -174,3 +178,29 @@ def test_a_bad_file_names_the_variable_and_the_fix(change, message, system, tmp_
     )
     with pytest.raises(faultyris.InputError, match=f"c.npz: {message}"):
         small({"channel.file": tmp_path / "c.npz"})
+
+
+@pytest.mark.parametrize("name", ["c.h5", "c.nc"])
+@pytest.mark.parametrize("convention", ["paper", "physical"])
+def test_the_hint_for_matlabs_order_of_axes_gives_the_true_channels(
+    convention, name, system, tmp_path
+):
+    H, h = system.bs_ris_channel, system.ris_user_channel
+    links = {"H": H, "h": h} if convention == "paper" else {"H": H.conj().T, "h": h.conj()}
+    parts = {
+        f"{k}_{part}": getattr(v, part).T for k, v in links.items() for part in ("real", "imag")
+    }
+    PLAIN[name](tmp_path / name, parts)
+    with pytest.raises(faultyris.InputError, match="may be reversed.*reversed_axes: true") as hint:
+        scenario_with(tmp_path / name)
+    assert ("true and channel.convention: physical" in str(hint.value)) == (convention != "paper")
+    assert_reads_back(system, tmp_path / name, reversed_axes=True, convention=convention)
+
+
+def test_a_blocked_user_is_named_with_its_realisation(system, tmp_path):
+    h = np.stack([system.ris_user_channel] * 3)
+    h[2, 1] = 0
+    np.savez(tmp_path / "c.npz", H=system.bs_ris_channel, h=h)
+    message = "h: the channel of user 2 of 2 is all zero in the realisation of trial 2"
+    with pytest.raises(faultyris.InputError, match=message):
+        scenario_with(tmp_path / "c.npz")

@@ -16,11 +16,13 @@ import numpy as np
 from faultyris.arrays import Array
 from faultyris.errors import InputError
 from faultyris.readers.formats import octave
+from faultyris.readers.formats.complex_parts import PAIRS_IN_WORDS, complex_pair
 from faultyris.readers.formats.hdf5 import list_hdf5
 from faultyris.readers.formats.matlab import list_matlab
 from faultyris.readers.formats.netcdf_file import list_netcdf
 from faultyris.readers.formats.numpy_file import PICKLED, list_numpy
 from faultyris.readers.formats.variable import Contents, Other, Shape, Variable, flattened
+from faultyris.scenario.schema import Scenario
 from faultyris.scenario.text import MEGABYTE, require_file
 
 MAX_BYTES = 500 * MEGABYTE
@@ -30,8 +32,6 @@ _NUMPY, _NETCDF, _HDF5 = (".npy", ".npz"), (".nc", ".nc4", ".netcdf"), (".h5", "
 SUFFIXES = (".mat", *_NUMPY, *_NETCDF, *_HDF5)
 _HDF5_MARK, _GZIP_MARK = b"\x89HDF\r\n\x1a\n", b"\x1f\x8b"
 _START_BYTES = 1024
-_REAL_PART = re.compile(r"(.+)([._])(real|re)")
-_IMAGINARY = {"real": "imag", "re": "im"}
 
 
 def holds_arrays(path: Path) -> bool:
@@ -45,17 +45,21 @@ def holds_arrays(path: Path) -> bool:
 class ArrayFile:
     """The arrays in a user's file, and a record of which of them have been used.
 
+    Args:
+        path: The file.
+        reversed_axes: Reverse every array's axes, as MATLAB does in HDF5 and NetCDF files.
+
     Attributes:
         variables: The arrays of numbers, by dotted name. An empty one counts as absent.
         attributes: The global attributes, in the one format that has them.
         used: The names that have been loaded.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, reversed_axes: bool = False) -> None:
         require_file(path, MAX_BYTES)
         if not holds_arrays(path):
             raise InputError(f"{path}: unknown kind of file; use .mat, .npz, .nc or .h5")
-        self.path = path
+        self.path, self.reversed_axes = path, reversed_axes
         self.attributes: dict[str, str] = {}
         self.used: set[str] = set()
         with self._reading():
@@ -63,15 +67,29 @@ class ArrayFile:
         arrays = {name: item for name, item in contents.items() if isinstance(item, Variable)}
         self._others = {name: item for name, item in contents.items() if isinstance(item, Other)}
         self._empty = [name for name, item in arrays.items() if 0 in item.shape]
-        self.variables = _with_parts_joined(
-            {name: item for name, item in arrays.items() if 0 not in item.shape}
-        )
+        filled = {name: item for name, item in arrays.items() if 0 not in item.shape}
+        if reversed_axes:
+            filled = {name: _reversed(item) for name, item in filled.items()}
+        with self._reading():
+            self.variables = _with_parts_joined(filled)
+
+    @property
+    def axes_may_be_reversed(self) -> bool:
+        """Whether the format hides its writer's order of axes. MATLAB's is the reverse of C's."""
+        return self.path.suffix.lower() in (*_HDF5, *_NETCDF) and not self.is_ours
 
     @property
     def is_ours(self) -> bool:
         """Whether `faultyris design` wrote the file."""
         trial = self.variables.get("trial")
         return "scenario" in self.attributes and trial is not None and trial.shape == ()
+
+    def reversal_hint(self, name: str, wanted: Shape) -> str:
+        """For the message about a wrong shape, if MATLAB's order of axes would explain it."""
+        found = self.lengths(name)[::-1]
+        if not self.axes_may_be_reversed or found not in (squeezed(wanted), (*squeezed(wanted), 2)):
+            return ""
+        return ". Its axes may be reversed, as MATLAB's h5write and ncwrite leave them: save a .mat"
 
     def matching(self, names: Sequence[str]) -> list[str]:
         """The variables with one of these names or, failing that, the fields with one."""
@@ -85,7 +103,20 @@ class ArrayFile:
         present = self.matching(names)
         if len(present) > 1:
             raise InputError(f"{self.path}: has both '{present[0]}' and '{present[1]}'; {advice}")
+        if not present:
+            self.refuse_unknown_parts(names)
         return present[0] if present else None
+
+    def refuse_unknown_parts(self, names: Sequence[str]) -> None:
+        """Raises InputError if one of the names has two fields that are no `complex_pair`."""
+        for stem, fields in _siblings(self.variables, ".").items():
+            name, shapes = stem[:-1], {self.variables[each].shape for each in fields.values()}
+            if {name, field_name(name)} & set(names) and (len(fields), len(shapes)) == (2, 1):
+                raise InputError(
+                    f"{self.path}: {name}: has the fields {' and '.join(map(repr, fields))}, which "
+                    "are not known as a real and an imaginary part; save complex numbers, or "
+                    f"their two parts under the names {PAIRS_IN_WORDS}"
+                )
 
     def lacks(self, names: Sequence[str], advice: str = "") -> InputError:
         """The error for a file that has none of these names."""
@@ -208,6 +239,13 @@ class ArrayFile:
             ) from None
 
 
+def opened(path: Path, scenario: Scenario) -> ArrayFile:
+    """The file. If it is `channel.file`, `channel.reversed_axes` applies to all that it holds."""
+    channel = scenario.channel
+    is_channel_file = channel.file is not None and Path(channel.file).resolve() == path.resolve()
+    return ArrayFile(path, reversed_axes=is_channel_file and channel.reversed_axes)
+
+
 def describe(shape: Shape) -> str:
     """A shape as people write it."""
     return " × ".join(map(str, shape)) or "a single number"
@@ -241,15 +279,41 @@ def _is_octave_text(start: bytes) -> bool:
     return bool(octave.TEXT_RECORD.search(start.decode("utf-8-sig", errors="replace")))
 
 
+def _siblings(variables: dict[str, Variable], separators: str) -> dict[str, dict[str, str]]:
+    """For each stem, such as `H` of `H.real`, its variables by their endings."""
+    found: dict[str, dict[str, str]] = {}
+    for name in variables:
+        if match := re.fullmatch(f"(.+[{separators}])([^{separators}]+)", name):
+            found.setdefault(match[1], {})[match[2]] = name
+    return found
+
+
 def _with_parts_joined(variables: dict[str, Variable]) -> dict[str, Variable]:
-    """`H_real` and `H_imag` become `H`: NetCDF has no complex type, so people save them so."""
-
-    def joined(real: Variable, imaginary: Variable) -> Variable:
-        return Variable(real.shape, lambda: real.read() + 1j * imaginary.read(), real.listed)
-
-    for match in filter(None, map(_REAL_PART.fullmatch, list(variables))):
-        name, other = match[1], match[1] + match[2] + _IMAGINARY[match[3]]
-        complete = other in variables and variables[other].shape == variables[match[0]].shape
-        if complete and name not in variables:
-            variables[name] = joined(variables.pop(match[0]), variables.pop(other))
+    """`H_real` and `H_imag`, or the fields `H.I` and `H.Q`, become `H`."""
+    for stem, names in _siblings(variables, "._").items():
+        pair = complex_pair(names)
+        if pair is None or stem[:-1] in variables:
+            continue
+        parts = [variables[names[ending]] for ending in pair]
+        if parts[0].shape != parts[1].shape:
+            continue
+        # One letter may be an index: h_r and h_i are also the reflected and the incident channel.
+        small = math.prod(parts[0].shape) <= MAX_ENTRIES
+        if len(pair[0]) == 1 and small and any(np.iscomplexobj(part.read()) for part in parts):
+            continue
+        variables[stem[:-1]] = _joined(*(variables.pop(names[ending]) for ending in pair))
     return variables
+
+
+def _joined(real: Variable, imaginary: Variable) -> Variable:
+    return Variable(real.shape, lambda: real.read() + 1j * imaginary.read(), real.listed)
+
+
+def _reversed(variable: Variable) -> Variable:
+    """With its axes in the opposite order. Those that run over a cell stay in front."""
+    order = [*range(variable.listed), *reversed(range(variable.listed, len(variable.shape)))]
+    return Variable(
+        tuple(variable.shape[axis] for axis in order),
+        lambda: np.reshape(variable.read(), variable.shape).transpose(order),
+        variable.listed,
+    )

@@ -11,7 +11,7 @@ from faultyris.arrays import Array
 from faultyris.errors import InputError
 from faultyris.model.element_order import in_reading_order
 from faultyris.model.system import System
-from faultyris.readers.array_file import ArrayFile, describe, field_name, holds_arrays
+from faultyris.readers.array_file import ArrayFile, describe, field_name, holds_arrays, opened
 from faultyris.readers.axes import is_shaped, layouts
 from faultyris.readers.cells import TABLE_SUFFIXES, read_rows
 from faultyris.readers.element_table import PHASES, is_header, read_element_table
@@ -21,6 +21,7 @@ from faultyris.readers.names import (
     BEAMFORMERS,
     BS_RIS,
     COVARIANCE,
+    DIRECT,
     EXPORTED,
     FAULT_AWARE,
     REFLECTION,
@@ -57,7 +58,7 @@ def read_design_file(path: Path, scenario: Scenario, trial: int = 0) -> DesignFi
     system = draw_system(scenario, trial)
     if _is_table(path):
         return _table_design(path, scenario, system)
-    file = ArrayFile(path)
+    file = opened(path, scenario)
     arguments = _surfaces(file, scenario, system) | _transmit_signal(file, system)
     if name := file.find(FAULT_AWARE):
         flag = file.load(name)
@@ -126,6 +127,7 @@ def _surfaces(file: ArrayFile, scenario: Scenario, system: System) -> dict[str, 
                 f"If your users hear h_rᴴ {field_name(name)} G x, keep {name}"
             )
     if "surface" not in found:
+        file.refuse_unknown_parts(REFLECTION)
         raise file.lacks(
             (*SURFACE, REFLECTION[0]),
             ". Give Theta = diag(exp(1j*phase)) with the reflection's phase in radians, or v, "
@@ -211,7 +213,7 @@ def _single(file: ArrayFile, name: str, shape: Shape, meaning: str) -> Array:
     if not found:
         raise InputError(
             f"{file.path}: {name}: is {describe(file.variable(name).shape)}; it must be "
-            f"{describe(shape)} ({meaning})"
+            f"{describe(shape)} ({meaning}){file.reversal_hint(name, shape)}"
         )
     return found[-1].applied(file.load(name))[0]  # the last takes a cell's entries as columns
 
@@ -242,7 +244,7 @@ def _own_channels(file: ArrayFile, system: System) -> list[str]:
     ours = (system.bs_ris_channel, system.ris_user_channel)
 
     def is_channel(name: str) -> bool:
-        if field_name(name) in (*BS_RIS, *RIS_USER):
+        if field_name(name) in (*BS_RIS, *RIS_USER, *DIRECT):
             return True
         # A vector of the surface's length could be anything.
         shapes = [link.shape for link in ours if len(link) > 1 and not file.is_ours]
@@ -251,18 +253,23 @@ def _own_channels(file: ArrayFile, system: System) -> list[str]:
     def is_scored(name: str) -> bool:
         return any(
             np.allclose(layout.applied(file.peek(name)), link, rtol=AGREEMENT, atol=0)
-            for link in ours
+            for link in (*ours, system.direct_channel)
+            if link.size
             for layout in layouts(file, name, link.shape)
         )
 
-    names = [name for name in file.unused() if name in file.variables and is_channel(name)]
+    present = [name for name in file.unused() if name in file.variables]
+    names = [name for name in present if is_channel(name)]
     file.used.update(names)
     others = [name for name in names if not is_scored(name)]
     if not others:
         return []
+    direct = any(field_name(name) in DIRECT for name in others) and not system.direct_channel.size
     return [
         f"{file.path}: its own channels ({', '.join(others)}) are not used: the design is scored "
         f"on the scenario's. To score it on the file's, add --set channel.file={file.path}"
+        + " --set channel.direct_link=true"
+        * direct
     ]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from faultyris.arrays import Array
 from faultyris.errors import InputError
-from faultyris.readers.array_file import ArrayFile, describe, field_name, holds_arrays
+from faultyris.readers.array_file import ArrayFile, describe, field_name, holds_arrays, opened
 from faultyris.readers.cells import MAX_ROWS, TABLE_SUFFIXES, Row, is_comment, number, read_rows
 from faultyris.readers.element_table import COLUMNS, column_name, is_header, read_element_table
 from faultyris.scenario.schema import Scenario
@@ -37,7 +37,7 @@ def read_fault_map(scenario: Scenario) -> FaultMap:
     """
     assert scenario.faults.file is not None
     path = Path(scenario.faults.file)
-    file = ArrayFile(path) if holds_arrays(path) else None
+    file = opened(path, scenario) if holds_arrays(path) else None
     if file is not None:
         rows = _array_rows(file, scenario)
     elif path.suffix.lower() in TABLE_SUFFIXES:

@@ -2,6 +2,7 @@
 
 BS_RIS = ("H", "H_BR", "bs_ris_channel")
 RIS_USER = ("h", "h_k", "ris_user_channel")
+DIRECT = ("Hd", "H_d", "hd", "h_d", "direct_channel")
 
 SURFACE = ("v", "surface")
 REFLECTION = ("Theta", "Phi", "theta", "phi")  #: Θ = diag(v)ᴴ

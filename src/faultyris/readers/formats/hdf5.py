@@ -1,5 +1,7 @@
 """HDF5, as MATLAB (version 7.3), Octave and h5py each lay it out."""
 
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -11,7 +13,15 @@ import numpy as np
 from faultyris.arrays import Array
 from faultyris.readers.formats.matlab import PLAIN_CLASSES, read_nested
 from faultyris.readers.formats.octave import expanded_range, from_columns
-from faultyris.readers.formats.variable import EMPTY, Contents, Other, Variable, cell_of, flattened
+from faultyris.readers.formats.variable import (
+    EMPTY,
+    Contents,
+    Other,
+    as_complex,
+    cell_of,
+    flattened,
+    typed,
+)
 
 
 def list_hdf5(path: Path, by_columns: bool) -> Contents:
@@ -20,11 +30,19 @@ def list_hdf5(path: Path, by_columns: bool) -> Contents:
         names = [name for name in file if not name.startswith("#")]
         tree = {name: _item(path, file[name], by_columns) for name in names}
         nested = [name for name in names if _needs_decoding(file[name])]
-    for name, decoded in read_nested(path, nested).items():
+    for name, decoded in _decoded(path, nested).items():
         # Of a struct that cannot be decoded whole, the plain fields are still of use.
         if not (isinstance(decoded, Other) and isinstance(tree[name], dict)):
             tree[name] = decoded
     return flattened(tree)
+
+
+def _decoded(path: Path, names: list[str]) -> dict[str, Any]:
+    """`mat-io` opens a file by name, so HDF5 locks it, which many cluster file systems refuse."""
+    if not names:
+        return {}
+    with tempfile.TemporaryDirectory() as folder:
+        return read_nested(shutil.copyfile(path, Path(folder, "copy.mat")), names)
 
 
 @contextmanager
@@ -54,24 +72,14 @@ def _item(path: Path, item: Any, by_columns: bool) -> Any:
         return {name: _item(path, item[name], by_columns) for name in item}
     if item.attrs.get("MATLAB_empty") or item.shape is None:  # MATLAB stores the shape as data
         return EMPTY
-    if item.dtype.kind not in "biufc" and len(item.dtype.names or ()) != 2:
-        return Other()
     shape = item.shape[::-1] if by_columns else item.shape
-    return Variable(shape, partial(_read, path, item.name, by_columns))
+    return typed(shape, item.dtype, partial(_read, path, item.name, by_columns))
 
 
 def _read(path: Path, name: str, by_columns: bool) -> Array:
     with _open(path) as file:
-        values = _numbers(file[name])
+        values = np.asarray(file[name][()])
     return values.T if by_columns else values
-
-
-def _numbers(dataset: Any) -> Array:
-    values = np.asarray(dataset[()])
-    if not values.dtype.names:
-        return values
-    real, imaginary = sorted(values.dtype.names, key=lambda name: name.lower().startswith("i"))
-    return values[real] + 1j * values[imaginary]
 
 
 def _octave_item(path: Path, item: Any) -> Any:
@@ -87,8 +95,12 @@ def _octave_item(path: Path, item: Any) -> Any:
         entries = [_octave_item(path, value[name]) for name in names]
         return cell_of(entries, tuple(value["dims"][()][::-1]))
     if kind.startswith("sparse"):
-        parts = (_numbers(value[name]).ravel() for name in ("data", "ridx", "cidx"))
+        parts = (as_complex(value[name][()]).ravel() for name in ("data", "ridx", "cidx"))
         return from_columns((int(value["nr"][()]), int(value["nc"][()])), *parts)
     if kind.endswith("range"):
         return expanded_range(*value[()].tolist())
-    return _item(path, value, True) if kind.endswith(("matrix", "scalar", "bool")) else Other()
+    return (
+        _item(path, value, by_columns=True)
+        if kind.endswith(("matrix", "scalar", "bool"))
+        else Other()
+    )

@@ -4,7 +4,6 @@ Plain arrays are read one at a time, and without `mat-io`: so an object that it 
 costs only that object.
 """
 
-import os
 import warnings
 from collections.abc import Mapping
 from functools import partial
@@ -55,7 +54,6 @@ def read_nested(path: Path, names: list[str]) -> dict[str, Any]:
 
 
 def _matio() -> Any:
-    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")  # many cluster file systems have none
     import pandas as pd
 
     option = "future.infer_string"  # which importing mat-io sets, for the user's whole program

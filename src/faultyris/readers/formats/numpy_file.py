@@ -10,7 +10,7 @@ from typing import IO
 import numpy as np
 
 from faultyris.arrays import Array
-from faultyris.readers.formats.variable import Contents, Other, Variable
+from faultyris.readers.formats.variable import Contents, Other, flattened, typed
 
 PICKLED = (
     "holds pickled Python objects, which are never loaded; "
@@ -32,22 +32,17 @@ def list_numpy(path: Path) -> Contents:
             first = formats.read_magic(stream) == (1, 0)
             read = formats.read_array_header_1_0 if first else formats.read_array_header_2_0
             shape, _, dtype = read(stream)
-        for field in dtype.names or [None]:
-            part = dtype if field is None else dtype[field]
-            key = name if field is None else f"{name}.{field}" if member else field
-            if dtype.hasobject:
-                found[key] = Other(PICKLED, may_hold_numbers=True)
-            elif part.base.kind in "biufc":
-                found[key] = Variable(shape + part.shape, partial(_read, path, member, field))
-            else:
-                found[key] = Other()
+        if dtype.hasobject:
+            found[name] = Other(PICKLED, may_hold_numbers=True)
+            continue
+        tree = typed(shape, dtype, partial(_read, path, member))
+        found |= flattened(tree, "" if member is None and isinstance(tree, dict) else name)
     return found
 
 
-def _read(path: Path, member: str | None, field: str | None) -> Array:
+def _read(path: Path, member: str | None) -> Array:
     with _stream(path, member) as stream:
-        values = np.lib.format.read_array(stream, allow_pickle=False)
-    return values if field is None else values[field]
+        return np.lib.format.read_array(stream, allow_pickle=False)
 
 
 @contextmanager

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from faultyris.arrays import Array
+from faultyris.readers.formats.complex_parts import complex_pair
 
 Shape = tuple[int, ...]
 
@@ -54,6 +56,31 @@ def flattened(value: Any, name: str = "") -> Contents:
     if value.dtype.kind in "biufc" or not value.size:
         return {name: Variable(value.shape, lambda: value)}
     return _cell(value, name) if value.dtype == object else {name: Other()}
+
+
+def typed(shape: Shape, dtype: np.dtype, read: Callable[[], Array]) -> Any:
+    """What an array of this type is, as a tree for `flattened`.
+
+    A compound type is complex if its two fields are a `complex_pair`. Otherwise each field is an
+    array of its own, as in a struct.
+    """
+    if dtype.names is None:
+        return Variable(shape + dtype.shape, read) if dtype.base.kind in "biufc" else Other()
+    pair = complex_pair(dtype.names)
+    if pair and len(dtype.names) == 2 and all(dtype[part].kind in "iuf" for part in pair):
+        return Variable(shape, lambda: as_complex(read()))
+
+    def field(name: str) -> Array:
+        return np.asarray(read())[name]
+
+    return {name: typed(shape, dtype[name], partial(field, name)) for name in dtype.names}
+
+
+def as_complex(values: Array) -> Array:
+    """Complex numbers if the array's fields are a `complex_pair`, and else the array."""
+    values = np.asarray(values)
+    pair = complex_pair(values.dtype.names or ())
+    return values if pair is None else values[pair[0]] + 1j * values[pair[1]]
 
 
 def cell_of(entries: list[Any], shape: Shape) -> Array:

@@ -146,7 +146,10 @@ def _sinr_terms(state: State) -> tuple[list[tuple[Array, Array]], Array]:
     now = np.append(design.surface[system.working], 1)
     terms, wanted = [], np.empty(system.users)
     for user, channel in enumerate(system.ris_user_channel):
-        basis = adjoint(_lift(state, channel, constant=True)) @ streams
+        lift = _lift(state, channel, constant=True)
+        if system.direct_channel.size:  # no phase acts on it, so it joins the faulty elements' part
+            lift[:, -1] += system.direct_channel[user]
+        basis = adjoint(lift) @ streams
         wanted[user] = abs(np.vdot(basis[:, user], now)) ** 2
         weights = np.where(np.arange(basis.shape[1]) == user, 1, -system.sinr_threshold)
         terms.append((basis / wanted[user] ** 0.5, np.diag(weights)[None]))
