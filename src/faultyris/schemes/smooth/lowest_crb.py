@@ -17,6 +17,7 @@ from faultyris.schemes.smooth.descent import Descent, Iterate, continued
 from faultyris.schemes.smooth.few_states import onto_states, polished
 from faultyris.schemes.smooth.objectives import Crb
 from faultyris.schemes.smooth.starts import ranked_starts, stacked
+from faultyris.schemes.smooth.tolerant import tolerate_errors
 from faultyris.solvers.lbfgs import minimise_each
 
 SHAPED_STARTS = 8
@@ -45,6 +46,8 @@ def lowest_crb(system: System) -> Iterate:
     shortlist = Descent(system, objective, stacked(starts[:SHORTLIST]))
     best = shortlist.best_of_batch(TOLERANCE, SHORT_ITERATIONS)
     best = continued(best, Descent(system, objective, best).run(TOLERANCE, MAX_ITERATIONS))
+    if system.has_errors and system.users:
+        return tolerate_errors(system, objective, best, STAGE_ITERATIONS)
     if not len(system.states):
         return best
     return polished(system, objective, onto_states(system, objective, best, STAGE_ITERATIONS))

@@ -1,0 +1,108 @@
+"""An objective with the outage constraints, and a floor on the echo, folded into it.
+
+A gradient by a complex array X is the array X̄ with dL = Re⟨X̄, dX⟩.
+"""
+
+import numpy as np
+
+from faultyris.arrays import Array
+from faultyris.model.geometry import steering
+from faultyris.model.system import System
+from faultyris.schemes.smooth.objectives import Objective
+from faultyris.schemes.smooth.outage import AIMED_SHARE, Shortfall
+
+_ECHO_WEIGHT = 10.0  # the echo then ends within a few per cent of its floor
+# exp(p) is taken as (1 + p/n)ⁿ, which cannot overflow far from the constraints.
+_SOFTNESS = 20
+
+
+class Penalised(Objective):
+    r"""An objective times the exponential of a penalty, so that a descent adds the two logarithms.
+
+    With :math:`c_k` the users' `Shortfall`, and e the logarithm of the floor over the echo's energy,
+    the penalty is that of the augmented Lagrangian method,
+
+    .. math:: \frac{\rho}{2} \sum_k \max(0, c_k + \lambda_k / \rho)^2 + 5 \max(0, e)^2.
+
+    It takes a batch if the objective does.
+
+    Args:
+        system: has errors.
+        objective: what to minimise.
+        echo_floor: in the units of `TargetEcho`.
+        weight: ρ at first.
+    """
+
+    def __init__(
+        self, system: System, objective: Objective, echo_floor: float, weight: float
+    ) -> None:
+        self.objective, self.weight, self._echo_floor = objective, weight, echo_floor
+        self._outage, self._shortfall = system.outage, Shortfall(system)
+        self._echo = TargetEcho(system)
+        self._multipliers, self._deviations = np.zeros((2, system.users))
+
+    def accept(self) -> Array | None:
+        return self.objective.accept()
+
+    def verify(self, surface: Array, factor: Array, tracked: Array) -> bool:
+        return self.objective.verify(surface, factor, tracked)
+
+    def lock_on(self, surface: Array, factor: Array) -> None:
+        self.objective.lock_on(surface, factor)
+
+    def calibrate(self, surface: Array, factor: Array) -> None:
+        """Make a shortfall of zero mean the outage that is aimed at, near this design."""
+        self._deviations = self._shortfall.deviations(surface, factor, AIMED_SHARE * self._outage)
+
+    def update(self, surface: Array, factor: Array) -> float:
+        """Learn the multipliers from where a descent ended.
+
+        Returns:
+            The largest distance of a user from its constraint, in nepers. A user with room to
+            spare counts only as far as its multiplier was pushing it.
+        """
+        pushed = self._shortfall(surface, factor, self._deviations)[0]
+        earlier = self._multipliers
+        self._multipliers = np.maximum(earlier + self.weight * pushed, 0)
+        self.calibrate(surface, factor)
+        shortfalls = self._shortfall(surface, factor, self._deviations)[0]
+        return float(np.abs(np.maximum(shortfalls, -earlier / self.weight)).max())
+
+    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
+        value, by_surface, by_factor = self.objective(surface, factor)
+        shortfalls, backward = self._shortfall(surface, factor, self._deviations)
+        forces = np.maximum(self._multipliers + self.weight * shortfalls, 0)
+        penalty = np.vecdot(forces, forces) / (2 * self.weight)
+        pull_surface, pull_factor = backward(forces)
+
+        echo, echo_surface, echo_factor = self._echo(surface, factor)
+        fade = np.log(np.maximum(self._echo_floor / echo, 1))
+        penalty += _ECHO_WEIGHT / 2 * fade**2
+        by_echo = (-_ECHO_WEIGHT * fade / echo)[..., None]
+        pull_surface += by_echo * echo_surface
+        pull_factor += by_echo[..., None] * echo_factor
+
+        base = 1 + penalty / _SOFTNESS
+        scale = (base**_SOFTNESS)[..., None]
+        by_penalty = (np.where(np.isfinite(value), value, 0) / base)[..., None]
+        return (
+            value * scale[..., 0],
+            scale * (by_surface + by_penalty * pull_surface),
+            scale[..., None] * (by_factor + by_penalty[..., None] * pull_factor),
+        )
+
+
+class TargetEcho(Objective):
+    """‖b bᴴ Z‖² in W: the echo of a target of unit gain at the design angles. It takes a batch."""
+
+    def __init__(self, system: System) -> None:
+        towards = steering(system.element_position, system.target_angles) * system.working
+        self._through = system.bs_ris_channel * towards
+
+    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
+        beam = surface @ self._through.T
+        lit = beam.conj()[..., None, :] @ factor
+        received, sent = np.vecdot(beam, beam).real[..., None], np.vecdot(lit, lit).real
+        by_beam = 2 * (sent * beam + received * np.vecdot(lit, factor))
+        by_factor = 2 * (received * beam)[..., None] * lit
+        return (received * sent)[..., 0], by_beam @ self._through.conj(), by_factor

@@ -1,0 +1,142 @@
+"""The design that serves the users best under errors, whatever it does to sensing.
+
+It decides whether an outage can be met. The search is local, so a refusal states what the best
+design found achieves.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from faultyris.arrays import Array
+from faultyris.errors import InfeasibleError
+from faultyris.model.system import System
+from faultyris.schemes.least_power import least_power, scaled_rows
+from faultyris.schemes.smooth.descent import MAX_ITERATIONS, TOLERANCE, Descent, Iterate
+from faultyris.schemes.smooth.few_states import onto_states, polished
+from faultyris.schemes.smooth.objectives import Objective
+from faultyris.schemes.smooth.outage import AIMED_SHARE, Shortfall
+from faultyris.schemes.smooth.starts import Start
+from faultyris.units import dbm_from_watts, from_db, to_db
+
+_SHARPNESS = 50  # of the smooth maximum, per neper: users end within about 0.1 dB of each other
+_ROOM = 0.25  # nepers, or about 1 dB: with this much to spare the search has gone far enough
+_CALIBRATIONS = 3
+_STAGE_ITERATIONS = 30
+_DEEPEST_CUT_DB = 100.0
+_SINR_STEP_DB = 0.1
+MAX_OUTAGE = 0.5  # the most that `errors.outage` takes
+
+
+class WorstShortfall(Objective):
+    """The exponential of a smooth maximum of the users' `Shortfall`. It takes a batch."""
+
+    def __init__(self, system: System) -> None:
+        self._shortfall, self._aim = Shortfall(system), AIMED_SHARE * system.outage
+        self._deviations = np.zeros(system.users)
+
+    def lock_on(self, surface: Array, factor: Array) -> None:
+        self._deviations = self._shortfall.deviations(surface, factor, self._aim)
+
+    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
+        shortfalls, backward = self._shortfall(surface, factor, self._deviations)
+        scaled = _SHARPNESS * shortfalls
+        worst = np.logaddexp.reduce(scaled, axis=-1, initial=-_SHARPNESS * _ROOM, keepdims=True)
+        value = np.exp(worst / _SHARPNESS)
+        return value[..., 0], *backward(value * np.exp(scaled - worst))
+
+
+def safest(system: System, start: Start, free: Array) -> Iterate:
+    """Serve the worst user best, by the transmit signal and the elements `free` (bool)."""
+    objective = WorstShortfall(system)
+    for _ in range(_CALIBRATIONS):
+        objective.lock_on(start.surface, start.factor)
+        start = best = Descent(system, objective, start, free).run(TOLERANCE, MAX_ITERATIONS)
+    return best
+
+
+def ever_safer(system: System, near: Start, *, on_states: bool) -> Iterator[Iterate]:
+    """Designs that serve the users well, each further from `near` and on the system's states.
+
+    Args:
+        system: has errors.
+        near: a design that is good for sensing.
+        on_states: whether `near` is on the states already.
+    """
+    objective, held = WorstShortfall(system), np.zeros(system.elements, dtype=bool)
+
+    def finished(design: Iterate) -> Iterate:
+        objective.lock_on(design.surface, design.factor)
+        return safest(system, polished(system, objective, design), held)
+
+    if on_states:
+        yield finished(safest(system, near, held))
+    surface = system.realise(np.exp(1j * np.angle(near.surface)))
+    relaxed = safest(system, least_power_start(system, surface, near.factor), system.working)
+    if not len(system.states):
+        yield relaxed
+        return
+    objective.lock_on(relaxed.surface, relaxed.factor)
+    yield finished(onto_states(system, objective, relaxed, _STAGE_ITERATIONS))
+
+
+def least_power_start(system: System, surface: Array, factor: Array) -> Start:
+    """The least-power beamformers at the whole budget, with the sensing columns of Z `factor`."""
+    served = least_power(scaled_rows(system, surface), system.sinr_threshold)
+    factor = factor.copy()
+    factor[:, : system.users] = served.beamformers * np.sqrt(system.power_budget / served.share)
+    return Start(surface, factor * np.sqrt(system.power_budget) / np.linalg.norm(factor))
+
+
+def outage_too_low(system: System, best: Start) -> InfeasibleError:
+    """The error for an outage that even the design `best` misses. It says what that one keeps."""
+    shortfall = Shortfall(system)
+    remedies = []
+    if (sinr_db := _sinr_kept_db(system, shortfall, best)) is not None:
+        remedies.append(f"users.sinr_threshold_db: {sinr_db:.1f} at this outage")
+    outage = float(shortfall.outages(best.surface, best.factor).max())
+    if (allowed := _rounded_up(outage / AIMED_SHARE)) <= MAX_OUTAGE:
+        remedies.append(f"errors.outage: {allowed:g} at this SINR")
+    could = f"It could meet {', or '.join(remedies)}. " if remedies else ""
+    advice = "Measure the channels better, or lower users.count"
+    if _noise_matters(system, best):
+        advice += f", or raise bs.power_dbm from {dbm_from_watts(system.power_budget):.1f}"
+    return InfeasibleError(
+        f"the channel errors limit this scenario: {system.users} users are to keep "
+        f"{to_db(system.sinr_threshold):.4g} dB with an outage of {100 * system.outage:.3g}%, and "
+        f"the best design found, with no regard for sensing, has {100 * outage:.3g}%. "
+        f"{could}{advice}"
+    )
+
+
+def _sinr_kept_db(system: System, shortfall: Shortfall, design: Start) -> float | None:
+    """The highest SINR that every user keeps at the outage, rounded down; None if there is none."""
+
+    def kept(sinr_db: float) -> bool:
+        tail = shortfall.tail(design.surface, design.factor, from_db(sinr_db))
+        return bool(tail.outage.max() <= AIMED_SHARE * system.outage)
+
+    high = float(to_db(system.sinr_threshold))
+    low = high - _DEEPEST_CUT_DB
+    if not kept(low):
+        return None
+    while high - low > _SINR_STEP_DB / 10:
+        middle = (low + high) / 2
+        low, high = (middle, high) if kept(middle) else (low, middle)
+    return _SINR_STEP_DB * math.floor(low / _SINR_STEP_DB)
+
+
+def _noise_matters(system: System, design: Start) -> bool:
+    """Whether the noise is a tenth of some user's interference, so that more power would help."""
+    mean, covariance, _, _ = Shortfall(system).moments(
+        design.surface, design.factor / system.user_noise**0.5
+    )
+    power = np.abs(mean) ** 2 + np.diagonal(covariance, axis1=-2, axis2=-1).real
+    return bool((power.sum(axis=1) - power.diagonal()).min() < 10)
+
+
+def _rounded_up(share: float) -> float:
+    """To two significant digits."""
+    digits = 1 - math.floor(math.log10(share))
+    return math.ceil(share * 10**digits) / 10**digits

@@ -1,0 +1,118 @@
+"""From a design for exact channels to one that keeps the users' outage under errors.
+
+An exact design sends nearly all its power in one user's beam, and hides it from the others by nulls
+that any error fills. A tolerant one shares the power, at phases where the users' own beams light
+the target. It is found by the augmented Lagrangian method, with `Penalised` as its cost.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from faultyris.arrays import Array
+from faultyris.errors import SolverError
+from faultyris.model.system import System
+from faultyris.schemes.smooth.descent import TOLERANCE, Descent, Iterate
+from faultyris.schemes.smooth.few_states import onto_states, polished
+from faultyris.schemes.smooth.objectives import Crb, Objective
+from faultyris.schemes.smooth.outage import Shortfall
+from faultyris.schemes.smooth.penalised import Penalised, TargetEcho
+from faultyris.schemes.smooth.safest import ever_safer, outage_too_low
+from faultyris.schemes.smooth.starts import Start
+
+# The echo keeps this share of the exact design's energy. Without a floor the bound looks as good,
+# but an estimator needs far more snapshots to reach it.
+ECHO_SHARE = 0.1
+SENSING_GIVEN_UP = "only a design for the users alone keeps the outage"
+_FIRST_WEIGHT = 0.1
+_WEIGHT_GROWTH = 4.0
+_MAX_ROUNDS = 7
+_ROUND_ITERATIONS = 200
+_SETTLED = 0.02  # nepers, or 0.1 dB: every user is this near its constraint, or has no need of it
+
+
+def tolerate_errors(
+    system: System, objective: Objective, exact: Iterate, stage_iterations: int
+) -> Iterate:
+    """A low value of `objective` at which each user misses its SINR no more often than allowed.
+
+    Args:
+        system: has errors. If it has states, the design is on them.
+        objective: what to minimise.
+        exact: its minimum for exact channels, with continuous phases.
+        stage_iterations: of the descent after each stage on the way to states.
+
+    Returns:
+        The design. Its history is that of `exact`, and then the objective's final value.
+
+    Raises:
+        InfeasibleError: if no design was found that keeps the outage. It says what could be kept.
+    """
+    if not system.users:
+        on_states = len(system.states)
+        return onto_states(system, objective, exact, stage_iterations) if on_states else exact
+    floor = ECHO_SHARE * float(TargetEcho(system)(exact.surface, exact.factor)[0])
+    cost, shortfall = Penalised(system, objective, floor, _FIRST_WEIGHT), Shortfall(system)
+    best, on_states = exact, False
+    with suppress(SolverError):
+        best = _rounds(system, cost, _equal_powers(system, exact), system.working)
+        if len(system.states) and shortfall.passes(best.surface, best.factor):
+            best, on_states = _onto_states(system, cost, best, stage_iterations), True
+    if on_states != bool(len(system.states)) or not shortfall.passes(best.surface, best.factor):
+        best = _users_first(system, objective, floor, best, on_states=on_states)
+    objective.lock_on(best.surface, best.factor)
+    value = objective(best.surface, best.factor)[0]
+    return replace(best, history=np.append(exact.history, value))
+
+
+def _equal_powers(system: System, exact: Start) -> Start:
+    factor, users = exact.factor.copy(), system.users
+    beamformers = factor[:, :users]
+    beamformers *= np.sqrt(system.power_budget / users) / np.linalg.norm(beamformers, axis=0)
+    return Start(exact.surface, factor * np.sqrt(system.power_budget) / np.linalg.norm(factor))
+
+
+def _rounds(system: System, cost: Penalised, start: Start, free: Array) -> Iterate:
+    """Descend and learn the multipliers in turn. The result may still miss the outage."""
+    shortfall, passed = Shortfall(system), None
+    cost.lock_on(start.surface, start.factor)
+    cost.calibrate(start.surface, start.factor)
+    for _ in range(_MAX_ROUNDS):
+        start = best = Descent(system, cost, start, free).run(TOLERANCE, _ROUND_ITERATIONS)
+        distance = cost.update(best.surface, best.factor)
+        if shortfall.passes(best.surface, best.factor):
+            passed = best
+            if distance < _SETTLED:
+                break
+        cost.weight *= _WEIGHT_GROWTH
+        cost.lock_on(best.surface, best.factor)
+    return passed or best
+
+
+def _onto_states(system: System, cost: Penalised, relaxed: Iterate, iterations: int) -> Iterate:
+    cost.weight = min(cost.weight, 1.0)
+    best = onto_states(system, cost, relaxed, iterations)
+    if isinstance(cost.objective, Crb):
+        best = polished(system, cost, best)
+    return _rounds(system, cost, best, np.zeros(system.elements, dtype=bool))
+
+
+def _users_first(
+    system: System, objective: Objective, floor: float, near: Start, *, on_states: bool
+) -> Iterate:
+    """Find any design that keeps the outage, and lower the objective from there."""
+    shortfall, missed = Shortfall(system), []
+    for safe in ever_safer(system, near, on_states=on_states):
+        if shortfall.passes(safe.surface, safe.factor):
+            break
+        missed.append(safe)
+    else:
+        best = min(missed, key=lambda design: design.value)
+        raise outage_too_low(system, best)
+    free = system.working & (not len(system.states))
+    with suppress(SolverError):
+        found = _rounds(system, Penalised(system, objective, floor, 10.0), safe, free)
+        if shortfall.passes(found.surface, found.factor):
+            return found
+    return replace(safe, stop_reason=SENSING_GIVEN_UP)
