@@ -25,6 +25,7 @@ SCHEME = Scheme(
     settings=(),
     seconds=0.3,
     on_states=True,
+    designs_for_errors=True,
     look=Look("#de8f05", "h", (3.7, 1.6)),
     order=8,
 )
