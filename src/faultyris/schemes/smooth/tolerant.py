@@ -5,6 +5,7 @@ that any error fills. A tolerant one shares the power, at phases where the users
 the target. It is found by the augmented Lagrangian method, with `Penalised` as its cost.
 """
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -18,7 +19,7 @@ from faultyris.schemes.smooth.few_states import onto_states, polished
 from faultyris.schemes.smooth.objectives import Crb, Objective
 from faultyris.schemes.smooth.outage import Shortfall
 from faultyris.schemes.smooth.penalised import Penalised, TargetEcho
-from faultyris.schemes.smooth.safest import ever_safer, outage_too_low
+from faultyris.schemes.smooth.safest import ever_safer, least_power_start, outage_too_low, safest
 from faultyris.schemes.smooth.starts import Start
 
 # The echo keeps this share of the exact design's energy. Without a floor the bound looks as good,
@@ -60,7 +61,23 @@ def tolerate_errors(
         if len(system.states) and shortfall.passes(best.surface, best.factor):
             best, on_states = _onto_states(system, cost, best, stage_iterations), True
     if on_states != bool(len(system.states)) or not shortfall.passes(best.surface, best.factor):
-        best = _users_first(system, objective, floor, best, on_states=on_states)
+        safer = ever_safer(system, best, on_states=on_states)
+        free = system.working & (not len(system.states))
+        best = _users_first(system, objective, floor, safer, free)
+    return _with_history(objective, exact, best)
+
+
+def tolerant_signal(system: System, objective: Objective, exact: Iterate) -> Iterate:
+    """As `tolerate_errors`, by the transmit signal alone: the surface stays that of `exact`."""
+    if not system.users:
+        return exact
+    held = np.zeros(system.elements, dtype=bool)
+    floor = ECHO_SHARE * float(TargetEcho(system)(exact.surface, exact.factor)[0])
+    safe = safest(system, least_power_start(system, exact.surface, exact.factor), held)
+    return _with_history(objective, exact, _users_first(system, objective, floor, [safe], held))
+
+
+def _with_history(objective: Objective, exact: Iterate, best: Iterate) -> Iterate:
     objective.lock_on(best.surface, best.factor)
     value = objective(best.surface, best.factor)[0]
     return replace(best, history=np.append(exact.history, value))
@@ -99,18 +116,17 @@ def _onto_states(system: System, cost: Penalised, relaxed: Iterate, iterations: 
 
 
 def _users_first(
-    system: System, objective: Objective, floor: float, near: Start, *, on_states: bool
+    system: System, objective: Objective, floor: float, safer: Iterable[Iterate], free: Array
 ) -> Iterate:
     """Find any design that keeps the outage, and lower the objective from there."""
     shortfall, missed = Shortfall(system), []
-    for safe in ever_safer(system, near, on_states=on_states):
+    for safe in safer:
         if shortfall.passes(safe.surface, safe.factor):
             break
         missed.append(safe)
     else:
         best = min(missed, key=lambda design: design.value)
         raise outage_too_low(system, best)
-    free = system.working & (not len(system.states))
     with suppress(SolverError):
         found = _rounds(system, Penalised(system, objective, floor, 10.0), safe, free)
         if shortfall.passes(found.surface, found.factor):
