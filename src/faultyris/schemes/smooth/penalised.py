@@ -19,7 +19,7 @@ _SOFTNESS = 20
 class Penalised(Objective):
     r"""An objective times the exponential of a penalty, so that a descent adds the two logarithms.
 
-    With :math:`c_k` the users' `Shortfall`, and e the logarithm of the floor over the echo's energy,
+    With :math:`c_k` the users' `Shortfall`, and e the log of the floor over the echo's energy,
     the penalty is that of the augmented Lagrangian method,
 
     .. math:: \frac{\rho}{2} \sum_k \max(0, c_k + \lambda_k / \rho)^2 + 5 \max(0, e)^2.
