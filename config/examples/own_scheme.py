@@ -2,9 +2,10 @@
 
 Try it alone:
 
-    faultyris design --scheme examples/own_scheme.py --out own.nc
+    faultyris design --scheme examples/own_scheme.py
 
 or name it under `custom_schemes` in config.yaml, and it appears in every figure.
+For a scheme that chooses its own phases, see own_phases.py.
 """
 
 import numpy as np
@@ -26,10 +27,7 @@ def design(task: faultyris.Task) -> faultyris.Design:
         raise faultyris.InfeasibleError("zero forcing needs more than the power budget")
 
     # Spend the rest on the target's beam, less the part of it that the users would hear.
-    elevation, azimuth = system.target_angles
-    direction = [np.cos(elevation) * np.sin(azimuth), np.sin(elevation)]
-    steering = np.exp(-2j * np.pi * system.element_position @ direction)
-    beam = system.bs_ris_channel @ (steering * surface)
+    beam = system.bs_ris_channel @ (faultyris.steering_vector(system) * surface)
     beam -= np.linalg.pinv(rows) @ (rows @ beam)
     beam *= np.sqrt(spare) / np.linalg.norm(beam)
 

@@ -33,7 +33,7 @@ def test_the_papers_point_is_in_the_far_field():
 
 
 @pytest.mark.parametrize(
-    ("key", "name"), [("target.position_m", "target"), ("bs.position_m", "array")]
+    ("key", "name"), [("target.position_m", "target"), ("bs.position_m", "base station")]
 )
 def test_the_near_field_begins_at_the_fraunhofer_distance(key, name):
     def at(distance):  # 2 · (2² + 3²) wavelengths of 0.1 m are 2.6 m
@@ -44,7 +44,7 @@ def test_the_near_field_begins_at_the_fraunhofer_distance(key, name):
     assert "far-field" not in said(at(2.7))
 
 
-def test_the_arrays_place_does_not_matter_with_measured_channels():
+def test_the_base_stations_place_does_not_matter_with_measured_channels():
     near = small({"channel.carrier_ghz": 3, "bs.position_m": [2, 40, 5]})
     measured = near.model_copy(update={"channel": near.channel.model_copy(update={"file": "c"})})
     assert "far-field" not in said(replace(small_result("naive"), scenario=measured))
@@ -52,9 +52,9 @@ def test_the_arrays_place_does_not_matter_with_measured_channels():
 
 def test_the_iteration_limit_is_named_with_its_key_only_where_there_is_one():
     cut = designed("proposed", 100, ("solver.max_rounds", 1), ("solver.round_tolerance", 1e-9))
-    assert "iteration limit" in said(cut) and "solver.max_rounds" in said(cut)
+    assert "iteration limit" in said(cut) and "Raise solver.max_rounds" in said(cut)
     other = replace(cut, scheme="regional")
-    assert "iteration limit" in said(other) and "solver.max_rounds" not in said(other)
+    assert "iteration limit" in said(other) and "Raise solver.max_rounds" not in said(other)
     assert "iteration limit" not in said(designed("regional", 10**8))
 
 

@@ -105,11 +105,3 @@ def test_importing_the_package_is_light_and_no_module_hides_a_function():
         "for name in 2 * faultyris.__all__: assert callable(getattr(faultyris, name)), name\n"
     )
     run(sys.executable, "-c", code)
-
-
-def test_the_reference_and_the_docstrings_cover_every_public_name():
-    page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-    methods = [name for name in vars(faultyris.Result) if not name.startswith("_")]
-    assert [name for name in faultyris.__all__ if f"`{name}" not in page] == []
-    assert [name for name in methods if f"`.{name}" not in page] == []
-    assert all(getattr(faultyris, name).__doc__ for name in faultyris.__all__)

@@ -1,4 +1,5 @@
 import csv
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,11 @@ import scipy.io
 from numpy.testing import assert_allclose
 
 import faultyris
-from tests.support import ROOT, SMALL_FLAGS, small, small_result
+from faultyris.cli.arguments import COMMANDS
+from faultyris.figures.catalogue import Catalogue
+from faultyris.study.bundle import PRESETS
+from faultyris.study.loading import load_study
+from tests.support import ROOT, SMALL_FLAGS, run, small, small_result
 
 
 def test_design_prints_a_summary_and_writes_what_was_asked(command):
@@ -89,7 +94,7 @@ def test_the_worked_example_runs_from_the_command(command):
         ("design --out d.nc --phases p.txt", "must name a file ending in .csv or .mat"),
         ("design --out own.py/d.nc", "is not a folder"),
         ("design --set faults.file=map.csv --out d.nc --phases map.csv", "is one of the inputs"),
-        ("design", "required: --out"),
+        ("evaluate", "required: design"),
         ("evaluate own.py", "own.py: unknown kind of file"),
         ("figures mcrb_vs_fault", "did you mean 'mcrb_vs_faults'"),
         ("figures --set trials=0", "trials: must be greater than or equal to 1"),
@@ -131,7 +136,7 @@ def test_long_work_shows_a_bar_with_the_time_left(command, monkeypatch):
 
 def test_the_command_prints_just_the_librarys_warnings(command):
     np.savez("mine.npz", v=small_result("naive").design.surface, W=np.ones((8, 2)), spare=[1, 2])
-    out = command("evaluate", "mine.npz", *SMALL_FLAGS, "--phases", "p.csv")[1]
+    out = command("evaluate", "mine.npz", *SMALL_FLAGS)[1]
     printed = [line[9:] for line in out.splitlines() if line.startswith("Warning: ")]
     assert printed == faultyris.evaluate(small(), "mine.npz").warnings
     assert "spare" in printed[0] and "exceeds the budget" in printed[1]
@@ -153,3 +158,40 @@ def test_a_table_of_states_is_not_overwritten(command):
     Path("s.csv").write_text("state,amplitude,phase_deg\n0,1,0\n1,1,180\n")
     errors = command("design", "--set=ris.states_file=s.csv", "--out=d.nc", "--phases=s.csv")[2]
     assert "is one of the inputs" in errors
+
+
+def test_design_needs_no_file_and_set_takes_a_key_with_or_without_its_prefix(command):
+    flags = ["design", *SMALL_FLAGS, "--scheme=naive"]
+    status, out, _ = command(*flags, "--set=scenario.faults.count=3")
+    assert status == 0 and "3 of 24 elements" in out and "Nothing was saved" in out
+    assert command(*flags, "--set=faults.count=3")[1] == out
+    assert not list(Path().iterdir())
+
+
+def test_the_example_with_its_own_phases_has_no_mismatch_without_faults(command):
+    flags = [*SMALL_FLAGS, "--set=faults.count=0", "--out=d.nc"]
+    out = command("design", *flags, "--scheme", ROOT / "config/examples/own_phases.py")[1]
+    assert out.startswith("your scheme own_phases.py: ") and "assumed_surface" not in out
+    result = faultyris.load_result("d.nc")
+    assert result.evaluation.mcrb == pytest.approx(result.evaluation.fault_aware_crb, rel=1e-6)
+    assert not result.evaluation.violations and repr(result) in out
+
+
+def test_the_help_of_figures_lists_every_figure_and_preset(command):
+    first_words = {line.split()[0] for line in command("figures", "--help")[1].splitlines() if line}
+    assert {*Catalogue(load_study()).figures, *PRESETS} <= first_words
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_command_has_its_help(name, command):
+    status, out, _ = command(name, "--help")
+    assert status == 0 and out.startswith(f"usage: faultyris {name}")
+
+
+def test_the_list_of_commands_waits_for_no_library():
+    code = (
+        "import atexit, sys; from faultyris.cli import main\n"
+        "atexit.register(lambda: print({'numpy', 'pydantic'} & set(sys.modules)))\n"
+        "main(['--help'])"
+    )
+    assert run(sys.executable, "-c", code).stdout.endswith("set()\n")

@@ -5,32 +5,32 @@ A warning states what is true of this result. It gives advice only where followi
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from faultyris.api.scored import EXTERNAL, MADE_ELSEWHERE, ScoredDesign
+from faultyris.api.tolerance import fragility_warnings, outage_warnings
 from faultyris.bounds.threshold import BEAMWIDTH_SHARE, LEAST_SLOPE
 from faultyris.errors import InputError
 from faultyris.model.channels import SPEED_OF_LIGHT
+from faultyris.model.communication import RELATIVE_TOLERANCE
 from faultyris.model.echo import Aperture
 from faultyris.readers.fault_map import read_fault_map
 from faultyris.scenario.schema import Scenario
 from faultyris.schemes.bcd.stops import SOLVER_FAILED
 from faultyris.schemes.registry import built_in_schemes
+from faultyris.schemes.setting_use import unheeded_settings
+from faultyris.schemes.task import ASSUMED_BY_DEFAULT
 from faultyris.solvers.lbfgs import ITERATION_LIMIT
 
-if TYPE_CHECKING:
-    from faultyris.api.result import Result
-
-#: `regional` is advised if it has room to cut the regional LB by this factor.
-ROOM_FOR_REGIONAL = 2.0
+#: `regional` is advised if noise would let it cut the regional LB by this factor.
+LEAST_REGIONAL_IMPROVEMENT = 2.0
 #: A channel with less of its power than this outside its strongest path counts as a single path.
 #: The paper's has 9%.
 LEAST_SCATTERED_SHARE = 0.005
 
-MADE_ELSEWHERE = "made elsewhere"
 TWO_ANTENNAS = (
-    "With two antennas the two angles can hardly be told apart: once the unknown gain is removed, "
+    "With two antennas the two angles can hardly be told apart: apart from its unknown amplitude, "
     "the echo holds only two real numbers, and other directions give the same two. More snapshots "
     "cannot separate those; use three or more antennas (bs.antennas)."
 )
@@ -40,13 +40,23 @@ NO_TRANSMIT_SIGNAL = (
 )
 
 
-def warnings_about(result: "Result") -> list[str]:
+def warnings_about(result: ScoredDesign) -> list[str]:
     """What was scored and whether it is valid, then how far its bounds can be trusted."""
-    checks = (_rounded, _broken_constraints, _near_field, _unfinished, _poor_bounds)
+    checks = (
+        _settings,
+        _rounded,
+        _assumed_by_default,
+        _broken_constraints,
+        outage_warnings,
+        _rank_above_snapshots,
+        _near_field,
+        _unfinished,
+        _poor_bounds,
+    )
     return [*result.input_warnings, *(text for check in checks for text in check(result))]
 
 
-def export_cautions(result: "Result") -> list[str]:
+def export_cautions(result: ScoredDesign) -> list[str]:
     """Why the exported phases may not work on the user's real surface."""
     scenario, system, found = result.scenario, result.system, []
     if scenario.channel.file is None:
@@ -62,7 +72,7 @@ def export_cautions(result: "Result") -> list[str]:
             "The amplitudes and phases of its faults are drawn at random, and the users' SINR "
             "depends on them. Give the measured ones in faults.file."
         )
-    return found
+    return [*found, *fragility_warnings(result)]
 
 
 def _draws_fault_values(scenario: Scenario) -> bool:
@@ -79,7 +89,43 @@ def far_field_distance(scenario: Scenario) -> float:
     return 2 * diagonal**2 * SPEED_OF_LIGHT / (scenario.channel.carrier_ghz * 1e9)
 
 
-def _rounded(result: "Result") -> Iterator[str]:
+def _settings(result: ScoredDesign) -> Iterator[str]:
+    """A user's scheme may read any setting, so only ours are said to ignore one."""
+    scheme = built_in_schemes().get(result.scheme)
+    yield from unheeded_settings(result.scenario, [scheme] if scheme else [])
+
+
+def _assumed_by_default(result: ScoredDesign) -> Iterator[str]:
+    if not result.design.assumed_by_default or result.scheme in built_in_schemes():
+        return
+    if result.scheme == EXTERNAL:
+        yield (
+            "The receiver is taken to assume the phases of the scheme perfect, and this design has "
+            "others, so its bounds can be far too low or too high. If the receiver knows your "
+            "phases, set evaluation.assumed_surface to commanded. Or give the ones that it "
+            "assumes, as v_assumed in the file or assumed_surface= in Python."
+        )
+    else:
+        yield ASSUMED_BY_DEFAULT
+
+
+def _rank_above_snapshots(result: ScoredDesign) -> Iterator[str]:
+    """A direction with a negligible share of the power counts only if a user depends on it."""
+    design, snapshots = result.design, result.system.snapshots
+    if snapshots >= result.system.antennas:
+        return
+    rank = np.linalg.matrix_rank(design.covariance, rtol=RELATIVE_TOLERANCE, hermitian=True)
+    if design.beamformers.size:
+        rank = max(rank, np.linalg.matrix_rank(design.beamformers))
+    if snapshots < rank:
+        yield (
+            f"The transmit covariance has rank {rank}, which no signal of T = {snapshots} "
+            f"snapshots has, so these bounds hold for no real signal. Set sensing.snapshots to "
+            f"{rank} or more."
+        )
+
+
+def _rounded(result: ScoredDesign) -> Iterator[str]:
     bits = result.scenario.evaluation.phase_bits
     if bits is not None and result.design.stop_reason == MADE_ELSEWHERE:
         yield (
@@ -89,17 +135,17 @@ def _rounded(result: "Result") -> Iterator[str]:
         )
 
 
-def _broken_constraints(result: "Result") -> Iterator[str]:
+def _broken_constraints(result: ScoredDesign) -> Iterator[str]:
     if result.evaluation.violations:
         yield f"The design breaks its constraints: {result.evaluation.violations}."
 
 
-def _near_field(result: "Result") -> Iterator[str]:
+def _near_field(result: ScoredDesign) -> Iterator[str]:
     scenario = result.scenario
     limit = far_field_distance(scenario)
     places = {"target": scenario.target.position_m}
     if scenario.channel.file is None:  # a measured channel holds at any distance
-        places["array"] = scenario.bs.position_m
+        places["base station"] = scenario.bs.position_m
     for name, position in places.items():
         if (distance := math.dist(position, scenario.ris.position_m)) < limit:
             yield (
@@ -109,7 +155,7 @@ def _near_field(result: "Result") -> Iterator[str]:
             )
 
 
-def _unfinished(result: "Result") -> Iterator[str]:
+def _unfinished(result: ScoredDesign) -> Iterator[str]:
     if result.design.stop_reason == ITERATION_LIMIT:
         scheme = built_in_schemes().get(result.scheme)
         adjustable = scheme is not None and "max_rounds" in (scheme.settings or ())
@@ -124,7 +170,7 @@ def _unfinished(result: "Result") -> Iterator[str]:
         )
 
 
-def _poor_bounds(result: "Result") -> Iterator[str]:
+def _poor_bounds(result: ScoredDesign) -> Iterator[str]:
     system, scores = result.system, result.evaluation
     too_few_snapshots = system.snapshots < scores.threshold_snapshots
     worse_than_prior = scores.regional_lb > scores.prior_error > 0
@@ -134,11 +180,14 @@ def _poor_bounds(result: "Result") -> Iterator[str]:
     if too_few_snapshots:
         yield _below_threshold(result)
     elif worse_than_prior:
-        yield "Over the target's region this does worse than answering the design angle."
+        yield (
+            "Across the target's region, the error is larger than that of not measuring at all "
+            "and guessing the region's centre."
+        )
     if (too_few_snapshots or worse_than_prior) and _is_single_path(result):
         yield (
-            "The channel between the array and the surface is nearly a single path, through which "
-            "a move of the target looks like a change of its gain. Only scattering reveals angles."
+            "The BS-RIS channel is nearly a single path, through which a move of the target looks "
+            "like a change in the strength of its echo. Only further paths reveal the angles."
         )
     slope = np.trace(scores.slope) / 2
     if slope < LEAST_SLOPE:
@@ -148,7 +197,7 @@ def _poor_bounds(result: "Result") -> Iterator[str]:
         )
 
 
-def _below_threshold(result: "Result") -> str:
+def _below_threshold(result: ScoredDesign) -> str:
     scores = result.evaluation
     if math.isinf(scores.threshold_snapshots):
         return (
@@ -167,12 +216,12 @@ def _below_threshold(result: "Result") -> str:
     )
 
 
-def _is_single_path(result: "Result") -> bool:
+def _is_single_path(result: ScoredDesign) -> bool:
     powers = np.linalg.svd(result.system.bs_ris_channel, compute_uv=False) ** 2
     return bool(powers[1:].sum() < LEAST_SCATTERED_SHARE * powers.sum())
 
 
-def _regional_helps(result: "Result") -> bool:
+def _regional_helps(result: ScoredDesign) -> bool:
     """Whether `regional` can be expected to err clearly less, and to follow the target.
 
     It removes bias, and cannot remove noise. The CRB of a receiver that knows the faults is what
@@ -181,5 +230,6 @@ def _regional_helps(result: "Result") -> bool:
     """
     scores, options = result.evaluation, result.scenario.evaluation
     designs_for_this = options.phase_bits is None and options.assumed_surface == "nominal"
-    room = min(scores.regional_lb, scores.prior_error) > ROOM_FOR_REGIONAL * scores.fault_aware_crb
-    return result.scheme != "regional" and designs_for_this and room
+    to_beat = min(scores.regional_lb, scores.prior_error)
+    noise_allows = to_beat > LEAST_REGIONAL_IMPROVEMENT * scores.fault_aware_crb
+    return result.scheme != "regional" and designs_for_this and noise_allows

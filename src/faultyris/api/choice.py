@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from faultyris.api.scored import EXTERNAL
 from faultyris.errors import InputError
 from faultyris.scenario.schema import Scenario
 from faultyris.scenario.validation import suggestion
@@ -13,12 +14,14 @@ from faultyris.schemes.registry import built_in_schemes, is_built_in, require_de
 from faultyris.solvers.backends import get_backend
 
 #: A built-in scheme's name, "FILE.py", "FILE.py:FUNCTION", or a function.
-Choice = str | SchemeFunction
+Choice = str | Path | SchemeFunction
 
 
 def declared(choice: Choice) -> Scheme:
     """The scheme. A function never takes a built-in scheme's name, which files give a meaning."""
     known = built_in_schemes()
+    if isinstance(choice, Path):
+        choice = str(choice)
     if isinstance(choice, str):
         if choice in known:
             return known[choice]
@@ -32,8 +35,22 @@ def declared(choice: Choice) -> Scheme:
         name = getattr(getattr(choice, "func", choice), "__name__", "custom")
     else:
         raise InputError(f"a scheme is a name or a function of a task, not {choice!r}")
-    name = f"own-{name}" if name in known else name
+    name = f"own-{name}" if name in known or name == EXTERNAL else name
     return Scheme(name, name, choice)
+
+
+def title_of(scheme: Scheme) -> str:
+    """How a result's header names a user's scheme, so that it can be found; "" for ours."""
+    function = getattr(scheme.design, "func", scheme.design)  # through a partial
+    if is_built_in(scheme):
+        return ""
+    if isinstance(function, FunctionInFile):
+        file = Path(function.file).name
+        return f"your scheme {file if function.name == 'design' else f'{file}:{function.name}'}"
+    name = getattr(function, "__name__", type(function).__name__)
+    if name == "design":  # which every scheme's function is called
+        name = (getattr(function, "__module__", None) or "").rpartition(".")[2]
+    return "your scheme" if name in ("<lambda>", "__main__", "") else f"your scheme {name}"
 
 
 def named(choices: Choice | Iterable[Choice] | Mapping[str, Choice]) -> dict[str, Scheme]:

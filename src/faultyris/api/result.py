@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from faultyris.api import cautions, text
+from faultyris.api.scored import ScoredDesign
 from faultyris.bounds.evaluation import Evaluation, evaluate
 from faultyris.errors import StorageError
 from faultyris.figures.drawing.beam import plot_beam
@@ -30,16 +31,21 @@ _MOST_LINES = 25
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    """A design with all that is needed to check its numbers. It prints as a short summary."""
+class Result(ScoredDesign):
+    """A design with all that is needed to check its numbers.
 
-    scenario: Scenario
-    scheme: str  #: its name
-    system: System  #: the channels and faults that it is scored on
-    design: Design  #: as it is scored: with `evaluation.phase_bits`, the rounded one
-    evaluation: Evaluation
-    #: Those of `warnings` that are about the inputs, and cannot be told from the fields above.
-    input_warnings: tuple[str, ...] = ()
+    `design`, `evaluate` and `load_result` return one. It prints as the command's summary, in at
+    most 25 lines. Its dataclasses hold SI units and radians.
+
+    Attributes:
+        scenario: What was asked for.
+        scheme: The scheme's name, or ``"external"`` for a design from `evaluate`.
+        system: The channels and faults that it is scored on.
+        design: As it is scored: with ``evaluation.phase_bits``, the rounded one.
+        evaluation: The bounds, the users' SINR, and how much channel error the design tolerates.
+        input_warnings: Those of `warnings` that are about the user's files and arrays.
+        title: What the summary calls a user's scheme or design. It is empty for a built-in one.
+    """
 
     def __repr__(self) -> str:
         return text.report(self, _MOST_LINES)
@@ -55,15 +61,30 @@ class Result:
         Returns:
             Angles in degrees, and bounds in rad². A complex array has a last dimension `complex`:
             real, imaginary.
+
+        Examples:
+            >>> import faultyris
+            >>> result = faultyris.design({"users.count": 0}, "naive")
+            >>> data = result.to_dataset()
+            >>> data["surface"].dims, data["mcrb"].units
+            (('element', 'complex'), 'rad^2')
         """
         return to_dataset(self._table())
 
     def beampattern(self) -> "Dataset":
-        """The power bᴴ Rx b that leaves the surface in each direction.
+        r"""The power that leaves the surface in each direction.
+
+        .. math:: P(\phi) = b(\phi)^H R_x\, b(\phi), \qquad b(\phi) = H\,\mathrm{diag}(a(\phi))\,v.
 
         Returns:
             `beam_gain` in W over `elevation` and `azimuth`, from −90° to 90° in steps of 1°, with
             `peak_angles`, `peak_gain`, `gain_at_target`, `sidelobe_level` and `beam_area`.
+
+        Examples:
+            >>> import faultyris
+            >>> result = faultyris.design({"users.count": 0}, "naive")
+            >>> dict(result.beampattern()["beam_gain"].sizes)
+            {'elevation': 181, 'azimuth': 181}
         """
         return to_dataset(netcdf.Table(to_record(beampattern(self.system, self.design))))
 
@@ -75,6 +96,14 @@ class Result:
 
         Returns:
             The axes.
+
+        Examples:
+            >>> import faultyris
+            >>> result = faultyris.design({"users.count": 0}, "naive")
+            >>> from matplotlib.figure import Figure
+            >>> ax = Figure().subplots()
+            >>> result.plot_beam(ax) is ax
+            True
         """
         pattern = beampattern(self.system, self.design)
         return plot_beam(pattern, self.system.target_angles, ax, self.scheme)
@@ -87,6 +116,14 @@ class Result:
 
         Returns:
             The axes.
+
+        Examples:
+            >>> import faultyris
+            >>> result = faultyris.design({"users.count": 0}, "naive")
+            >>> from matplotlib.figure import Figure
+            >>> ax = Figure().subplots()
+            >>> result.plot_surface(ax) is ax
+            True
         """
         shape = (self.scenario.ris.rows, self.scenario.ris.columns)
         reflection = self.design.surface.conj().reshape(shape)
@@ -94,18 +131,29 @@ class Result:
         return plot_surface(reflection, faulty, ax, self.scheme, first)
 
     def save(self, path: str | Path) -> None:
-        """Write a NetCDF file that `load_result` reads back. docs/format.md describes it.
+        """Write a NetCDF file that `load_result` reads back, as do xarray and MATLAB.
+
+        Args:
+            path: The file, usually ending in .nc. One that exists is replaced.
 
         Raises:
             StorageError: if it cannot be written.
+
+        Examples:
+            >>> import faultyris
+            >>> result = faultyris.design({"users.count": 0}, "naive")
+            >>> result.save("design.nc")
+            >>> faultyris.load_result("design.nc").scheme
+            'naive'
         """
         netcdf.write(Path(path), self._table())
 
     def export_phases(self, path: str | Path) -> None:
         """Write the phases for a real surface: load `reflection_phase_deg`, or `state`.
 
-        docs/hardware.md gives the conventions. A warning is logged if the design is for a random
-        channel or random faults.
+        Time goes as exp(+jωt), and rows and columns are seen from the front. A warning is logged
+        if the design is for a random channel or random faults, or if it tolerates a channel error
+        of less than −40 dB.
 
         Args:
             path: A .csv with a line for each element, or a .mat that holds W and Rs as well.
@@ -113,6 +161,14 @@ class Result:
         Raises:
             InputError: for any other suffix.
             StorageError: if it cannot be written.
+
+        Examples:
+            >>> import faultyris
+            >>> result = faultyris.design({"users.count": 0}, "naive")
+            >>> from pathlib import Path
+            >>> result.export_phases("table.csv")
+            >>> Path("table.csv").read_text().splitlines()[0]
+            'row,column,amplitude,phase_deg,faulty,reflection_phase_deg'
         """
         export_phases(Path(path), self.scenario, self.system, self.design)
         logger.info("%s: %s", path, text.how_to_load(self))
@@ -124,6 +180,7 @@ class Result:
             "scenario": self.scenario.model_dump_json(),
             "solver": self.scenario.solver.backend,
             "scheme": self.scheme,
+            "title": self.title,
             "stop_reason": self.design.stop_reason,
             "input_warnings": json.dumps(self.input_warnings),
         }
@@ -142,6 +199,13 @@ def load_result(path: str | Path) -> Result:
 
     Raises:
         StorageError: if the file is missing, damaged, or of another kind.
+
+    Examples:
+        >>> import faultyris
+        >>> result = faultyris.design({"users.count": 0}, "naive")
+        >>> result.save("design.nc")
+        >>> faultyris.load_result("design.nc").evaluation.mcrb == result.evaluation.mcrb
+        True
     """
     table = netcdf.read(Path(path))
 
@@ -157,4 +221,5 @@ def load_result(path: str | Path) -> Result:
         raise StorageError(f"{path}: is not a file of one design: it has no {missing}") from None
     evaluation = from_record(Evaluation, table.values, evaluated_afresh)
     input_warnings = tuple(json.loads(table.attributes.get("input_warnings", "[]")))
-    return Result(scenario, scheme, system, design, evaluation, input_warnings)
+    title = table.attributes.get("title", "")
+    return Result(scenario, scheme, system, design, evaluation, input_warnings, title)

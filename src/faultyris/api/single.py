@@ -1,5 +1,6 @@
 """One design: made here, or made elsewhere and scored here."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,39 +10,72 @@ from numpy.linalg import LinAlgError
 from numpy.typing import ArrayLike
 
 from faultyris.api import cautions
-from faultyris.api.choice import Choice, declared, require_runnable
+from faultyris.api.choice import Choice, declared, require_runnable, title_of
 from faultyris.api.result import Result
+from faultyris.api.scored import EXTERNAL, MADE_ELSEWHERE
 from faultyris.errors import InfeasibleError, InputError, SolverError
 from faultyris.model.echo import Aperture
 from faultyris.model.system import Design, System
 from faultyris.readers.design_file import read_design_file
-from faultyris.readers.scenario_file import file_warnings
+from faultyris.readers.scenario_file import ScenarioLike, as_scenario, file_warnings
 from faultyris.scenario.schema import Scenario
 from faultyris.schemes.adapt import knowing_faults, solve_beamformers_again
+from faultyris.schemes.declaration import Scheme
 from faultyris.schemes.own import FunctionInFile, failure_text
+from faultyris.schemes.registry import built_in_schemes
 from faultyris.schemes.running import one_blas_thread
 from faultyris.schemes.task import Task, assemble
 from faultyris.study.trial import Trial
 
 
-def design(scenario: Scenario, scheme: Choice = "proposed", trial: int = 0) -> Result:
-    """Design for one trial, and score the design.
+def design(scenario: ScenarioLike = None, scheme: Choice = "proposed", trial: int = 0) -> Result:
+    """Design the surface and the transmit signal for one trial, and score the design.
 
     Args:
-        scenario: From `load_scenario`.
-        scheme: A built-in scheme's name, a function from a `Task` to a `Design`, or such a
-            function in a file, as "FILE.py" (for `design`) or "FILE.py:FUNCTION".
-        trial: Which random draw, from 0.
+        scenario: A `Scenario`, the path of its YAML file, or a mapping such as
+            ``{"faults.count": 20}``. None is the paper's scenario.
+        scheme: A built-in scheme's name, or a function from a `Task` to a `Design`. Such a function
+            may be in a file, as ``"FILE.py"`` (if it is called ``design``) or
+            ``"FILE.py:FUNCTION"``.
+        trial: Which random draw of the channels and faults, from 0.
 
     Returns:
-        The design with its system, its bounds and its warnings.
+        The design with its system, its bounds and its warnings. Print it for a summary.
 
     Raises:
-        InputError: for an unknown scheme or trial, or a scheme that the scenario rules out.
+        InputError: for a bad scenario, an unknown scheme or trial, or a scheme that the scenario
+            rules out.
         InfeasibleError: if the scenario allows no design.
-        SolverError: if none was found.
+        SolverError: if none was found, though one may exist.
+
+    References:
+        arXiv:2505.17970: problem P1 is eq. (29), and ``"proposed"`` is Algorithm 3.
+
+    Examples:
+        >>> import faultyris
+        >>> small = {"ris.rows": 4, "ris.columns": 6, "users.count": 2, "faults.count": 4}
+        >>> result = faultyris.design(small, "fault-aware")
+        >>> result.design.beamformers.shape
+        (32, 2)
+        >>> result.evaluation.sinr_met
+        array([ True,  True])
     """
-    chosen = declared(scheme)
+    if callable(scenario) or (isinstance(scenario, str) and _is_scheme(scenario)):
+        given = repr(scenario) if isinstance(scenario, str) else "your_function"
+        raise InputError(
+            f"scenario: {given} is a scheme, and the scenario comes first. Write "
+            f"design(scenario, {given}), or design(scheme={given}) for the paper's scenario"
+        )
+    scenario, chosen = as_scenario(scenario), declared(scheme)
+    return _result(scenario, chosen, trial, title_of(chosen))
+
+
+def _is_scheme(text: str) -> bool:
+    in_file = re.search(r"\.py(:\w+)?$", text) is not None
+    return in_file or (text in built_in_schemes() and not Path(text).is_file())
+
+
+def _result(scenario: Scenario, chosen: Scheme, trial: int, title: str) -> Result:
     require_runnable(chosen, scenario)
     run = Trial(scenario, chosen, trial)
     system = run.system
@@ -54,7 +88,8 @@ def design(scenario: Scenario, scheme: Choice = "proposed", trial: int = 0) -> R
         if system.antennas == 2:
             raise SolverError(f"{error}. {cautions.TWO_ANTENNAS}") from error
         raise
-    return Result(scenario, chosen.name, system, scored, evaluation, tuple(file_warnings(scenario)))
+    warnings = tuple(file_warnings(scenario))
+    return Result(scenario, chosen.name, system, scored, evaluation, warnings, title)
 
 
 def _scored_design(run: Trial) -> Design:
@@ -70,7 +105,7 @@ def _scored_design(run: Trial) -> Design:
 
 
 def evaluate(
-    scenario: Scenario,
+    scenario: ScenarioLike,
     surface: ArrayLike | str | Path,
     beamformers: ArrayLike | None = None,
     sensing_covariance: ArrayLike | None = None,
@@ -78,30 +113,44 @@ def evaluate(
     fault_aware: bool = False,
     trial: int = 0,
 ) -> Result:
-    """Score a design made elsewhere for `draw_system(scenario, trial)`.
+    """Score a design that was made elsewhere, for ``draw_system(scenario, trial)``.
 
     With neither `beamformers` nor `sensing_covariance`, a transmit signal is solved for the
-    surface, and a warning says so. With only one of them, the other is zero.
+    surface, and a warning says so. With only one of them, the other is zero. A broken constraint
+    is reported, and never repaired.
 
     Args:
-        scenario: From `load_scenario`.
-        surface: v, (element,), row by row. Entries at faulty elements are replaced by what those
-            elements really do. Or a file that holds the design, as docs/files.md describes;
-            the four arguments that follow then replace what it holds, where they are given.
+        scenario: A `Scenario`, the path of its YAML file, or a mapping of its keys.
+        surface: v, (element,), complex, row by row. Entries at faulty elements are replaced by
+            what those elements really do. Or the path of a file that holds the design; the four
+            arguments that follow then replace what it holds, where they are given.
         beamformers: W, (antenna, user), in √W.
         sensing_covariance: Rs, (antenna, antenna), in W.
-        assumed_surface: v as the receiver assumes it. By default that is the fault-free design,
-            as for every scheme here, or the working elements as they are if it is `fault_aware`.
+        assumed_surface: v as the receiver assumes it, (element,). If the receiver is told of your
+            phases, give the ones that you command. None is the paper's receiver, which assumes
+            those of the scheme ``"perfect"``, with a warning if yours differ; or, if it is
+            `fault_aware`, the working elements as they are.
         fault_aware: Whether the receiver knows the faults, and subtracts the scatterer's echo.
         trial: Which random draw, from 0.
 
     Returns:
-        The design with its system, its bounds and its warnings, under the name "external".
+        The design with its system, its bounds and its warnings, under the name ``"external"``.
 
     Raises:
         InputError: for a wrong shape, an entry that is not finite, or a bad file.
         InfeasibleError: if the design cannot identify the angles.
+
+    Examples:
+        >>> import numpy as np
+        >>> import faultyris
+        >>> v, too_strong = np.ones(150), np.eye(32)  # 1 W at each antenna
+        >>> result = faultyris.evaluate(
+        ...     {"users.count": 0}, v, sensing_covariance=too_strong, assumed_surface=v
+        ... )
+        >>> result.evaluation.violations
+        'power 32 W exceeds the budget of 1.99526 W'
     """
+    scenario = as_scenario(scenario)
     if isinstance(surface, str | Path):
         file = read_design_file(Path(surface), scenario, trial)
         given: dict[str, Any] = {
@@ -119,17 +168,16 @@ def evaluate(
     silent = beamformers is None and sensing_covariance is None
 
     def external(task: Task) -> Design:
-        assumed = surface if assumed_surface is None else assumed_surface
-        made = assemble(task.system, surface, assumed, beamformers, sensing_covariance)
+        arrays = (beamformers, sensing_covariance)
         if assumed_surface is None and fault_aware:
-            made = knowing_faults(task.system, made)
-        elif assumed_surface is None:
-            made = replace(made, assumed_surface=task.reference("perfect").surface)
+            made = knowing_faults(task.system, assemble(task.system, surface, surface, *arrays))
+        else:
+            made = task.design(surface, *arrays, assumed_surface)
         if silent:
             made = _with_transmit_signal(task.system, made)
-        return replace(made, fault_aware=fault_aware, stop_reason=cautions.MADE_ELSEWHERE)
+        return replace(made, fault_aware=fault_aware, stop_reason=MADE_ELSEWHERE)
 
-    result = design(scenario, external, trial)
+    result = _result(scenario, Scheme(EXTERNAL, EXTERNAL, external), trial, "your design")
     return _noted(result, cautions.NO_TRANSMIT_SIGNAL) if silent else result
 
 

@@ -9,31 +9,22 @@ from pathlib import Path
 
 import numpy as np
 import xarray
+from xarray import DataArray
 
 from faultyris.api.grid import coordinate, dimension_of
+from faultyris.api.metrics import BETTER, Better
 from faultyris.arrays import Array
 from faultyris.errors import InputError
+from faultyris.figures.drawing.quantities import KEY_OF_AXIS
 from faultyris.scenario.schema import Scenario
 from faultyris.scenario.validation import leaf_keys, suggestion
 from faultyris.study.bundle import PUBLISHED
-from faultyris.study.statistics import interval, resamples
+from faultyris.study.statistics import paired_ratio
 from faultyris.study.summary import attribute, open_summary, violating
 
 logger = logging.getLogger(__name__)
 
-#: A summary of format 1 does not name its key. These are the axes that it gave the keys.
-_KEY_OF_AXIS = {
-    "Faulty elements, F": "faults.count",
-    "Elements of the surface, R": "ris.columns",
-    "Rows of the surface": "ris.rows",
-    "Antennas": "bs.antennas",
-    "Transmit power (dBm)": "bs.power_dbm",
-    "Users, K": "users.count",
-    "SINR threshold (dB)": "users.sinr_threshold_db",
-    "Snapshots, T": "sensing.snapshots",
-}
 _STATISTICS: dict[str, Callable[..., Array]] = {"mean": np.mean, "median": np.median}
-_MORE_IS_BETTER = ("sinr", "sinr_met", "served_share", "peak_gain", "gain_at_target")
 
 
 def load_summary(source: str | Path) -> xarray.Dataset:
@@ -45,11 +36,18 @@ def load_summary(source: str | Path) -> xarray.Dataset:
 
     Returns:
         The swept key as a dimension, then `scheme` and `trial`. Points that differ in more than
-        one key lie along `point`, by their labels. It holds only the variables of its figure.
+        one key lie along `point`, by their labels. It holds only the variables of its figure,
+        each with its ``units``: angles in degrees, and bounds in rad².
 
     Raises:
         InputError: for an unknown name.
         StorageError: for a file that is missing, damaged, or not a summary.
+
+    Examples:
+        >>> import faultyris
+        >>> data = faultyris.load_summary("mcrb_vs_faults")
+        >>> data["mcrb"].dims, data["mcrb"].units
+        (('faults_count', 'scheme', 'trial'), 'rad^2')
     """
     path = _path_of(source)
     with suppress(OSError, ValueError), xarray.open_dataset(path, engine="netcdf4") as saved:
@@ -79,7 +77,7 @@ def _swept_key(data: xarray.Dataset) -> str | None:
     if "key" in data.attrs:
         return attribute(data, "key")
     axis = attribute(data, "axis")
-    return axis if axis in leaf_keys(Scenario) else _KEY_OF_AXIS.get(axis)
+    return axis if axis in leaf_keys(Scenario) else KEY_OF_AXIS.get(axis)
 
 
 def _settings(data: xarray.Dataset) -> list[float | str]:
@@ -99,7 +97,15 @@ def compare(
     quantity: str = "mcrb",
     statistic: str = "mean",
 ) -> xarray.Dataset:
-    """How many times better `scheme` is than `baseline`, on the same trials.
+    r"""How many times better `scheme` is than `baseline`, on the same trials.
+
+    For a bound or another error :math:`e`, with the mean as the statistic, that is
+
+    .. math:: \frac{\sum_n e_n^{\mathrm{baseline}}}{\sum_n e_n^{\mathrm{scheme}}}.
+
+    A bound is a variance, so a ratio of 4 halves the error. Where more is better, as for ``sinr``,
+    ``served_share``, ``served_probability`` and ``error_tolerance``, the ratio is the other way
+    up. A ``slope`` is best at the identity matrix, so each entry's error is its distance from that.
 
     Only trials in which both have a result count. A warning is logged if that leaves some out.
 
@@ -107,17 +113,25 @@ def compare(
         data: From `sweep` or `load_summary`.
         scheme: The name of one of its schemes.
         baseline: The name of another.
-        quantity: One of its variables. For a bound in rad², the gain is a ratio of variances.
-        statistic: "mean", as in the paper, or "median", over the trials.
+        quantity: One of its variables.
+        statistic: ``"mean"``, as in the paper, or ``"median"``, of the trials.
 
     Returns:
-        At each point: `gain`, above 1 if `scheme` is better (its error is lower, or its SINR
-        higher); `low` and `high`, the 95% interval of a bootstrap over pairs, which is NaN for
-        fewer than two; the numbers of `pairs` and of `wins`; and in how many of the pairs each
-        design breaks a constraint, as `violating` and `baseline_violating`.
+        At each point: ``gain``, that ratio, which is above 1 if `scheme` is better; ``low`` and
+        ``high``, the 95% interval of a bootstrap that resamples pairs, which is NaN for fewer than
+        two; the numbers of ``pairs`` and of ``wins``; and in how many of the pairs each design
+        breaks a constraint, as ``violating`` and ``baseline_violating``.
 
     Raises:
-        InputError: for an unknown scheme, quantity or statistic.
+        InputError: for an unknown scheme, quantity or statistic, or for a quantity that has no
+            better and worse, such as an angle.
+
+    Examples:
+        >>> import faultyris
+        >>> data = faultyris.load_summary("mcrb_vs_faults").sel(faults_count=40)
+        >>> found = faultyris.compare(data, "perfect", "naive", "mcrb")
+        >>> bool(1 < found["low"] < found["gain"] < found["high"])
+        True
     """
     quantities = [str(name) for name, values in data.items() if values.dtype.kind == "f"]
     for what, name, known in (
@@ -129,10 +143,15 @@ def compare(
         if name not in known:
             raise InputError(f"{what}: there is no {name!r}; {suggestion(str(name), known)}")
 
+    if quantity not in BETTER:
+        choices = ", ".join(name for name in quantities if name in BETTER)
+        raise InputError(
+            f"quantity: neither more nor less of {quantity!r} is better, so no scheme can win in "
+            f"it; compare one of {choices}"
+        )
+
     ours, theirs = (data.sel(scheme=name, drop=True) for name in (scheme, baseline))
-    above, below = theirs[quantity], ours[quantity]
-    if quantity in _MORE_IS_BETTER:
-        above, below = below, above
+    above, below = _judged(ours[quantity], theirs[quantity], BETTER[quantity])
     finished = (ours["status"] == "ok") & (theirs["status"] == "ok")
     if left_out := int((~finished).sum()):
         logger.warning(
@@ -141,20 +160,23 @@ def compare(
         )
     paired = finished & above.notnull() & below.notnull()
     gain, low, high = xarray.apply_ufunc(
-        lambda top, bottom, both: _ratio(top[both], bottom[both], statistic),
+        lambda top, bottom, both: astuple(
+            paired_ratio(top[both], bottom[both], _STATISTICS[statistic])
+        ),
         *(above, below, paired),
         input_core_dims=[["trial"]] * 3,
         output_core_dims=[[]] * 3,
         vectorize=True,
     )
 
-    def among_pairs(test: xarray.DataArray) -> xarray.DataArray:
+    def among_pairs(test: DataArray) -> DataArray:
         return (test & paired).sum("trial")
 
+    judged = f"{statistic} of {quantity}, which is better {BETTER[quantity].value}"
     variables = {
-        "gain": (gain, f"gain of {scheme} over {baseline} in the {statistic} of {quantity}"),
-        "low": (low, "lower end of the gain's 95% interval"),
-        "high": (high, "upper end of the gain's 95% interval"),
+        "gain": (gain, f"how many times better {scheme} is than {baseline}, in the {judged}"),
+        "low": (low, "lower end of that ratio's 95% interval"),
+        "high": (high, "upper end of that ratio's 95% interval"),
         "pairs": (among_pairs(paired), "trials in which both have a result"),
         "wins": (among_pairs(above > below), f"pairs in which {scheme} is better"),
         "violating": (among_pairs(violating(ours)), f"pairs in which {scheme} breaks a constraint"),
@@ -165,12 +187,13 @@ def compare(
     )
 
 
-def _ratio(above: Array, below: Array, statistic: str) -> tuple[float, ...]:
-    """The ratio of the statistic of two paired samples (pair,), and the ends of its interval."""
-    if not len(above):
-        return np.nan, np.nan, np.nan
-    of, picks = _STATISTICS[statistic], resamples(len(above))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        value = float(of(above) / of(below))
-        replicas = of(above[picks], axis=1) / of(below[picks], axis=1)
-    return astuple(interval(value, replicas)) if len(above) > 1 else (value, np.nan, np.nan)
+def _judged(ours: DataArray, theirs: DataArray, better: Better) -> tuple[DataArray, DataArray]:
+    """A numerator and a denominator whose ratio is above 1 if ours is better."""
+    if better is Better.HIGHER:
+        return ours, theirs
+    if better is Better.LOWER:
+        return theirs, ours
+    if not {"angle", "angle_2"} <= set(ours.coords):
+        raise InputError("quantity: slope needs its coordinates angle and angle_2; keep them")
+    identity = ours["angle"] == ours["angle_2"]
+    return abs(theirs - identity), abs(ours - identity)

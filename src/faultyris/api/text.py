@@ -1,30 +1,29 @@
 """A result in words. The command prints these, and a `Result` prints as them."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from faultyris.api.cautions import warnings_about
+from faultyris.api.scored import EXTERNAL, ScoredDesign
+from faultyris.api.tolerance import misses_outage, percent, tolerance_text
 from faultyris.store.export import state_indices
 from faultyris.units import dbm_from_watts, to_db
-
-if TYPE_CHECKING:
-    from faultyris.api.result import Result
 
 _USERS_LISTED = 8  # with more, only the range of their SINRs fits on a line
 
 
-def report(result: "Result", most_lines: int | None = None) -> str:
+def report(result: ScoredDesign, most_lines: int | None = None) -> str:
     """The summary, then each warning on a line, as far as `most_lines` allows."""
     lines = _summary(result)
-    warnings = [f"Warning: {' '.join(text.splitlines())}" for text in result.warnings]
+    warnings = [f"Warning: {' '.join(text.splitlines())}" for text in warnings_about(result)]
     if most_lines is not None and len(lines) + len(warnings) > most_lines:
         shown = most_lines - len(lines) - 1
         warnings[shown:] = [f"And {len(warnings) - shown} more, in .warnings"]
     return "\n".join(lines + warnings)
 
 
-def how_to_load(result: "Result") -> str:
+def how_to_load(result: ScoredDesign) -> str:
     """Which part of an export goes to the hardware, and by what conventions."""
     system, first = result.system, result.scenario.faults.first_index
     column = "state (or reflection_phase_deg)" if system.states.size else "reflection_phase_deg"
@@ -38,45 +37,75 @@ def how_to_load(result: "Result") -> str:
     return text
 
 
-def _summary(result: "Result") -> list[str]:
+def _summary(result: ScoredDesign) -> list[str]:
+    """A row that does not apply to this result is left out."""
     system, scores = result.system, result.evaluation
     slope = np.trace(scores.slope) / 2
     region = f"within {np.degrees(system.angle_uncertainty):g} deg"
+    bias = f"{np.degrees(scores.bias):.3f} deg"
+    if scores.error_bias:
+        bias += f" rms ({np.degrees(scores.error_bias):.3f} deg from the errors alone)"
     rows = {
         "phases": _phases(result),
         "root MCRB": _root(scores.mcrb),
-        "bias": f"{np.degrees(scores.bias):.3f} deg",
+        "bias": bias,
         "root LB": _root(scores.lb),
         "root calibrated MCRB": f"{_root(scores.calibrated_mcrb)} (slope {slope:.2f})",
         "root regional LB": f"{_root(scores.regional_lb)} (targets {region})",
-        "answering the design angle": _root(scores.prior_error),
+        "error without measuring": f"{_root(scores.prior_error)} (the same targets)",
         "SINR": _sinr(result),
+        "served under the errors": _served(result) if system.users and system.has_errors else "",
+        "tolerance": tolerance_text(result) if system.users else "",
         "power": f"{dbm_from_watts(scores.power):.2f} dBm",
-        "constraints": "not all met" if scores.violations else "all met",
+        "constraints": _constraints(result),
         "stopped": " ".join(result.design.stop_reason.splitlines()),
     }
     heading = (
-        f"{result.scheme}: {system.faulty.sum()} of {system.elements} elements faulty, "
-        f"trial {system.trial}, T = {system.snapshots}"
+        f"{result.title or result.scheme}: {system.faulty.sum()} of {system.elements} elements "
+        f"faulty, trial {system.trial}, T = {system.snapshots}"
     )
-    return [heading, *(f"  {name:28}{text}" for name, text in rows.items())]
+    return [heading, *(f"  {name:28}{text}" for name, text in rows.items() if text)]
+
+
+def _constraints(result: ScoredDesign) -> str:
+    system = result.system
+    if result.evaluation.violations:
+        return "not all met"
+    if not system.users:
+        return "all met"
+    if not system.has_errors:
+        return "all met, if the channels are known exactly"
+    if misses_outage(result):
+        return "not met under the errors: users miss their SINR too often"
+    if (result.evaluation.served_probability < 1 - system.outage).any():
+        return "all met under these errors, the outage only within sampling error"
+    return "all met under these errors, at the outage asked for"
+
+
+def _served(result: ScoredDesign) -> str:
+    shares = result.evaluation.served_probability
+    listed = ", ".join(map(percent, shares))
+    if len(shares) > _USERS_LISTED:
+        listed = f"from {percent(shares.min())} to {percent(shares.max())}"
+    return f"{listed} of fresh draws (asked: {percent(1 - result.system.outage)})"
 
 
 def _root(variance: float) -> str:
     return f"{np.degrees(np.sqrt(variance)):.3g} deg"
 
 
-def _sinr(result: "Result") -> str:
+def _sinr(result: ScoredDesign) -> str:
     levels = to_db(result.evaluation.sinr)
     if not len(levels):
         return "no users"
     listed = ", ".join(f"{level:.2f}" for level in levels)
     if len(levels) > _USERS_LISTED:
         listed = f"from {levels.min():.2f} to {levels.max():.2f}"
-    return f"{listed} dB (threshold {to_db(result.system.sinr_threshold):.4g} dB)"
+    known = " without the errors" if result.system.has_errors else ""
+    return f"{listed} dB{known} (threshold {to_db(result.system.sinr_threshold):.4g} dB)"
 
 
-def _phases(result: "Result") -> str:
+def _phases(result: ScoredDesign) -> str:
     scenario, states = result.scenario, len(result.system.states)
     if states:
         file = scenario.ris.states_file
@@ -84,10 +113,10 @@ def _phases(result: "Result") -> str:
         return f"{'not all ' * bool(_off_states(result))}on the {states} states of {source}"
     if (bits := scenario.evaluation.phase_bits) is not None:
         return f"rounded afterwards to {2**bits} levels; all numbers are the rounded design's"
-    return "as given" if result.scheme == "external" else "continuous"
+    return "as given" if result.scheme == EXTERNAL else "continuous"
 
 
-def _off_states(result: "Result") -> int:
+def _off_states(result: ScoredDesign) -> int:
     system = result.system
     if not system.states.size:
         return 0

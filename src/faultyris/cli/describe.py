@@ -25,5 +25,6 @@ def result(found: Result) -> None:
 
 def exported(found: Result) -> None:
     """How to load the exported phases, and why they may not suit a real surface."""
-    for note in (text.how_to_load(found), *cautions.export_cautions(found)):
-        print(f"Note: {note}")
+    print(f"Note: {text.how_to_load(found)}")
+    for caution in cautions.export_cautions(found):
+        print(f"Warning: {caution}")

@@ -12,14 +12,29 @@ from faultyris.model.communication import RELATIVE_TOLERANCE
 from faultyris.model.system import Design, System
 from faultyris.scenario.solver import Solver
 
+#: The warning for a user's scheme whose design has `assumed_by_default`.
+ASSUMED_BY_DEFAULT = (
+    "The receiver is taken to assume the phases of the scheme perfect, and this scheme sets "
+    "others, so its bounds can be far too low or too high. Say what the receiver assumes: "
+    "task.design(..., assumed_surface=v) for your own phases v, or "
+    "assumed_surface=task.reference('perfect').surface to keep these numbers."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """What a scheme is given."""
+    """What a scheme is given. A scheme is any function from a task to a `Design`.
+
+    Attributes:
+        system: The trial's channels, faults, angles and budgets. It is the scheme's own copy.
+            ``system.random(name)`` is a generator that is seeded by the trial and the name.
+        settings: The scenario's ``solver`` section.
+        reference: ``reference(name)`` is a built-in scheme's design for the same system. It costs
+            nothing for ``"perfect"``, or for a scheme that is in the same sweep.
+    """
 
     system: System
     settings: Solver
-    #: Another scheme's design for the same system, by name.
     reference: Callable[[str], Design]
 
     def design(
@@ -27,8 +42,9 @@ class Task:
         surface: ArrayLike,
         beamformers: ArrayLike | None = None,
         sensing_covariance: ArrayLike | None = None,
+        assumed_surface: ArrayLike | None = None,
     ) -> Design:
-        """A design for the usual receiver, which assumes the fault-free design's surface.
+        """The design that a scheme returns.
 
         Entries of `surface` at faulty elements are replaced by what those elements really do.
         Nothing else is changed: a working element that is off unit modulus, or off the surface's
@@ -38,13 +54,44 @@ class Task:
             surface: v, (element,), complex. The surface applies its conjugate.
             beamformers: W, (antenna, user), in √W. None stands for zeros.
             sensing_covariance: Rs, (antenna, antenna), Hermitian, in W. None stands for zeros.
+            assumed_surface: v as the receiver assumes it, (element,), faulty elements included.
+                If the receiver is told of your phases, give the ones that you command. None is
+                the paper's receiver, which assumes ``reference("perfect").surface``; if the
+                working elements have other phases, the result then has a warning.
+
+        Returns:
+            The checked arrays as a `Design`.
 
         Raises:
             InputError: if an array has another shape, or is not finite.
+
+        Examples:
+            >>> import numpy as np
+            >>> import faultyris
+            >>> def mirror(task):
+            ...     system = task.system
+            ...     v = np.ones(system.elements)
+            ...     covariance = np.eye(system.antennas) * system.power_budget / system.antennas
+            ...     return task.design(v, sensing_covariance=covariance, assumed_surface=v)
+            >>> scores = faultyris.design({"users.count": 0, "faults.count": 0}, mirror).evaluation
+            >>> round(scores.mcrb / scores.fault_aware_crb, 4)  # no faults, so no mismatch
+            1.0
         """
-        return assemble(
-            self.system, surface, self.reference("perfect").surface, beamformers, sensing_covariance
-        )
+        arrays = (beamformers, sensing_covariance)
+        if assumed_surface is not None:
+            return assemble(self.system, surface, assumed_surface, *arrays)
+        made = assemble(self.system, surface, self.reference("perfect").surface, *arrays)
+        return replace(made, assumed_by_default=assumes_other_phases(self.system, made))
+
+
+def assumes_other_phases(system: System, design: Design) -> bool:
+    """Whether the receiver is wrong about the working elements, beyond a common factor.
+
+    Such a factor is taken up by the target's unknown gain.
+    """
+    actual, assumed = design.surface[system.working], design.assumed_surface[system.working]
+    lengths = np.linalg.norm(actual) * np.linalg.norm(assumed)
+    return bool(abs(np.vdot(assumed, actual)) < (1 - RELATIVE_TOLERANCE) * lengths)
 
 
 def assemble(
@@ -56,16 +103,11 @@ def assemble(
 ) -> Design:
     """A design from plain arrays, with their shapes checked. None stands for zeros."""
     antennas = system.antennas
-    covariance = _array("sensing_covariance", sensing_covariance, (antennas, antennas))
-    if (
-        np.abs(covariance - adjoint(covariance)).max()
-        > RELATIVE_TOLERANCE * np.abs(covariance).max()
-    ):
-        raise InputError("sensing_covariance: must be Hermitian")
+    covariance = checked_covariance("sensing_covariance", sensing_covariance, antennas)
     return Design(
-        surface=system.realise(_array("surface", surface, (system.elements,))),
-        assumed_surface=_array("assumed_surface", assumed_surface, (system.elements,)),
-        beamformers=_array("beamformers", beamformers, (antennas, system.users)),
+        surface=system.realise(checked_array("surface", surface, (system.elements,))),
+        assumed_surface=checked_array("assumed_surface", assumed_surface, (system.elements,)),
+        beamformers=checked_array("beamformers", beamformers, (antennas, system.users)),
         sensing_covariance=covariance,
     )
 
@@ -78,16 +120,28 @@ def checked_design(system: System, design: object) -> Design:
             f"not {type(design).__name__}"
         )
     arrays = (design.surface, design.assumed_surface, design.beamformers, design.sensing_covariance)
+    checked = assemble(system, *arrays)
     return replace(
-        assemble(system, *arrays),
+        checked,
         stop_reason=str(design.stop_reason),
         fault_aware=bool(design.fault_aware),
+        assumed_by_default=bool(design.assumed_by_default)
+        and assumes_other_phases(system, checked),
         objective_history=np.array(design.objective_history, dtype=float).ravel(),
         mcrb_history=np.array(design.mcrb_history, dtype=float).ravel(),
     )
 
 
-def _array(name: str, value: ArrayLike | None, shape: tuple[int, ...]) -> Array:
+def checked_covariance(name: str, value: ArrayLike | None, size: int) -> Array:
+    """As `checked_array`, for a square matrix that must be Hermitian."""
+    matrix = checked_array(name, value, (size, size))
+    if np.abs(matrix - adjoint(matrix)).max() > RELATIVE_TOLERANCE * np.abs(matrix).max():
+        raise InputError(f"{name}: must be Hermitian")
+    return matrix
+
+
+def checked_array(name: str, value: ArrayLike | None, shape: tuple[int, ...]) -> Array:
+    """A complex copy, or zeros for None. Raises InputError, naming it, unless it fits."""
     try:
         array = np.zeros(shape, dtype=complex) if value is None else np.array(value, dtype=complex)
     except (TypeError, ValueError):
