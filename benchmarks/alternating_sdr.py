@@ -102,14 +102,17 @@ def alternate(system, surface):
     return best[0]
 
 
-def compare(trial):
-    result, seconds = timed(faultyris.design, faultyris.load_scenario(), "perfect", trial)
-    system, crb = result.system, result.evaluation.mcrb
+def plain_beam(system):
     through = Aperture.of(
         system, steering_derivatives(system.element_position, system.target_angles, 1)[0]
     )
-    beam = np.exp(-1j * np.angle(np.linalg.svd(through.channel)[2][0]))
-    from_beam, sdr_seconds = timed(alternate, system, beam)
+    return np.exp(-1j * np.angle(np.linalg.svd(through.channel)[2][0]))
+
+
+def compare(trial):
+    result, seconds = timed(faultyris.design, faultyris.load_scenario(), "perfect", trial)
+    system, crb = result.system, result.evaluation.mcrb
+    from_beam, sdr_seconds = timed(alternate, system, plain_beam(system))
     return {
         "Trial": trial,
         "SDR from a plain beam": f"{from_beam / crb:.4f}",
@@ -118,9 +121,27 @@ def compare(trial):
     }
 
 
+def cost_of_sinr(trial):
+    """Whether a weaker optimum shows the cost of a higher threshold that the paper's UB does."""
+    ours, by_sdr = {}, {}
+    for threshold in (6, 16):
+        scenario = faultyris.load_scenario(overrides={"users.sinr_threshold_db": threshold})
+        result = faultyris.design(scenario, "perfect", trial)
+        ours[threshold] = result.evaluation.mcrb
+        by_sdr[threshold] = alternate(result.system, plain_beam(result.system))
+    return {
+        "Trial": trial,
+        "perfect": f"{ours[16] / ours[6]:.4f}",
+        "SDR from a plain beam": f"{by_sdr[16] / by_sdr[6]:.4f}",
+    }
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=4)
+    parser.add_argument("--sinr", action="store_true", help="the CRB at 16 dB over that at 6 dB")
+    options = parser.parse_args()
+    row = cost_of_sinr if options.sinr else compare
     with one_blas_thread():
-        print("CRB over that of perfect.\n")
-        print_table([compare(trial) for trial in range(parser.parse_args().trials)])
+        print("CRB at 16 dB over 6 dB.\n" if options.sinr else "CRB over that of perfect.\n")
+        print_table([row(trial) for trial in range(options.trials)])

@@ -21,13 +21,16 @@ _HOMES = {
     "System": "model.system",
     "Task": "schemes.task",
     "compare": "api.summaries",
+    "crb": "api.primitives",
     "design": "api",
     "draw_system": "readers.system",
     "evaluate": "api",
     "load_result": "api",
     "load_scenario": "readers.scenario_file",
     "load_summary": "api.summaries",
+    "mcrb": "api.primitives",
     "plot_sweep": "figures.drawing.sweep",
+    "steering_vector": "api.primitives",
     "sweep": "api.sweeping",
     "user_rows": "model.communication",
 }
@@ -38,6 +41,9 @@ if TYPE_CHECKING:
     from faultyris.api import design as design
     from faultyris.api import evaluate as evaluate
     from faultyris.api import load_result as load_result
+    from faultyris.api.primitives import crb as crb
+    from faultyris.api.primitives import mcrb as mcrb
+    from faultyris.api.primitives import steering_vector as steering_vector
     from faultyris.api.summaries import compare as compare
     from faultyris.api.summaries import load_summary as load_summary
     from faultyris.api.sweeping import sweep as sweep
