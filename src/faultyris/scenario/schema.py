@@ -139,7 +139,32 @@ class EvaluationOptions(Section):
 
 
 class Scenario(Section):
-    """One system to design for. Build it with `load_scenario`, which words the errors."""
+    """The settings of one system to design for. It is frozen, and checked as it is made.
+
+    Build it with `load_scenario`, which words the errors. Each attribute but the seed is a section
+    of keys, such as ``scenario.users.count``, and a key's name ends in its unit. The config that
+    ``faultyris init`` writes describes every key.
+
+    Attributes:
+        seed: The master seed of every random draw.
+        ris: The surface's size, place and states.
+        bs: The base station's antennas, place and power budget.
+        users: Their number, places, noise and SINR threshold.
+        target: Its place and radar cross section.
+        scatterer: Its strength and direction.
+        channel: Path loss and fading, or the file that holds the channels.
+        errors: How well the channels and the phases are known.
+        faults: Their number and pattern, or the file that holds their map.
+        sensing: The snapshots, the noise, and the uncertainty of the target's angles.
+        evaluation: How a design is scored.
+        solver: How a design is computed.
+
+    Examples:
+        >>> import faultyris
+        >>> scenario = faultyris.Scenario()
+        >>> scenario.ris.elements, scenario.faults.count
+        (150, 40)
+    """
 
     seed: Whole = Field(0, ge=0, lt=2**63, description="master seed of every random draw")
     ris: Ris = Field(default_factory=Ris)
