@@ -121,3 +121,19 @@ def test_evaluate_says_whether_it_scored_the_given_design_or_a_rounded_one():
     assert not np.allclose(rounded.design.surface, made.surface)
     given = faultyris.evaluate(small(), *arrays)
     assert "as given" in repr(given) and "rounded" not in repr(given)
+
+
+@pytest.mark.parametrize(("snapshots", "warned"), [(2, True), (3, False)])
+def test_a_signal_needs_as_many_snapshots_as_its_covariance_has_rank(snapshots, warned):
+    scenario = small({"sensing.snapshots": snapshots, "users.count": 0})
+    covariance = np.diag([1, 0.1, 0.01, 1e-12, 0, 0, 0, 0])
+    result = faultyris.evaluate(scenario, np.ones(24), None, covariance, np.ones(24))
+    assert ("has rank 3" in said(result)) == warned
+
+
+def test_a_result_names_the_settings_that_its_scheme_ignored():
+    scenario = small({"solver.echo": "exact"})
+    result = replace(small_result("naive"), scenario=scenario)
+    assert "solver.echo is ignored by naive" in said(result)
+    own = said(replace(result, scheme="mine"))
+    assert "ignored" not in own and "evaluation.echo is not" in own

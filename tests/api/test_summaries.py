@@ -1,9 +1,13 @@
+from dataclasses import fields
+
 import numpy as np
 import pytest
 import xarray
 from numpy.testing import assert_allclose, assert_array_equal
 
 import faultyris
+from faultyris.api.metrics import BETTER
+from faultyris.store.variables import VARIABLES
 from faultyris.study.bundle import PUBLISHED
 from tests.support import ROOT, run, snakemake_command
 
@@ -88,3 +92,24 @@ def test_only_whole_pairs_count_and_the_rest_are_told(caplog):
     assert faultyris.compare(data.isel(trial=[0]), "ours", "theirs")["low"].isnull()
     with pytest.raises(faultyris.InputError, match="did you mean 'theirs'"):
         faultyris.compare(data, "ours", "their")
+
+
+@pytest.mark.parametrize("worse", [0.2, 1.8, -1.0])
+def test_the_slope_nearer_to_one_wins(worse):
+    data, angles = study(ours=[2, 2], theirs=[2, 2]), ["elevation", "azimuth"]
+    slopes = np.array([0.9, worse])[:, None, None, None] * np.eye(2) + np.zeros((2, 2, 2, 2))
+    data["slope"] = (("scheme", "trial", "angle", "angle_2"), slopes)
+    found = faultyris.compare(
+        data.assign_coords(angle=angles, angle_2=angles), "ours", "theirs", "slope"
+    )
+    assert_allclose(np.diag(found["gain"]), abs(worse - 1) / 0.1)
+    assert_array_equal(np.diag(found["wins"]), 2)
+
+
+def test_each_score_declares_which_way_is_better_and_an_angle_is_refused():
+    scores = {field.name for field in fields(faultyris.Evaluation)}
+    assert scores - set(BETTER) == {"pseudo_true_angles", "violations"}
+    assert set(BETTER) <= set(VARIABLES)
+    data = study(ours=[2], theirs=[3]).rename(mcrb="pseudo_true_angles")
+    with pytest.raises(faultyris.InputError, match="neither more nor less"):
+        faultyris.compare(data, "ours", "theirs", "pseudo_true_angles")
