@@ -85,6 +85,7 @@ def _names(schemes: Iterable[Scheme]) -> str:
 def _without_effect(scenario: Scenario) -> Iterator[str]:
     channel, faults = scenario.channel, scenario.faults
     no_clutter = not faults.count and scenario.evaluation.echo != "exact"
+    is_csv = (faults.file or "").lower().endswith(".csv")
     cases = (
         (channel.file is not None, _DRAWN_CHANNELS, "channel.file gives the channels"),
         (channel.file is None, _CHANNEL_FILE, "channel.file is not set"),
@@ -92,6 +93,7 @@ def _without_effect(scenario: Scenario) -> Iterator[str]:
         (channel.bs_ris_paths == 1, ["channel.bs_ris_k_factor"], "channel.bs_ris_paths is 1"),
         (faults.file is not None, ["faults.pattern"], "faults.file gives the faults"),
         (faults.file is None, ["faults.faulty_value", "faults.variable"], "faults.file is not set"),
+        (is_csv, ["faults.variable"], "a .csv file has neither variables nor sheets"),
         (not scenario.users.count, [*_USERS, "errors.outage"], "users.count is 0"),
         (
             no_clutter,
