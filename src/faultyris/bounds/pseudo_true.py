@@ -25,6 +25,7 @@ MAX_NEWTON_STEPS = 60
 _ROUNDING = 1e-13  # relative to the echo's energy, a misfit that rises by less has not risen
 _OPTIMISM = 4  # a rival is dropped if it would lose with this many times its predicted gain
 _REACH = 0.25  # of a beamwidth: a longer step could leave the peak
+_RIVALS = 5  # peaks polished for a margin; one of them is usually the target's own
 _BATCH = 16  # echoes fitted at a time, to bound memory
 
 _PAIRS_TO_DERIVATIVES = np.ascontiguousarray(PRODUCT_RULE.reshape(6, 36).T)
@@ -193,6 +194,37 @@ class AngleSearch:
         [starts] = self._grid.peaks(factor, echo[None], self._candidates)
         angles, misfit = polish(self.aperture, factor, np.array([echo] * len(starts)), starts)
         return angles[np.argsort(misfit, kind="stable")]
+
+    def margins(self, factor: Array, echoes: Array, true_angles: Array) -> Array:
+        """How clearly the target's own peak wins: its best rival's misfit, over its own.
+
+        Args:
+            factor: Z, (antenna, column), in √W.
+            echoes: without noise, (n, antenna, column), in √W.
+            true_angles: of the target in each, (n, 2), in radians.
+
+        Returns:
+            (n,). Below 1, another peak wins. Zero if no peak is within a beamwidth of the target.
+        """
+        rivals = self._grid.peaks(factor, echoes, _RIVALS)
+        starts = np.concatenate([true_angles[:, None], rivals], axis=1)
+        batches = (slice(first, first + _BATCH) for first in range(0, len(echoes), _BATCH))
+        return np.concatenate([self._margins(factor, echoes[at], starts[at]) for at in batches])
+
+    def _margins(self, factor: Array, echoes: Array, starts: Array) -> Array:
+        """`margins`, from `starts` (echo, candidate, 2) of which the first are the true angles."""
+        repeated = np.repeat(echoes, starts.shape[1], axis=0)
+        angles, misfit = polish(self.aperture, factor, repeated, starts.reshape(-1, 2))
+        angles, misfit = angles.reshape(starts.shape), misfit.reshape(starts.shape[:2])
+        misfit = np.maximum(misfit, _ROUNDING * squared_modulus(echoes).sum(axis=(1, 2))[:, None])
+        same = np.abs(angles - angles[:, :1]).max(axis=-1) < SAME_PEAK
+        ratios = np.where(same, np.inf, misfit).min(axis=1) / misfit[:, 0]
+        return np.where(self.within_beam(angles[:, 0], starts[:, 0]), ratios, 0)
+
+    def within_beam(self, angles: Array, true_angles: Array) -> Array:
+        """Whether `angles` (..., 2) are within a beamwidth of the true ones, on both axes."""
+        offset = direction_cosines(angles) - direction_cosines(true_angles)
+        return (np.abs(offset) * np.ptp(self.aperture.positions, axis=0) < 1).all(axis=-1)
 
     def _best_of(self, factor: Array, echoes: Array, starts: Array) -> Array:
         """For each echo, the best minimum that its `starts` (echo, candidate, 2) lead to."""

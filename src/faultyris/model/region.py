@@ -8,6 +8,9 @@ angle that it was tuned for.
 
 import math
 
+import numpy as np
+
+from faultyris.arrays import Array
 from faultyris.model.echo import Aperture
 from faultyris.model.system import System
 
@@ -26,3 +29,13 @@ def design_nodes(system: System) -> int:
 def scoring_nodes(system: System) -> int:
     """Gauss nodes on each axis of every reported regional error. It is even."""
     return design_nodes(system) + 3
+
+
+def even_grid(system: System) -> tuple[Array, Array]:
+    """Evenly spaced offsets (n, 2) in radians, and their equal weights (n,).
+
+    Unlike Gauss nodes they reach the region's edges, where a distant peak is the first to win.
+    """
+    points = system.angle_uncertainty * np.linspace(-1, 1, design_nodes(system) + 4)
+    offsets = np.stack(np.meshgrid(points, points, indexing="ij"), axis=-1).reshape(-1, 2)
+    return offsets, np.full(len(offsets), 1 / len(offsets))

@@ -25,6 +25,7 @@ SCHEME = Scheme(
     settings=("echo",),
     seconds=0.25,
     on_states=True,
+    designs_for_errors=True,
     look=Look("#cc78bc", "D", (6.4, 1.6, 1, 1.6)),
     order=6,
 )

@@ -1,7 +1,7 @@
 """`regional`: the lowest LB, eq. (26), averaged over the target's uncertainty, at the given T."""
 
 from faultyris.model.geometry import region_rule
-from faultyris.model.region import FEWEST_NODES, design_nodes
+from faultyris.model.region import FEWEST_NODES, design_nodes, even_grid
 from faultyris.model.system import Design
 from faultyris.schemes.declaration import Look, Scheme
 from faultyris.schemes.smooth.misspecified import lowest_bound
@@ -19,7 +19,8 @@ def design(task: Task) -> Design:
     # A narrow beam has nulls in the region. The errors peak there too sharply for any rule, and a
     # long descent would gain at the nodes what it loses between them.
     held_out = cases(nodes + 1) if nodes > FEWEST_NODES else None
-    return lowest_bound(task, cases(nodes), bias=True, held_out=held_out)
+    watched = Cases.known(system, *even_grid(system))
+    return lowest_bound(task, cases(nodes), bias=True, held_out=held_out, watched=watched)
 
 
 SCHEME = Scheme(
@@ -29,6 +30,7 @@ SCHEME = Scheme(
     settings=("echo",),
     seconds=0.35,
     on_states=True,
+    designs_for_errors=True,
     look=Look("#029e73", "P"),
     order=7,
 )

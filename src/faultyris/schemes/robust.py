@@ -26,7 +26,7 @@ CASES = 64  # draws of the faults and the scatterer, shared among the nodes; eac
 
 def design(task: Task) -> Design:
     system = task.system
-    mean = replace(system, fault_values=np.zeros_like(system.fault_values))
+    mean = replace(system.without_errors(), fault_values=np.zeros_like(system.fault_values))
     found = lowest_bound(replace(task, system=mean), _training_cases(system), bias=True)
     return replace(found, surface=system.realise(found.surface))
 

@@ -1,50 +1,194 @@
-"""What `direct`, `regional` and `robust` share: a descent on the MCRB or LB itself."""
+"""What `direct`, `regional` and `robust` share: a descent on the MCRB or LB itself.
 
+Those bounds describe one peak of the likelihood, and know nothing of its rivals. Through a channel
+of few paths a distant peak may win at the start, or come to win between the angles that the descent
+looks at. So every design is checked for rivals. If it has any, a second one is made from phases at
+which the true echo resembles the assumed one, and the better of the two is kept.
+"""
+
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from faultyris.bounds.pseudo_true import AngleSearch
-from faultyris.errors import SolverError
+from faultyris.errors import InfeasibleError, SolverError
 from faultyris.model.echo import Aperture
-from faultyris.model.system import Design
-from faultyris.schemes.smooth.descent import PEAK_LOST, Descent, Iterate
-from faultyris.schemes.smooth.few_states import onto_states
-from faultyris.schemes.smooth.objectives import Cases, Crb, MisspecifiedBound
+from faultyris.model.system import Design, System
+from faultyris.schemes.smooth.descent import MAX_ITERATIONS, PEAK_LOST, TOLERANCE, Descent, Iterate
+from faultyris.schemes.smooth.few_states import onto_states, polished
+from faultyris.schemes.smooth.objectives import Cases, Crb, MisspecifiedBound, Objective
+from faultyris.schemes.smooth.resemblance import Resembling, TrueEchoes, UnexplainedShare
 from faultyris.schemes.smooth.starts import Start, ranked_starts
+from faultyris.schemes.smooth.tolerant import tolerate_errors
 from faultyris.schemes.task import Task
 
-TOLERANCE = 1e-3
-MAX_ITERATIONS = 400
 STRENGTHENING_ITERATIONS = 40
 STAGE_ITERATIONS = 15  # on the way to states; more gain next to nothing
+SEEKING_ITERATIONS = 80
+# The logarithm of the share goes on falling long after that has stopped mattering.
+HOLDING_TOLERANCE = 1e-2
+# Of the unexplained share: while the target's peak is sought, and once the bound is followed on it.
+SEEKING_EXPONENT = 1.0
+HOLDING_EXPONENT = 0.05
+# A rival this many times worse, and so twice as far from the echo as the target's peak, is not
+# expected to win between the angles that are watched. At the paper's point the margin is over 20.
+CLEAR_MARGIN = 4.0
+# A design without that margin is kept only if it has this many times less squared error.
+PRICE_OF_DOUBT = 2.0
 
 
-def lowest_bound(task: Task, cases: Cases, bias: bool, held_out: Cases | None = None) -> Design:
-    """From the naive phases, for a receiver that assumes the fault-free design's surface.
+def lowest_bound(
+    task: Task,
+    cases: Cases,
+    bias: bool,
+    held_out: Cases | None = None,
+    watched: Cases | None = None,
+) -> Design:
+    """The lowest bound for a receiver that assumes the fault-free design's surface.
 
     Args:
         task: on a system with states, the design is on them.
         cases: what the truth may be. The bound is averaged over them.
         bias: whether the bound is the LB, eq. (26), or the MCRB, eq. (28).
         held_out: other cases. The descent ends when it gains nothing more on these.
+        watched: a grid over the region, on which the target's peak should win by `CLEAR_MARGIN`.
+            Without one, it should just win in each of `cases`.
+
+    Raises:
+        InfeasibleError: if the users cannot be served.
+        SolverError: if no peak of the likelihood can be followed.
     """
-    system, nominal = task.system, task.reference("perfect")
-    search = AngleSearch(Aperture.of(system, nominal.surface))
-
-    def bound(over: Cases) -> MisspecifiedBound:
-        return MisspecifiedBound(system, search, over, bias, task.settings.echo == "exact")
-
-    def descend(objective: MisspecifiedBound, start: Start) -> Iterate:
-        judge = None if held_out is None else bound(held_out)
-        return Descent(system, objective, start).run(TOLERANCE, MAX_ITERATIONS, judge)
-
-    start, objective = ranked_starts(system, [nominal.surface])[0], bound(cases)
-    objective.lock_on(start.surface, start.factor)
-    best = descend(objective, start)
-    if best.stop_reason == PEAK_LOST:
-        # Try again from a stronger beam, following the peak nearest the target.
-        stronger = Descent(system, Crb(system), start).run(TOLERANCE, STRENGTHENING_ITERATIONS)
-        with suppress(SolverError):
-            best = min(best, descend(bound(cases), stronger), key=lambda run: run.value)
+    system, nominal = task.system, task.reference("perfect").surface
+    problem = _Problem(
+        system,
+        AngleSearch(Aperture.of(system, nominal)),
+        ranked_starts(system, [nominal])[0],
+        cases,
+        bias,
+        task.settings.echo == "exact",
+        held_out,
+        watched or cases,
+        1.0 if watched is None else CLEAR_MARGIN,
+    )
+    best = problem.better_of(problem.from_naive_phases, problem.from_resemblance)
+    if system.has_errors:
+        tolerant = tolerate_errors(system, best.objective, best.iterate, STAGE_ITERATIONS)
+        return tolerant.design(system, nominal)
     if len(system.states):
-        best = onto_states(system, objective, best, STAGE_ITERATIONS)
-    return best.design(system, nominal.surface)
+        relaxed = best
+        best = problem.better_of(lambda: problem.on_states(relaxed), problem.resembling_on_states)
+    return best.iterate.design(system, nominal)
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    """Where a descent ended, and what it minimised."""
+
+    iterate: Iterate
+    objective: Objective
+
+
+@dataclass(frozen=True, eq=False)
+class _Problem:
+    """The ways to a design for `lowest_bound`, and the choice between them."""
+
+    system: System
+    search: AngleSearch
+    start: Start
+    cases: Cases
+    bias: bool
+    exact_echo: bool
+    held_out: Cases | None
+    watched: Cases
+    margin: float
+
+    def better_of(self, usual: Callable[[], _Run], second: Callable[[], _Run]) -> _Run:
+        """The usual run if no rival peak threatens it, and else the one with the smaller error."""
+        try:
+            run = usual()
+        except SolverError:
+            return second()
+        if self._is_clear(run.iterate):
+            return run
+        try:
+            other = second()
+        except (SolverError, InfeasibleError):
+            return run
+        price = PRICE_OF_DOUBT if self._is_clear(other.iterate) else 1.0
+        return other if self._error(other.iterate) < price * self._error(run.iterate) else run
+
+    def from_naive_phases(self) -> _Run:
+        objective = self._bound(self.cases)
+        objective.lock_on(self.start.surface, self.start.factor)
+        best = self._descend(objective, self.start)
+        if best.stop_reason == PEAK_LOST:
+            # Try again from a stronger beam, following the peak nearest the target.
+            strengthen = Descent(self.system, Crb(self.system), self.start)
+            stronger = strengthen.run(TOLERANCE, STRENGTHENING_ITERATIONS)
+            with suppress(SolverError):
+                again = self._descend(self._bound(self.cases), stronger)
+                best = min(best, again, key=lambda run: run.value)
+        return _Run(best, objective)
+
+    def from_resemblance(self) -> _Run:
+        objective = self._holding(self._resembling)
+        return _Run(self._descend(objective, self._resembling, HOLDING_TOLERANCE), objective)
+
+    def on_states(self, relaxed: _Run) -> _Run:
+        found = onto_states(self.system, relaxed.objective, relaxed.iterate, STAGE_ITERATIONS)
+        return _Run(found, relaxed.objective)
+
+    def resembling_on_states(self) -> _Run:
+        """Each rounding spoils the resemblance, so no peak is followed until the last is done."""
+        system, seeking = self.system, self._seeking
+        found = onto_states(system, seeking, self._resembling, STAGE_ITERATIONS)
+        found = polished(system, seeking, found)
+        objective = self._holding(found)
+        descent = Descent(system, objective, found, free=np.zeros_like(system.working))
+        return _Run(descent.run(TOLERANCE, MAX_ITERATIONS), objective)
+
+    @cached_property
+    def _share(self) -> UnexplainedShare:
+        return UnexplainedShare(
+            self.system, self.search.aperture, self.cases, exact_echo=self.exact_echo
+        )
+
+    @cached_property
+    def _seeking(self) -> Objective:
+        return Resembling(Crb(self.system), self._share, SEEKING_EXPONENT)
+
+    @cached_property
+    def _resembling(self) -> Iterate:
+        return Descent(self.system, self._seeking, self.start).run(TOLERANCE, SEEKING_ITERATIONS)
+
+    def _holding(self, start: Start) -> Objective:
+        """The bound, locked on to this design's peaks, with a price on losing its resemblance."""
+        unit = float(self._share(start.surface, start.factor)[0])
+        exponent = HOLDING_EXPONENT if self.bias else 0.0  # `direct` shows what P1 alone rewards
+        objective = Resembling(self._bound(self.cases), self._share, exponent, unit)
+        objective.lock_on(start.surface, start.factor)
+        return objective
+
+    def _bound(self, cases: Cases) -> MisspecifiedBound:
+        return MisspecifiedBound(self.system, self.search, cases, self.bias, self.exact_echo)
+
+    def _descend(self, objective: Objective, start: Start, tolerance: float = TOLERANCE) -> Iterate:
+        judge = None if self.held_out is None else self._bound(self.held_out)
+        return Descent(self.system, objective, start).run(tolerance, MAX_ITERATIONS, judge)
+
+    def _is_clear(self, design: Start) -> bool:
+        truth = TrueEchoes(self.system, self.watched, exact_echo=self.exact_echo)
+        _, echoes = truth(design.surface, design.factor)
+        margins = self.search.margins(design.factor, echoes, self.watched.target_angles)
+        return bool(margins.min() >= self.margin)
+
+    def _error(self, design: Start) -> float:
+        """The LB over the watched cases, about whichever peak wins in each."""
+        bound = MisspecifiedBound(
+            self.system, self.search, self.watched, bias=True, exact_echo=self.exact_echo
+        )
+        bound.lock_on(design.surface, design.factor)
+        return float(bound(design.surface, design.factor)[0])

@@ -16,6 +16,8 @@ from faultyris.model.system import System
 from faultyris.schemes.smooth.objectives import Cases, Objective
 from faultyris.schemes.smooth.precoder import batch_inner
 
+_SHARE_FLOOR = 1e-12  # keeps the logarithm finite where the echoes are the same, as with no faults
+
 
 class TrueEchoes:
     """Ḡ Z of eqs. (12) and (13) in each case, as a function of the working elements and of Z.
@@ -40,18 +42,18 @@ class TrueEchoes:
         self._gains = np.stack(gains, axis=1)[..., None, None]
 
     def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array]:
-        """Each reflector's beam, (case, 2, antenna), and the echoes, (case, antenna, column)."""
-        beams = self._fixed_beams.copy()
-        beams[:, self._tunable] += self._system.at_array(self._steering * surface)
-        return beams, (self._gains * point_echo(beams, factor)).sum(axis=1)
+        """Each reflector's beam (..., case, 2, antenna), and Ḡ Z (..., case, antenna, column)."""
+        beams = np.tile(self._fixed_beams, (*surface.shape[:-1], 1, 1, 1))
+        tuned = self._system.at_array(self._steering * surface[..., None, None, :])
+        beams[..., self._tunable, :] += tuned
+        return beams, (self._gains * point_echo(beams, factor[..., None, :, :])).sum(axis=-3)
 
     def backward(self, beams: Array, factor: Array, by_echoes: Array) -> tuple[Array, Array]:
         """Carry a gradient by the echoes back to v and to Z. `beams` are those of the call."""
-        by_beams, by_factor = _point_echo_backward(
-            beams, factor, self._gains.conj() * by_echoes[:, None]
-        )
-        by_fields = self._system.at_surface(by_beams[:, self._tunable].conj())
-        return (self._steering * by_fields).sum(axis=(0, 1)).conj(), by_factor
+        by_each = self._gains.conj() * by_echoes[..., None, :, :]
+        by_beams, by_factor = _point_echo_backward(beams, factor[..., None, :, :], by_each)
+        by_fields = self._system.at_surface(by_beams[..., self._tunable, :].conj())
+        return (self._steering * by_fields).sum(axis=(-3, -2)).conj(), by_factor.sum(axis=-3)
 
 
 class UnexplainedShare(Objective):
@@ -63,7 +65,7 @@ class UnexplainedShare(Objective):
     .. math:: 1 - \frac{|\langle \tilde M, M \rangle|^2}{\|\tilde M\|^2 \, \|M\|^2}.
 
     Where that is zero no other angle fits better, so the estimate has no bias. It does not depend
-    on the echo's strength.
+    on the echo's strength. It takes a batch.
 
     Args:
         system: gives H, the target's gain and which elements work.
@@ -82,42 +84,64 @@ class UnexplainedShare(Objective):
     def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
         beams, echoes = self._truth(surface, factor)
         assumed = point_echo(self._assumed_beams, factor)
-        match = (assumed.conj() * echoes).sum(axis=(1, 2))
-        gain = (match / batch_inner(assumed, assumed))[:, None, None]
+        match = (assumed.conj() * echoes).sum(axis=(-2, -1))
+        gain = (match / batch_inner(assumed, assumed))[..., None, None]
         residual, energy = echoes - gain * assumed, batch_inner(echoes, echoes)
         shares = batch_inner(residual, residual) / energy
 
-        scale = (2 * self._weights / energy)[:, None, None]
-        by_echoes = scale * (residual - shares[:, None, None] * echoes)
+        scale = (2 * self._weights / energy)[..., None, None]
+        by_echoes = scale * (residual - shares[..., None, None] * echoes)
         by_surface, by_factor = self._truth.backward(beams, factor, by_echoes)
         by_assumed = -scale * gain.conj() * residual
         by_factor += _point_echo_backward(self._assumed_beams, factor, by_assumed)[1]
-        return self._weights @ shares, by_surface, by_factor
+        return shares @ self._weights + _SHARE_FLOOR, by_surface, by_factor
 
 
-class EchoEnergy(Objective):
-    """The weighted mean over the cases of ‖Ḡ Z‖², in W. A floor on it keeps the echo from fading.
+class Resembling(Objective):
+    """A bound, times a power of the unexplained share. It takes a batch if the bound does.
+
+    A product needs no weight between the two, whose sizes differ from channel to channel. The bound
+    keeps the echo from fading, which the share alone would allow.
 
     Args:
-        system: gives H, the target's gain and which elements work.
-        cases: what the truth may be.
-        exact_echo: whether to keep the cross paths that Remark 1 drops.
+        bound: whatever it tracks is tracked.
+        share: over the angles at which the target's peak has to win.
+        exponent: the bound may rise by this many percent to lower the share by one percent.
+        unit: the share at which the value is the bound's own.
     """
 
-    def __init__(self, system: System, cases: Cases, *, exact_echo: bool = False) -> None:
-        self._truth = TrueEchoes(system, cases, exact_echo=exact_echo)
-        self._weights = cases.weights
+    def __init__(
+        self, bound: Objective, share: UnexplainedShare, exponent: float, unit: float = 1.0
+    ) -> None:
+        self._bound, self._share, self._exponent, self._unit = bound, share, exponent, unit
 
     def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
-        beams, echoes = self._truth(surface, factor)
-        by_echoes = 2 * self._weights[:, None, None] * echoes
-        energy = self._weights @ batch_inner(echoes, echoes)
-        return energy, *self._truth.backward(beams, factor, by_echoes)
+        bound, bound_by_surface, bound_by_factor = self._bound(surface, factor)
+        if np.isinf(bound).all():
+            return bound, bound_by_surface, bound_by_factor
+        share, share_by_surface, share_by_factor = self._share(surface, factor)
+        by_bound = np.asarray((share / self._unit) ** self._exponent)
+        by_share = np.asarray(self._exponent * bound * by_bound / share)
+        return (
+            bound * by_bound,
+            by_bound[..., None] * bound_by_surface + by_share[..., None] * share_by_surface,
+            by_bound[..., None, None] * bound_by_factor
+            + by_share[..., None, None] * share_by_factor,
+        )
+
+    def accept(self) -> Array | None:
+        return self._bound.accept()
+
+    def verify(self, surface: Array, factor: Array, tracked: Array) -> bool:
+        return self._bound.verify(surface, factor, tracked)
+
+    def lock_on(self, surface: Array, factor: Array) -> None:
+        self._bound.lock_on(surface, factor)
 
 
 def _point_echo_backward(beams: Array, factor: Array, gradient: Array) -> tuple[Array, Array]:
-    """Carry a gradient by `point_echo` (..., antenna, column) back to each beam, and to Z."""
+    """Carry a gradient by `point_echo` (..., n, antenna, column) back to the n beams and to Z."""
     lit = beams.conj() @ factor
     heard = (beams.conj()[..., None, :] @ gradient)[..., 0, :]
-    by_beams = np.vecdot(lit[..., None, :], gradient) + heard.conj() @ factor.T
-    return by_beams, beams.reshape(-1, len(factor)).T @ heard.reshape(-1, factor.shape[1])
+    by_beams = np.vecdot(lit[..., None, :], gradient) + heard.conj() @ factor.mT
+    return by_beams, beams.mT @ heard

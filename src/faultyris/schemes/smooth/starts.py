@@ -143,11 +143,14 @@ def _hidden_from_others(system: System, surfaces: Array) -> Array:
     users = system.users
     if users < 2:
         return surfaces
-    others = system.ris_user_channel[(np.arange(users)[:, None] + np.arange(1, users)) % users]
+    others = (np.arange(users)[:, None] + np.arange(1, users)) % users  # (carrier, user − 1)
     for _ in range(_NULLING_STEPS):
-        lighting = _target_beam(system, surfaces).conj() @ system.bs_ris_channel
-        paths = others * (surfaces * lighting)[:, None]
+        sent = _target_beam(system, surfaces).conj()
+        lighting = sent @ system.bs_ris_channel
+        paths = system.ris_user_channel[others] * (surfaces * lighting)[:, None]
         heard = paths.sum(axis=-1)
+        if system.direct_channel.size:
+            heard += (system.direct_channel[others] * sent[:, None]).sum(axis=-1)
         slope = np.concatenate([-paths.imag, paths.real], axis=1) * system.working
         wanted = -np.concatenate([heard.real, heard.imag], axis=1)
         turn = (wanted[:, None] @ np.linalg.pinv(slope.mT))[:, 0] * system.working
