@@ -11,7 +11,13 @@ from tests.support import planned as plan
 def test_the_commented_config_spells_out_every_default():
     written = Settings.from_file(CONFIG / "config.yaml")
     assert {".".join(key) for key in written.under("scenario").values} == set(leaf_keys(Scenario))
-    assert load_study(overrides=written) == load_study()
+    shipped = Settings.from_assignment("scenario.sensing.snapshots=1000000")
+    assert load_study(overrides=written) == load_study(overrides=shipped)
+
+
+def test_no_preset_replaces_the_snapshots_of_a_users_config(tmp_path):
+    study = plan(tmp_path, "scenario: {sensing: {snapshots: 100}}", "smoke").study
+    assert study.scenario.sensing.snapshots == 100
 
 
 def test_a_preset_replaces_only_what_the_user_left_at_its_default(tmp_path):

@@ -31,6 +31,8 @@ def load_study(
     copy of the config can be run at any size.
     """
     defaults = Settings.from_mapping(Study().model_dump() | {"sweeps": PAPER_SWEEPS}, "defaults")
+    # Every preset sets T, so a file that gives the library's default means it.
+    del defaults.values["scenario", "sensing", "snapshots"]
     layers = [Settings.from_file(path) for path in files]
     if layers:
         layers[0] = layers[0].differing_from(defaults)
@@ -65,8 +67,8 @@ def _published(study: Study, own: Settings, preset: str) -> Study:
                 "cannot be changed in the published results; drop one of the two, or change only "
                 "keys under style",
             )
-    if preset == "smoke":
-        raise InputError("--preset smoke: the published results are those of the paper preset")
+    if preset not in ("default", "paper"):
+        raise InputError(f"--preset {preset}: the published results are those of the paper preset")
     if ignored:
         names = ", ".join(".".join(key) for key in ignored[:5]) + ", ..." * (len(ignored) > 5)
         logger.warning("the published results keep their own config, and ignore %s", names)

@@ -19,7 +19,7 @@ FIXED_BY_FILE = {
         *("ris.rows", "ris.columns", "bs.antennas", "bs.spacing_wavelengths", "users.count"),
         *("users.radius_m", "channel.reference_gain_db"),
         *("channel.bs_ris_exponent", "channel.ris_user_exponent"),
-        *("channel.bs_ris_k_factor", "channel.ris_user_k_factor"),
+        *("channel.bs_ris_k_factor", "channel.ris_user_k_factor", "channel.bs_ris_paths"),
     ),
 }
 
