@@ -24,7 +24,7 @@ def test_building_the_catalogue_loads_no_heavy_library():
         "from faultyris.figures.catalogue import Catalogue\n"
         "from faultyris.study.loading import load_study\n"
         "assert Catalogue(load_study()).figures\n"
-        "print(sorted({'matplotlib', 'xarray', 'scipy', 'PIL'} & set(sys.modules)))"
+        "print(sorted({'matplotlib', 'xarray', 'scipy', 'PIL', 'seaborn'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
@@ -90,5 +90,4 @@ def test_each_curve_is_a_run_of_the_csv_and_the_caption_gives_t(name, tmp_path):
     assert curves
     for curve in curves:
         assert (np.diff([numbers[id(row)] for row in curve.rows]) == 1).all()
-    t = "T = 100 " if FIGURES[name].group == "paper" else "T = 10⁶ "
-    assert t in caption or "at every T" in caption
+    assert "T = 10⁶ " in caption or "at every T" in caption

@@ -45,11 +45,33 @@ def curves(ax):
 def test_a_sweep_runs_along_its_numbers_with_a_curve_for_each_further_value(data, ax):
     assert plot_sweep(data, "mcrb", ax) is ax
     assert curves(ax) == [[[20, 2 * k], [40, 4 * k]] for k in (1, 10, 100, 1000)]
-    assert len(ax.collections) == 4  # the bands
+    assert ax.collections[0].get_offsets().tolist() == [[20, 1], [20, 3], [40, 2], [40, 6]]
     assert (ax.get_xlabel(), ax.get_yscale()) == ("Faulty elements", "log")
     assert all(text.get_parse_math() for text in ax.get_yticklabels())  # powers of ten
     legend = [text.get_text() for text in ax.get_legend().get_texts()]
-    assert legend == ["Naive", "$mine{$", "faults_pattern: random", "faults_pattern: block"]
+    assert "too few" in legend[-1]
+    assert legend[:-1] == ["Naive", "$mine{$", "faults_pattern: random", "faults_pattern: block"]
+
+
+def test_a_bound_has_one_axis_of_its_root_in_degrees(data, ax):
+    for _ in range(2):
+        plot_sweep(data, "mcrb", ax)
+    ax.figure.draw_without_rendering()
+    [right] = ax.child_axes
+    assert right.get_ylim() == pytest.approx(np.degrees(np.sqrt(ax.get_ylim())))
+
+
+@pytest.mark.parametrize("trials", [2, 10])
+def test_a_distribution_has_every_trial_and_a_violin_only_for_enough(trials, data, ax):
+    one = data.sel(faults_count=[20], faults_pattern="random", scheme="naive")
+    before = np.random.get_state()[1].copy()  # noqa: NPY002
+    plot_sweep(one.isel(trial=np.arange(trials) % 2), "mcrb", ax, kind="distribution")
+    *violins, dots = ax.collections
+    assert len(violins) == (trials == 10)
+    assert list(dots.get_offsets()[:, 1]) == pytest.approx([1, 3] * (trials // 2))
+    assert list(ax.lines[-1].get_ydata()) == [2, 2]
+    assert ax.get_ylim()[0] < 1 and ax.get_ylim()[1] > 3
+    assert (np.random.get_state()[1] == before).all()  # noqa: NPY002
 
 
 def test_a_sweep_over_names_has_them_as_ticks(data, ax):
@@ -70,6 +92,8 @@ def test_with_no_key_the_schemes_stand_side_by_side_and_lost_trials_show(data, a
 def test_an_unknown_quantity_is_refused_with_the_nearest(data):
     with pytest.raises(InputError, match="did you mean 'mcrb'"):
         plot_sweep(data, "mcbr")
+    with pytest.raises(InputError, match="did you mean 'distribution'"):
+        plot_sweep(data, "mcrb", kind="distributions")
 
 
 def test_a_beam_has_azimuth_across_and_elevation_up(ax):

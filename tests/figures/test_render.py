@@ -13,7 +13,7 @@ from faultyris.figures.render import warm_up
 from tests.figures.summaries import rendered, study_with
 
 LABEL = r'Mine, "50%" {of $x_1^2$ & #3 \relax ~ é γ'
-NAME = "sinr_vs_faults"
+NAME = "mcrb_vs_faults"
 
 
 def labelled(label, **style):
@@ -26,7 +26,8 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper")
     own = {"label": LABEL, "color": "teal", "marker": "star"}
     style = {"formats": ["pdf", "svg", "eps"], "column_width_in": 3, "schemes": {"naive": own}}
-    rows = rendered(folder, study_with({"style": style}), NAME, status=["ok", "failed"])
+    status = ["ok", "ok", "failed"]
+    rows = rendered(folder, study_with({"style": style, "trials": 3}), NAME, status=status)
     assert LABEL in {row["label"] for row in rows}
     return folder
 

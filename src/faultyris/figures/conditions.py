@@ -20,7 +20,6 @@ from faultyris.study.points import changed, extension_scenario
 from faultyris.study.requests import Point, Request
 from faultyris.study.schema import Study
 from faultyris.study.stages import EVALUATION, REGIONAL
-from faultyris.study.statistics import estimate
 from faultyris.study.summary import attribute
 
 if TYPE_CHECKING:
@@ -35,9 +34,8 @@ def figures(study: Study) -> Iterator[Figure]:
     yield Figure(
         name,
         "Faults that the design never saw",
-        "Each design on fault values and scatterers that it never saw, at the same positions: "
-        "as it is, and with the beamformers solved again on channels measured by pilots. The "
-        "regional scheme was designed for other fault values. Bars are 95% bootstrap intervals.",
+        "Each design on fault values and scatterers that it never saw, at the same positions: as "
+        "it is, and with its beamformers solved again on channels measured by pilots.",
         Request(
             name,
             FRESH_FAULTS,
@@ -56,10 +54,8 @@ def figures(study: Study) -> Iterator[Figure]:
     yield Figure(
         name,
         "Checks of the model",
-        "The root of the regional LB under the exact echo, with the cross terms that the paper's "
-        "Remark 1 drops, for which the direct, regional and robust schemes can also be designed; "
-        "and with phases rounded afterwards, for which the beamformers are solved again. Markers "
-        "are medians, with 95% bootstrap intervals.",
+        "The median error under the exact echo, with the cross terms that the paper's Remark 1 "
+        "drops, and with phases rounded afterwards and the beamformers solved again.",
         Request(name, EVALUATION, REGIONAL, list(_checks(study)), schemes, settings.trials),
         draw_model_checks,
         bounds_remark,
@@ -112,8 +108,9 @@ def draw_unknown_faults(data: Dataset, theme: Theme) -> Chart:
         rows: dict[str, list[Any]] = {scheme: [] for scheme in tally.labels}
         for flag, pilots in enumerate(_PILOTS):
             for (point, scheme), cell in tally.cells(samples.sel(pilots=pilots)).items():
-                found, name = estimate(cell, statistic), statistic.__name__
-                rows[scheme].append(tally.row(point, scheme, quantity, name, found, pilots=flag))
+                rows[scheme].append(
+                    tally.estimated(point, scheme, quantity, statistic, cell, pilots=flag)
+                )
         panels.append(Panel(curves_of(rows, theme.pens(data), x), x, y, height=0.52))
     return Chart(panels, series.scheme_keys(data, theme), rows_of(*panels), columns=2)
 

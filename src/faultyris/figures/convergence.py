@@ -4,29 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from faultyris.figures.declaration import Figure
-from faultyris.figures.drawing import series
+from faultyris.figures.drawing import series, stated
 from faultyris.figures.drawing.chart import Axis, Chart, Curve, Key, Panel
 from faultyris.figures.drawing.theme import SERIES, Pen, Theme, labels
+from faultyris.study.paper import ROUNDS_TO_CONVERGE, is_comparable
 from faultyris.study.points import extension_scenario, fault_points
 from faultyris.study.requests import Point, Request
 from faultyris.study.schema import Study
 from faultyris.study.stages import DESIGN, HISTORIES
-from faultyris.study.statistics import estimate
 from faultyris.study.summary import held_at_last
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
-_PANELS = {"objective_history": "Objective of P1.1 (rad²)", "mcrb_history": "True MCRB (rad²)"}
-_LINES = (
-    "Round 0 is the start. Lines are medians, with 95% bootstrap bands; a run that has "
-    "stopped keeps its last value."
-)
+_PANELS = {
+    "objective_history": "Root of the objective of P1.1 (degrees)",
+    "mcrb_history": "Root of the true MCRB (degrees)",
+}
+_LINES = "Lines are medians, in which a run that has stopped keeps its last value."
 
 
 def figures(study: Study) -> Iterator[Figure]:
@@ -34,10 +35,9 @@ def figures(study: Study) -> Iterator[Figure]:
     yield Figure(
         name,
         "Convergence of Algorithm 3",
-        "The paper's relaxed objective (P1.1) by round of the repaired Algorithm 3, and the true "
-        f"MCRB at the refitted pseudo-true parameter. {_LINES}",
+        f"The paper's relaxed objective and the true MCRB, by round of Algorithm 3. {_LINES}",
         Request(name, DESIGN, HISTORIES, points, study.with_custom(["proposed"]), study.trials),
-        draw_by_faults,
+        partial(draw_by_faults, beside_paper=is_comparable(study.scenario)),
         group="paper",
         number=3,
         wide=True,
@@ -48,8 +48,7 @@ def figures(study: Study) -> Iterator[Figure]:
     yield Figure(
         name,
         "Algorithm 3 as printed, and repaired",
-        "Algorithm 3 as printed, and repaired: its objective, and the true MCRB at the refitted "
-        f"pseudo-true parameter. {_LINES}",
+        f"The objective and the true MCRB of Algorithm 3, as printed and repaired. {_LINES}",
         Request(name, DESIGN, HISTORIES, points, schemes, study.extensions.trials),
         draw_by_scheme,
         wide=True,
@@ -57,7 +56,7 @@ def figures(study: Study) -> Iterator[Figure]:
     )
 
 
-def draw_by_faults(data: Dataset, theme: Theme) -> Chart:
+def draw_by_faults(data: Dataset, theme: Theme, *, beside_paper: bool = False) -> Chart:
     """A colour and dashes for each number of faults; several schemes differ by their markers."""
     names, keys = labels(data), {}
     for scheme, own in theme.pens(data).items():
@@ -66,7 +65,12 @@ def draw_by_faults(data: Dataset, theme: Theme) -> Chart:
             if len(names) > 1:
                 pen, label = replace(pen, marker=own.marker), f"{names[scheme]}, {label}"
             keys[point, scheme] = (label, pen)
-    return _histories(data, keys)
+    chart = _histories(data, keys)
+    if not beside_paper:
+        return chart
+    label, pen = stated.CONVERGED_KEY
+    panels = [replace(panel, thresholds=[(ROUNDS_TO_CONVERGE, pen)]) for panel in chart.panels]
+    return replace(chart, panels=panels, legend=[*chart.legend, (label, pen)])
 
 
 def draw_by_scheme(data: Dataset, theme: Theme) -> Chart:
@@ -75,17 +79,18 @@ def draw_by_scheme(data: Dataset, theme: Theme) -> Chart:
 
 
 def _histories(data: Dataset, keys: dict[tuple[Any, str], Key]) -> Chart:
-    tally, panels = series.Tally(data), []
+    tally, panels, variances = series.Tally(data), [], []
     for name, label in _PANELS.items():
         histories = tally.cells(held_at_last(series.results(data, name)))
         quantity, curves = name.replace("_history", "_rad2"), []
         for cell, (_, pen) in keys.items():
             rows = [
-                tally.row(*cell, quantity, "median", estimate(samples, np.median), round=number)
+                tally.estimated(*cell, quantity, np.median, samples, round=number)
                 for number, samples in enumerate(histories[cell])
             ]
-            curves.append(Curve(rows, replace(pen, size=3), x="round"))
+            variances += rows
+            curves.append(Curve(series.rooted(rows), replace(pen, size=3), x="round"))
         step = next(step for step in (1, 2, 5, 10, 50, 1000) if len(rows) <= 10 * step)
         x = Axis("Round of Algorithm 3", ticks=tuple(range(0, len(rows), step)))
         panels.append(Panel(curves, x, Axis(label, log=True), height=0.52))
-    return Chart(panels, list(keys.values()), series.rows_of(*panels), columns=2)
+    return Chart(panels, list(keys.values()), variances + series.rows_of(*panels), columns=2)

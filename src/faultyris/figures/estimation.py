@@ -12,13 +12,12 @@ from faultyris.arrays import Array
 from faultyris.figures.declaration import Figure
 from faultyris.figures.drawing import series
 from faultyris.figures.drawing.chart import Axis, Chart, Curve, Panel, Row
-from faultyris.figures.drawing.remarks import count, trials_remark
+from faultyris.figures.drawing.remarks import count, run_remark
 from faultyris.figures.drawing.theme import BLACK, DASHED, DOTTED, GREY, PALE, Pen, Theme
 from faultyris.study.experiments import ESTIMATOR, TRACKING
 from faultyris.study.points import extension_scenario
 from faultyris.study.requests import Point, Request
 from faultyris.study.schema import Study
-from faultyris.study.statistics import estimate
 from faultyris.study.summary import attribute
 
 if TYPE_CHECKING:
@@ -43,9 +42,8 @@ def figures(study: Study) -> Iterator[Figure]:
     yield Figure(
         name,
         "Where the estimate settles",
-        "Where the estimate settles as the target moves away from the design angle, along each "
-        "axis. A useful design follows the diagonal. Lines are medians, with 95% bootstrap bands; "
-        "a scheme that scatters off the scale is named, and not drawn.",
+        "Where the estimate settles, in the median, as the target moves from the design angle. A "
+        "useful design follows the diagonal.",
         Request(name, TRACKING, variables, here, schemes, settings.trials),
         draw_tracking,
         wide=True,
@@ -58,11 +56,8 @@ def figures(study: Study) -> Iterator[Figure]:
     yield Figure(
         name,
         "A real estimator against the bounds",
-        "The root-mean-square error (RMSE) of the maximum-likelihood estimator on simulated "
-        "echoes, for targets drawn across the region, with two standard errors, beside the roots "
-        "of the LB and the MCRB. Crosses are an estimator that knows the faults, beside the root "
-        "of its CRB. The vertical line is the predicted threshold, below which the bounds mean "
-        "nothing.",
+        "The root-mean-square error (RMSE) of maximum likelihood on simulated echoes, with two "
+        "standard errors, beside the bounds. Left of the predicted threshold they mean nothing.",
         Request(name, ESTIMATOR, recorded, here, schemes, trials, options=options),
         draw_rmse,
         _runs_remark,
@@ -81,13 +76,12 @@ def draw_tracking(data: Dataset, theme: Theme) -> Chart:
         quantity, outside = f"estimated_{angle}_offset_deg", []
         curves: list[Curve] = []
         for (point, scheme), cell in settled.items():
-            medians = [estimate(samples, np.median) for samples in cell]
             own = [
-                tally.row(point, scheme, quantity, "median", median, true_offset_deg=offset)
-                for offset, median in zip(true, medians, strict=True)
+                tally.estimated(point, scheme, quantity, np.median, samples, true_offset_deg=offset)
+                for offset, samples in zip(true, cell, strict=True)
             ]
             rows += own
-            if np.mean([max(-median.low, median.high) > 2 * reach for median in medians]) > 0.5:
+            if np.mean([max(-row["low"], row["high"]) > 2 * reach for row in own]) > 0.5:
                 outside.append(tally.labels[scheme])
             else:
                 marked = (len(curves) % 4, 4)  # the useful designs all lie on one line
@@ -146,4 +140,4 @@ def _rmse_rows(data: Dataset, about: Row) -> list[Row]:
 
 def _runs_remark(data: Dataset) -> str:
     runs = count(attribute(data, "options")["runs"], "noise draw")
-    return trials_remark(data, f"{runs} at every T")
+    return run_remark(data, f"{runs} at every T")

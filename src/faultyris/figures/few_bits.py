@@ -34,9 +34,8 @@ def figures(study: Study) -> Iterator[Figure]:
     yield Figure(
         name,
         "Surfaces with a few phase states",
-        "The root of the regional LB for the regional scheme on a surface with a few phase states: "
-        "designed on the states, and designed for continuous phases and rounded afterwards, with "
-        "the beamformers solved again. Markers are medians, with 95% bootstrap bands.",
+        "The median error of the regional scheme on a surface with a few phase states: designed "
+        "on the states, or rounded to them afterwards with the beamformers solved again.",
         Request(name, EVALUATION, REGIONAL, list(_points(study)), [_SCHEME], trials),
         draw,
         bounds_remark,

@@ -28,9 +28,8 @@ def figures(study: Study) -> Iterator[Figure]:
     yield Figure(
         name,
         "The error on a target that has moved",
-        "The root of the LB averaged over the target's uncertainty, with the design held fixed, "
-        "beside the root of the MCRB at the design angle. A scheme above the horizontal line does "
-        "worse than answering the design angle. Markers are medians, with 95% bootstrap bands.",
+        "The median error over the region in which the target may be, beside the paper's measure, "
+        "the MCRB at its centre. Above the horizontal line, sensing does worse than the prior.",
         Request(name, EVALUATION, REGIONAL, points, schemes, settings.trials, series.FAULTS_AXIS),
         draw,
         bounds_remark,

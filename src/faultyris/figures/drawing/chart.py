@@ -6,10 +6,15 @@ from typing import Any
 import numpy as np
 
 from faultyris.arrays import Array
-from faultyris.figures.drawing.theme import Pen
+from faultyris.figures.drawing.theme import GREY, Pen
+from faultyris.study.statistics import LEAST_TRIALS
 
 Row = dict[str, Any]  #: of the figure's CSV
 Key = tuple[str, Pen]  #: an entry of a legend
+
+#: In a row, the trials behind its value, with NaN for those that have no result. It is no column.
+SAMPLES = "samples"
+TRIALS_KEY: Key = ("Single trials (too few for an interval)", Pen(GREY, "o", None, size=1.2))
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,29 @@ class Curve:
         return (self.column(self.x) if self.x else np.arange(len(self.rows))) + self.shift
 
     @property
+    def ends(self) -> tuple[Array, Array]:
+        """Of the interval at each row; NaN where there is none, or it rests on too few trials."""
+        low, high = map(self.column, self.interval or ("", ""))
+        few = [_few_trials(row) is not None for row in self.rows]
+        return np.where(few, np.nan, low), np.where(few, np.nan, high)
+
+    @property
+    def dots(self) -> tuple[Array, Array]:
+        """x and y of the single trials that stand in for an interval."""
+        found = [
+            (x, y)
+            for x, row in zip(self.places, self.rows, strict=True)
+            if self.interval and (trials := _few_trials(row)) is not None and len(trials) > 1
+            for y in trials[np.isfinite(trials)]
+        ]
+        x, y = np.reshape(found, (-1, 2)).T
+        return x, y
+
+    @property
+    def dot_pen(self) -> Pen:
+        return replace(TRIALS_KEY[1], color=self.pen.color)
+
+    @property
     def has_bars(self) -> bool:
         return self.pen.dashes is None or len(self.rows) == 1
 
@@ -49,6 +77,14 @@ class Curve:
         return np.nansum([self.column("infeasible"), self.column("failed")], axis=0).astype(int)
 
 
+def _few_trials(row: Row) -> Array | None:
+    """The trials that have a result, if they are too few for an interval."""
+    if SAMPLES not in row:
+        return None
+    trials = row[SAMPLES][~np.isnan(row[SAMPLES])]
+    return trials if len(trials) < LEAST_TRIALS else None
+
+
 @dataclass(frozen=True)
 class Axis:
     label: str = ""
@@ -57,6 +93,8 @@ class Axis:
     ticks: tuple[float, ...] | None = None
     names: tuple[str, ...] | None = None  #: of categories, at 0, 1, ...
     floor: float | None = None  #: smaller values are drawn here, at a tick that says so
+    #: For ratios on y: logarithmic, but with more room near 1, where a few percent matter.
+    stretched: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,6 +108,10 @@ class Panel:
     thresholds: list[tuple[float, Pen]] = field(default_factory=list)  #: vertical lines
     note: str = ""  #: at the foot of the panel
     marks_missing: bool = False  #: crosses at the top count the trials that have no result
+
+    @property
+    def has_dots(self) -> bool:
+        return any(curve.dots[0].size for curve in self.curves)
 
     def crosses(self) -> list[tuple[float, int, int, str]]:
         """For each count of missing trials: its x, its line from the top, the count, its colour."""
@@ -91,6 +133,11 @@ class Chart:
     rows: list[Row]  #: the whole CSV, which holds the rows of every curve
     columns: int = 1
     shared_y: bool = False
+
+    @property
+    def keys(self) -> list[Key]:
+        """The legend as it is drawn, which also explains any dots."""
+        return self.legend + [TRIALS_KEY] * any(panel.has_dots for panel in self.panels)
 
 
 def side_by_side(curves: list[Curve]) -> list[Curve]:

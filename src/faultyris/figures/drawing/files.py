@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from faultyris.figures.drawing.chart import Row
+from faultyris.figures.drawing.chart import SAMPLES, Row
 from faultyris.figures.drawing.picture import Block
 from faultyris.store.atomic import atomic_path
 from faultyris.store.tables import cell
@@ -59,7 +59,7 @@ def write_text(path: Path, text: str) -> None:
 def write_rows(path: Path, rows: Sequence[Row | Block]) -> None:
     """As `store.tables.write_csv`, but a block, whose own columns come last, is written in bulk."""
     named = ([*row.shared, *row.columns] if isinstance(row, Block) else row for row in rows)
-    columns = list(dict.fromkeys(name for names in named for name in names))
+    columns = list(dict.fromkeys(name for names in named for name in names if name != SAMPLES))
     parts = [_line(columns), "\n"]
     for row in rows:
         if isinstance(row, Block):

@@ -10,9 +10,9 @@ import numpy as np
 from faultyris.arrays import Array
 from faultyris.figures.drawing.chart import Chart, Curve, Panel
 from faultyris.figures.drawing.grid import cells_of
-from faultyris.figures.drawing.scales import Scale
+from faultyris.figures.drawing.scales import Scale, stretch, unstretch
 from faultyris.figures.drawing.sheet import Sheet, place_labels
-from faultyris.figures.drawing.theme import Theme
+from faultyris.figures.drawing.theme import Theme, tinted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +25,7 @@ BAND_OPACITY = 0.16
 def paint_chart(chart: Chart, theme: Theme) -> Figure:
     """Call it inside `theme.applied()`."""
     cells, height = cells_of(chart, theme)
-    sheet = Sheet(theme, height, chart.legend)
+    sheet = Sheet(theme, height, chart.keys)
     for cell in cells:
         axes = sheet.axes(*cell.box)
         paint_panel(axes, cell.panel, cell.x, cell.y, theme)
@@ -43,6 +43,8 @@ def paint_panel(axes: Axes, panel: Panel, x: Scale, y: Scale, theme: Theme) -> N
         axes.set_xscale("log")
     if y.log:
         axes.set_yscale("log")
+    if y.stretched:
+        axes.set_yscale("function", functions=(stretch, unstretch))
     axes.set(xlim=x.limits, ylim=y.limits, xlabel=panel.x.label, ylabel=panel.y.label)
     axes.set_title(panel.title, y=1)
     axes.set_axisbelow(True)
@@ -72,19 +74,21 @@ def fix_ticks(axis: Axis, scale: Scale) -> None:
 
 
 def _paint_curve(axes: Axes, curve: Curve, floor: float | None, theme: Theme) -> None:
-    def drawn(name: str) -> Array:
-        return np.maximum(curve.column(name), -np.inf if floor is None else floor)
+    def raised(values: Array) -> Array:
+        return np.maximum(values, -np.inf if floor is None else floor)
 
-    x, y, pen = curve.places, drawn(curve.y), curve.pen
-    if curve.interval:
-        low, high = map(drawn, curve.interval)
+    x, y, pen = curve.places, raised(curve.column(curve.y)), curve.pen
+    low, high = map(raised, curve.ends)
+    if not np.isnan(low).all():
         if curve.has_bars:
             axes.vlines(x, low, high, color=pen.color, linewidth=pen.width)
         elif "eps" in theme.style.formats:  # which has no transparency
-            ink = np.array(list(bytes.fromhex(pen.color[1:]))) / 255
-            axes.fill_between(x, low, high, color=tuple(1 - BAND_OPACITY * (1 - ink)), linewidth=0)
+            axes.fill_between(x, low, high, color=tinted(pen.color, BAND_OPACITY), linewidth=0)
         else:
             axes.fill_between(x, low, high, color=pen.color, alpha=BAND_OPACITY, linewidth=0)
+    across, trials = curve.dots
+    if trials.size:
+        axes.scatter(across, raised(trials), curve.dot_pen.size**2, pen.color, lw=0.7, zorder=2)
     axes.plot(x, y, markevery=curve.marked if curve.marked[1] > 1 else None, **pen.keywords())
     if curve.interval and (broken := curve.violating).any():
         axes.plot(x[broken], y[broken], **replace(pen, dashes=None, hollow=True).keywords())

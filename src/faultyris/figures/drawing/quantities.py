@@ -16,7 +16,6 @@ LEAST_BIAS_DEG = 0.01
 _UNITS = {"rad^2": "rad²", "degree": "degrees", "wavelength": "wavelengths", "1": "", "": ""}
 _CSV_ENDINGS = {"rad^2": "_rad2", "degree": "_deg", "W": "_w"}
 _NAMES = {
-    "mcrb": "MCRB or CRB",
     "fault_aware_crb": "fault-aware CRB",
     "fault_aware_crb_unknown_scatterer": "CRB with an unknown scatterer",
     "threshold_snapshots": "threshold of T",
@@ -72,10 +71,16 @@ def is_variance(variable: DataArray) -> bool:
     return bool(variable.attrs.get("units") == "rad^2")
 
 
+def root_axis(name: str, statistic: str) -> Axis:
+    """For the root of a statistic of the variance `name`."""
+    return Axis(f"Root of the {statistic} {words_for(name)} (degrees)", log=True)
+
+
 def quantity_axis(variable: DataArray, statistic: str) -> Axis:
     """Logarithmic for variances and angles, and for whatever else spans two decades."""
     units = variable.attrs.get("units", "")
-    label = with_units(f"{statistic.capitalize()} {words_for(str(variable.name))}", units)
+    words = f"{statistic} {words_for(str(variable.name))}".strip()
+    label = with_units(words[0].upper() + words[1:], units)
     least, most = float(variable.min()), float(variable.max())
     if units == "degree" and least >= 0:
         return Axis(label, log=True, floor=LEAST_BIAS_DEG)

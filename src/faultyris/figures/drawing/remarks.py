@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from faultyris.figures.drawing.theme import labels
+from faultyris.study.statistics import LEAST_TRIALS
 from faultyris.study.summary import violating
 
 if TYPE_CHECKING:
@@ -30,32 +31,49 @@ def scientific(value: float, digits: int = 6) -> str:
     return f"{factor}10{str(int(exponent)).translate(_RAISED)}"
 
 
-def trials_remark(data: Dataset, each_with: str = "") -> str:
+def run_remark(data: Dataset, each_with: str = "", spread: str = "") -> str:
     """The number of trials, T, and the trials that have no result or break a constraint."""
     trials = count(data.sizes["trial"], "trial") + " at each point" * (data.sizes["point"] > 1)
-    opening = f"From {trials}" + f", each with {each_with}" * bool(each_with)
-    return " ".join(filter(None, [f"{opening}{_snapshots(data)}.", lost_trials(data)]))
+    opening = f"From {trials}" + f", each with {each_with}" * bool(each_with) + _snapshots(data)
+    return " ".join(filter(None, [f"{opening}.", spread, lost_trials(data)]))
+
+
+def trials_remark(data: Dataset, each_with: str = "") -> str:
+    """`run_remark`, for a chart: with how it shows the spread of the trials."""
+    done, spread = (data["status"] == "ok").sum("trial"), []
+    if (done >= LEAST_TRIALS).any():
+        spread.append("Bands and bars are 95% bootstrap intervals.")
+    if ((done > 1) & (done < LEAST_TRIALS)).any():
+        spread.append(f"Dots are single trials: under {LEAST_TRIALS} are too few for an interval.")
+    return run_remark(data, each_with, " ".join(spread))
 
 
 def marked_trials_remark(data: Dataset) -> str:
     """`trials_remark`, for a chart that marks those trials: what its marks mean."""
     remark = trials_remark(data)
+    if violating(data).any():
+        remark += " Their markers are hollow."
     if (data["status"] != "ok").any():
         remark += " At the top, ×n counts a point's trials that have no result."
-    if violating(data).any():
-        remark += " A hollow marker shows a point at which some trials break a constraint."
     return remark
 
 
 def bounds_remark(data: Dataset) -> str:
-    """Also warns if even the best scheme's bounds are below the estimator's threshold."""
-    remark = marked_trials_remark(data)
-    thresholds = data["threshold_snapshots"].where(data["status"] == "ok").values
-    least = np.min(thresholds, initial=np.inf, where=~np.isnan(thresholds))
+    """`marked_trials_remark`, and `threshold_remark`."""
+    return f"{marked_trials_remark(data)} {threshold_remark(data)}".strip()
+
+
+def threshold_remark(data: Dataset) -> str:
+    """Warns of bounds that no estimator reaches: all of them, or most at a scheme's point."""
+    thresholds = data["threshold_snapshots"].where(data["status"] == "ok")
+    least = np.min(thresholds.values, initial=np.inf, where=thresholds.notnull().values)
     if data["point_snapshots"].max() < least < np.inf:
         needed = scientific(least, 2)
-        remark += f" Compare ratios only: as errors, these bounds need T well above {needed}."
-    return remark
+        return f"Compare ratios only: as errors, these bounds need T well above {needed}."
+    below = 2 * (thresholds > data["point_snapshots"]).sum("trial") > thresholds.count("trial")
+    names = [name for scheme, name in labels(data).items() if below.sel(scheme=scheme).any()]
+    where = " at some points" * (data.sizes["point"] > 1)
+    return f"T is below the estimator's threshold{where} for {', '.join(names)}." * bool(names)
 
 
 def lost_trials(data: Dataset) -> str:

@@ -1,5 +1,6 @@
 """The limits and ticks of a chart's axes, settled once for Matplotlib and for pgfplots."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,9 @@ from faultyris.figures.drawing.chart import Axis, Chart, Panel
 _MARGIN = 0.06  # of an axis's span, at each end
 _CROSS_LINE = 0.09  # of the span, kept free for each line of crosses
 _MOST_TICKS = 7
+#: A stretched axis is linear in asinh(ln(ratio) / STRETCH): 1 to 2 gets the room of 2 to 30.
+STRETCH = 0.3
+_RATIO_TICKS = (1.2, 1.5, 2, 3, 5, 10, 100, 1e3)
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,16 @@ class Scale:
     ticks: list[float]
     texts: list[str]  #: of the ticks
     powers: bool = False  #: the texts are powers of ten, in TeX's mathematics
+    stretched: bool = False
+
+
+def stretch(ratios: Array) -> Array:
+    """Their places on a stretched axis."""
+    return np.arcsinh(np.log(np.maximum(ratios, np.finfo(float).tiny)) / STRETCH)
+
+
+def unstretch(places: Array) -> Array:
+    return np.exp(STRETCH * np.sinh(places))
 
 
 def scales_of(chart: Chart) -> list[tuple[Scale, Scale]]:
@@ -36,21 +50,20 @@ def x_scale(axis: Axis, panels: list[Panel]) -> Scale:
         count = len(axis.names)
         return Scale(False, (-0.5, count - 0.5), list(range(count)), list(axis.names))
     places = [curve.places for panel in panels for curve in panel.curves]
-    return _scale(axis, np.concatenate([[], *places]), 0, _MOST_TICKS)
+    return scale_of(axis, np.concatenate([[], *places]), 0, _MOST_TICKS)
 
 
-def y_scale(panel: Panel, sharing: list[Panel]) -> Scale:
-    values = [
-        curve.column(name)
-        for each in sharing
-        for curve in each.curves
-        for name in (curve.y, *(curve.interval or ()))
-    ]
-    levels = [level for each in sharing for level, _ in each.levels]
+def y_scale(panel: Panel, sharing: list[Panel], also: Iterable[float] = ()) -> Scale:
+    """It reaches all that the panels `sharing` it draw, and the values `also`."""
+    curves = [curve for each in sharing for curve in each.curves]
+    values = [part for c in curves for part in (c.column(c.y), *c.ends, c.dots[1])]
+    levels = [level for each in sharing for level, _ in each.levels] + list(also)
     lines = max((cross[1] + 1 for each in sharing for cross in each.crosses()), default=0)
     headroom = lines * _CROSS_LINE * Panel.height / panel.height
     most = int(np.clip(15 * panel.height, 4, _MOST_TICKS))
-    return _scale(panel.y, np.concatenate([levels, *values]), headroom, most)
+    if panel.y.stretched:
+        return _stretched_scale(np.concatenate([levels, *values]))
+    return scale_of(panel.y, np.concatenate([levels, *values]), headroom, most)
 
 
 def with_headroom(scale: Scale, share: float) -> Scale:
@@ -60,7 +73,8 @@ def with_headroom(scale: Scale, share: float) -> Scale:
     return replace(scale, limits=(low, top))
 
 
-def _scale(axis: Axis, values: Array, headroom: float, most: int) -> Scale:
+def scale_of(axis: Axis, values: Array, headroom: float = 0, most: int = _MOST_TICKS) -> Scale:
+    """One that reaches `values`, and this share of its span higher, with `most` ticks or fewer."""
     values = values[np.isfinite(values)]
     if axis.floor is not None:
         values = np.maximum(values, axis.floor)
@@ -83,6 +97,16 @@ def _scale(axis: Axis, values: Array, headroom: float, most: int) -> Scale:
     return with_headroom(Scale(log, (float(low), float(high)), ticks, texts, powers), headroom)
 
 
+def _stretched_scale(ratios: Array) -> Scale:
+    places = stretch(np.append(ratios[np.isfinite(ratios) & (ratios > 0)], [1, _RATIO_TICKS[0]]))
+    margin = _MARGIN * np.ptp(places)
+    low, high = unstretch(np.array([places.min() - margin, places.max() + margin]))
+    below_one = [float(f"{1 / tick:.1g}") for tick in reversed(_RATIO_TICKS)]
+    ticks = [float(tick) for tick in (*below_one, 1, *_RATIO_TICKS) if low <= tick <= high]
+    texts = [f"{tick:g}" for tick in ticks]
+    return Scale(False, (float(low), float(high)), ticks, texts, stretched=True)
+
+
 def _linear_ticks(low: float, high: float, most: int) -> list[float]:
     least = (high - low) / most
     decade = 10.0 ** np.floor(np.log10(least))
@@ -91,7 +115,7 @@ def _linear_ticks(low: float, high: float, most: int) -> list[float]:
 
 
 def _log_ticks(low: float, high: float, most: int) -> list[float]:
-    if high / low < 6:
+    if high / low < 10:
         return _linear_ticks(low, high, most)
     decades = range(int(np.floor(np.log10(low))), int(np.log10(high)) + 1)
     for factors in ((1, 2, 5), (1, 3), (1,)):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from faultyris.arrays import Array
-from faultyris.figures.drawing.chart import Axis, Curve, Key, Panel, Row, side_by_side
+from faultyris.figures.drawing.chart import SAMPLES, Axis, Curve, Key, Panel, Row, side_by_side
 from faultyris.figures.drawing.theme import DOTTED, Pen, Theme, labels
 from faultyris.study.statistics import Estimate, estimate
 from faultyris.study.summary import STATUSES, attribute, violating
@@ -22,7 +22,7 @@ Statistic = Callable[..., Array]
 FAULTS_AXIS = "Faulty elements, F"
 SNAPSHOTS_AXIS = "Snapshots, T"
 REGIONAL_AXIS = "Root regional LB (degrees)"
-PRIOR_KEY: Key = ("Answering the design angle", Pen(dashes=DOTTED))
+PRIOR_KEY: Key = ("Prior only (no sensing)", Pen(dashes=DOTTED))
 _MOST_MARKED_POINTS = 10
 
 
@@ -66,9 +66,17 @@ class Tally:
     def row(
         self, point: Any, scheme: str, quantity: str, statistic: str, found: Estimate, **more: Any
     ) -> Row:
+        """One row. `more` adds columns; `samples=`, the trials behind `found`, adds none."""
         where = {"point": point, "scheme": scheme, "label": self.labels[scheme], **more}
         what = {"quantity": quantity, "statistic": statistic}
         return where | what | asdict(found) | self.counts(point, scheme)
+
+    def estimated(
+        self, point: Any, scheme: str, quantity: str, statistic: Statistic, cell: Array, **more: Any
+    ) -> Row:
+        """The row of a statistic over the trials of `cell` (trial,)."""
+        found, name = estimate(cell, statistic), statistic.__name__
+        return self.row(point, scheme, quantity, name, found, **more) | {SAMPLES: cell}
 
     def by_scheme(
         self, samples: DataArray, statistic: Statistic, quantity: str
@@ -80,14 +88,30 @@ class Tally:
             statistic: `np.mean` or `np.median`.
             quantity: what the CSV calls it, ending in its unit.
         """
-        cells, name = self.cells(samples), statistic.__name__
+        cells = self.cells(samples)
         return {
             scheme: [
-                self.row(point, scheme, quantity, name, estimate(cells[point, scheme], statistic))
+                self.estimated(point, scheme, quantity, statistic, cells[point, scheme])
                 for point in self.points
             ]
             for scheme in self.labels
         }
+
+
+def rooted(rows: list[Row]) -> list[Row]:
+    """Further rows, with the roots of these: in degrees for a variance in rad², else of a ratio."""
+
+    def root(row: Row) -> Row:
+        is_variance = row["quantity"].endswith("_rad2")
+        unit = np.degrees(1) if is_variance else 1
+        names = {
+            "quantity": f"root_{row['quantity'].removesuffix('_rad2')}" + "_deg" * is_variance,
+            "statistic": f"root_of_{row['statistic']}",
+        }
+        numbers = {"value", "low", "high", SAMPLES} & set(row)
+        return row | names | {name: unit * np.sqrt(row[name]) for name in numbers}
+
+    return [root(row) for row in rows]
 
 
 def axis_along(label: str, values: list[Any]) -> Axis:
@@ -122,7 +146,7 @@ def scheme_keys(data: Dataset, theme: Theme) -> list[Key]:
 
 
 def prior_row(data: Dataset) -> Row:
-    """The error of a receiver that answers the design angle, which no scheme changes."""
+    """The error of taking the design angle as the estimate, which no scheme changes."""
     errors = root_deg(results(data, "prior_error")).values.ravel()
     errors = errors[~np.isnan(errors)]
     value = float(np.median(errors)) if errors.size else np.nan

@@ -32,7 +32,7 @@ SERIES = (
     Look(ORANGE, "p", (3, 1, 1, 1, 1, 1)),
 )
 _SPARE_COLORS = ("#591e71", "#006374", "#a23582", "#592f0d", "#b8850a", "#3c3c3c")
-_SPARE_MARKERS = "*pdho"
+_SPARE_MARKERS = "pdhoX"  # a star is the paper's
 _COLUMN_GAP_IN = 0.16
 SMALL = 7 / 8  #: the type of ticks and legends, over that of the axes' labels
 
@@ -138,6 +138,11 @@ class Theme:
             "legend.columnspacing": 1.2,
             "legend.labelspacing": 0.3,
         }
+
+
+def tinted(color: str, share: float) -> str:
+    """As this share of `color` looks on white paper, both as #rrggbb."""
+    return "#" + bytes(round(255 - share * (255 - ink)) for ink in bytes.fromhex(color[1:])).hex()
 
 
 def look_of(scheme: str) -> Look | None:
