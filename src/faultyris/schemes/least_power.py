@@ -53,10 +53,15 @@ def least_power(rows: Array, threshold: float) -> LeastPower:
     if not users:
         return LeastPower(adjoint(rows), np.empty(rows.shape[:-1]))
     lengths = np.linalg.norm(rows, axis=-1, keepdims=True)
-    if not lengths.all() or (np.linalg.cond(rows / lengths) > MAX_CONDITION).any():
+    if not lengths.all():
         raise InfeasibleError(
-            "the users' channels through the surface are linearly dependent, so the array cannot "
-            "separate them; serve fewer users, or use a BS-RIS channel with more scattering"
+            f"no signal reaches user {np.argwhere(lengths == 0)[0, -2] + 1} of {users}: its "
+            "channel is zero at every element that reflects, and it has no direct link"
+        )
+    if (np.linalg.cond(rows / lengths) > MAX_CONDITION).any():
+        raise InfeasibleError(
+            "the users' channels from the array are linearly dependent, so it cannot separate "
+            "them; serve fewer users, or use a BS-RIS channel with more scattering"
         )
     identity, ones = np.eye(users), np.ones(users)
     gram = rows @ adjoint(rows)
@@ -64,7 +69,7 @@ def least_power(rows: Array, threshold: float) -> LeastPower:
     for _ in range(_MAX_ITERATIONS):
         directions = adjoint(rows) @ mixing
         directions /= np.linalg.norm(directions, axis=-2, keepdims=True)
-        balance = squared_modulus(rows @ directions) * _signs(users, threshold)
+        balance = squared_modulus(rows @ directions) * power_weights(users, users, threshold)
         uplink = np.linalg.solve(balance.mT, ones)
         if (uplink.sum(axis=-1) > total * (1 - _POWER_TOLERANCE)).all():
             break
@@ -107,13 +112,18 @@ def too_little_power(system: System, needed: float, phases: str) -> InfeasibleEr
         f"power limits this scenario: {system.users} users at "
         f"{to_db(system.sinr_threshold):.4g} dB need "
         f"{dbm_from_watts(needed * system.power_budget):.1f} dBm at {phases}, and the budget is "
-        f"{dbm_from_watts(system.power_budget):.1f} dBm; raise bs.power_dbm, or lower "
-        "users.sinr_threshold_db or users.count"
+        f"{dbm_from_watts(system.power_budget):.1f} dBm, {to_db(needed):.1f} dB too little; raise "
+        "bs.power_dbm, or lower users.sinr_threshold_db or users.count; with channel.file, check "
+        "its scale and users.noise_dbm (free space at 28 GHz loses 61.4 dB in the first metre, "
+        "where the defaults assume 30)"
     )
 
 
 def rows_gradient_to_surface(system: System, gradient: Array) -> Array:
-    """Carry a gradient by `scaled_rows` (..., user, antenna) back to the surface (..., element)."""
+    """Carry a gradient by `scaled_rows` (..., user, antenna) back to the surface (..., element).
+
+    A direct link adds a constant to the rows, and so nothing to this.
+    """
     scaled = gradient * (system.power_budget / system.user_noise) ** 0.5
     return (system.ris_user_channel * system.at_surface(scaled)).sum(axis=-2).conj()
 
@@ -134,7 +144,7 @@ def least_power_surface(system: System, surface: Array, free: Array, centre: com
         rows = scaled_rows(system, moved)
         best = least_power(rows, threshold)
         # The envelope theorem: only the constraints' own dependence on the channels counts.
-        heard = _signs(system.users, threshold) * (rows @ best.beamformers)
+        heard = power_weights(system.users, system.users, threshold) * (rows @ best.beamformers)
         weights = -2 * best.multipliers[:, None] * heard
         gradient = rows_gradient_to_surface(system, weights @ adjoint(best.beamformers))
         by_phase = (gradient * (moved - centre).conj()).imag * free / best.share
@@ -145,6 +155,6 @@ def least_power_surface(system: System, surface: Array, free: Array, centre: com
     return turned(minimise(log_share, start, _SEARCH_TOLERANCE, _MAX_ITERATIONS).point)
 
 
-def _signs(users: int, threshold: float) -> Array:
-    """The weight of beam j's power in user k's constraint: 1/γ for their own, and else −1."""
-    return np.eye(users) * (1 + 1 / threshold) - 1
+def power_weights(users: int, columns: int, threshold: float) -> Array:
+    """The weight of column j's power in user k's constraint: 1/γ for their own, and else −1."""
+    return np.eye(users, columns) * (1 + 1 / threshold) - 1

@@ -23,6 +23,7 @@ from faultyris.arrays import Array, adjoint, squared_modulus
 from faultyris.model.channel_errors import bs_ris_variance, ris_user_variance
 from faultyris.model.communication import user_rows
 from faultyris.model.system import System
+from faultyris.schemes.least_power import power_weights
 
 # A design aims at this share of the outage that is allowed, and passes below the second. What is
 # left over covers the error of the approximation to the outage.
@@ -32,11 +33,6 @@ PASSING_SHARE = 0.95
 _SADDLES = np.geomspace(1e-2, 1e6, 200)
 # Errors that move X by less than this share of the noise are none.
 _LEAST_DEVIATION = 1e-9
-
-
-def power_weights(users: int, columns: int, threshold: float) -> Array:
-    """The weight of column j's power in user k's X: 1/γ or −1. Shape (user, column)."""
-    return np.eye(users, columns) * (1 + 1 / threshold) - 1
 
 
 def mean_phasors(system: System) -> Array:
