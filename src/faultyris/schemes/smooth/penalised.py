@@ -3,8 +3,6 @@
 A gradient by a complex array X is the array X̄ with dL = Re⟨X̄, dX⟩.
 """
 
-from copy import copy
-
 import numpy as np
 
 from faultyris.arrays import Array
@@ -42,12 +40,6 @@ class Penalised(Objective):
         self._outage, self._shortfall = system.outage, Shortfall(system)
         self._echo = TargetEcho(system)
         self._multipliers, self._deviations = np.zeros((2, system.users))
-
-    def around(self, objective: Objective) -> "Penalised":
-        """The penalty as it is now, on another objective."""
-        other = copy(self)
-        other.objective = objective
-        return other
 
     def accept(self) -> Array | None:
         return self.objective.accept()

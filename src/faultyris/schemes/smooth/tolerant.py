@@ -34,11 +34,7 @@ _SETTLED = 0.02  # nepers, or 0.1 dB: every user is this near its constraint, or
 
 
 def tolerate_errors(
-    system: System,
-    objective: Objective,
-    exact: Iterate,
-    stage_iterations: int,
-    held_out: Objective | None = None,
+    system: System, objective: Objective, exact: Iterate, stage_iterations: int
 ) -> Iterate:
     """A low value of `objective` at which each user misses its SINR no more often than allowed.
 
@@ -47,7 +43,6 @@ def tolerate_errors(
         objective: what to minimise.
         exact: its minimum for exact channels, with continuous phases.
         stage_iterations: of the descent after each stage on the way to states.
-        held_out: the same objective on other cases, as `Descent.run` takes it.
 
     Returns:
         The design. Its history is that of `exact`, and then the objective's final value.
@@ -62,7 +57,7 @@ def tolerate_errors(
     cost, shortfall = Penalised(system, objective, floor, _FIRST_WEIGHT), Shortfall(system)
     best, on_states = exact, False
     with suppress(SolverError):
-        best = _rounds(system, cost, _equal_powers(system, exact), system.working, held_out)
+        best = _rounds(system, cost, _equal_powers(system, exact), system.working)
         if len(system.states) and shortfall.passes(best.surface, best.factor):
             best, on_states = _onto_states(system, cost, best, stage_iterations), True
     if on_states != bool(len(system.states)) or not shortfall.passes(best.surface, best.factor):
@@ -95,16 +90,13 @@ def _equal_powers(system: System, exact: Start) -> Start:
     return Start(exact.surface, factor * np.sqrt(system.power_budget) / np.linalg.norm(factor))
 
 
-def _rounds(
-    system: System, cost: Penalised, start: Start, free: Array, held_out: Objective | None = None
-) -> Iterate:
+def _rounds(system: System, cost: Penalised, start: Start, free: Array) -> Iterate:
     """Descend and learn the multipliers in turn. The result may still miss the outage."""
     shortfall, passed = Shortfall(system), None
     cost.lock_on(start.surface, start.factor)
     cost.calibrate(start.surface, start.factor)
     for _ in range(_MAX_ROUNDS):
-        judge = held_out and cost.around(held_out)
-        start = best = Descent(system, cost, start, free).run(TOLERANCE, _ROUND_ITERATIONS, judge)
+        start = best = Descent(system, cost, start, free).run(TOLERANCE, _ROUND_ITERATIONS)
         distance = cost.update(best.surface, best.factor)
         if shortfall.passes(best.surface, best.factor):
             passed = best
