@@ -101,9 +101,9 @@ def _assumed_by_default(result: ScoredDesign) -> Iterator[str]:
     if result.scheme == EXTERNAL:
         yield (
             "The receiver is taken to assume the phases of the scheme perfect, and this design has "
-            "others, so its bounds can be far too low or too high. If the receiver knows your "
-            "phases, set evaluation.assumed_surface to commanded. Or give the ones that it "
-            "assumes, as v_assumed in the file or assumed_surface= in Python."
+            "others. Unless it was made for that receiver, its bounds can be far too low or too "
+            "high. Give the phases that the receiver assumes, as v_assumed in an array file or "
+            "assumed_surface= in Python, or set evaluation.assumed_surface to commanded."
         )
     else:
         yield ASSUMED_BY_DEFAULT

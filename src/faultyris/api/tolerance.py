@@ -45,11 +45,7 @@ def outage_warnings(result: ScoredDesign) -> Iterator[str]:
             f"Under {keys}, a user is served in only "
             f"{percent(result.evaluation.served_probability.min())} of fresh draws, where "
             f"errors.outage asks for {percent(1 - system.outage)}."
-            + (
-                ""
-                if ours
-                else " This design was only scored under the errors, not adapted to them."
-            )
+            + ("" if ours else " A design of yours is only scored under the errors, never adapted.")
         )
     if system.has_errors and system.users and system.direct_channel.size:
         yield (
