@@ -102,7 +102,7 @@ def _assumed_by_default(result: ScoredDesign) -> Iterator[str]:
         yield (
             "The receiver is taken to assume the phases of the scheme perfect, and this design has "
             "others. Unless it was made for that receiver, its bounds can be far too low or too "
-            "high. Give the phases that the receiver assumes, as v_assumed in an array file or "
+            "high. Give the phases that the receiver assumes, as v_assumed in a .mat file or "
             "assumed_surface= in Python, or set evaluation.assumed_surface to commanded."
         )
     else:
@@ -226,7 +226,7 @@ def _regional_helps(result: ScoredDesign) -> bool:
 
     It removes bias, and cannot remove noise. The CRB of a receiver that knows the faults is what
     this beam would leave without bias. That must be well below the present error, and well below
-    the region's own spread, or else `regional` too pulls its estimate to the design angle.
+    the region's own spread, or else `regional` too pulls its estimate to the centre.
     """
     scores, options = result.evaluation, result.scenario.evaluation
     designs_for_this = options.phase_bits is None and options.assumed_surface == "nominal"

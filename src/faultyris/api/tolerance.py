@@ -33,7 +33,7 @@ def tolerance_text(result: ScoredDesign) -> str:
     tolerance, loss = result.evaluation.error_tolerance, f"{TOLERATED_LOSS_DB:g} dB"
     if tolerance == 0:
         return f"none: a user is more than {loss} short already"
-    return f"{to_db(tolerance):.0f} dB of RIS-user channel error; then users lose over {loss}"
+    return f"{to_db(tolerance):.0f} dB of RIS-user channel error; then users lose more than {loss}"
 
 
 def outage_warnings(result: ScoredDesign) -> Iterator[str]:
@@ -61,10 +61,10 @@ def fragility_warnings(result: ScoredDesign) -> Iterator[str]:
         return
     able = [name for name, scheme in built_in_schemes().items() if scheme.designs_for_errors]
     finding = (
-        f"Users lose over {loss} of SINR once their channels are off by {to_db(tolerance):.1f} dB, "
-        "and measured channels are far less exact than that."
+        f"Users lose more than {loss} of SINR once their channels are off by "
+        f"{to_db(tolerance):.1f} dB, and measured channels are far less exact than that."
         if tolerance > 0
-        else f"A user is over {loss} short of its SINR even with exactly known channels."
+        else f"A user is more than {loss} short of its SINR even with exactly known channels."
     )
     yield (
         f"{finding} Set {in_words(ERROR_KEYS)} to your errors, and errors.outage to the share of "
