@@ -10,7 +10,13 @@ from faultyris.schemes.bcd.beamforming import BeamformingStep
 from faultyris.schemes.bcd.phases import penalty_sca
 from faultyris.schemes.bcd.start import start_up
 from faultyris.schemes.bcd.state import State
-from faultyris.schemes.bcd.stops import ITERATION_LIMIT, CountingBackend, StepError, stop_reason
+from faultyris.schemes.bcd.stops import (
+    SOLVER_FAILED,
+    StepError,
+    noting,
+    require_working,
+    stop_reason,
+)
 from faultyris.schemes.declaration import Look, Scheme
 from faultyris.schemes.proposed import SETTINGS, fault_free
 from faultyris.schemes.task import Task
@@ -18,28 +24,26 @@ from faultyris.solvers.backends import get_backend, warm_started
 
 
 def design(task: Task) -> Design:
-    """Algorithm 3 from the paper's start, with no guard. Raises SolverError if no SDP is solved."""
+    """Algorithm 3 from the paper's start, with no guard. It fails as `proposed` does."""
     system, settings = task.system, task.settings
     if not system.faulty.any():
         return fault_free(task)
-    solve = CountingBackend(get_backend(settings.backend))
-    held, first = start_up(task, False, solve)
-    rounds, reason = [held.holding(first)], ITERATION_LIMIT
-    for count in range(settings.max_rounds):
-        progress.report("Algorithm 3", count, settings.max_rounds)
-        try:
+    solve = get_backend(settings.backend)
+    held, first = start_up(task, solve, repaired=False)
+    rounds, gaining = [held.holding(first)], True
+    refusals: list[StepError] = []
+    while gaining and not refusals and len(rounds) <= settings.max_rounds:
+        progress.report("Algorithm 3", len(rounds) - 1, settings.max_rounds)
+        with noting(refusals):
             step = BeamformingStep(rounds[-1], settings, repaired=False)
             *_, last = step.majorise_minimise(warm_started(solve))
-            last = penalty_sca(held.holding(last), settings, False, solve)
-        except StepError as error:
-            reason = stop_reason([error])
-            break
-        rounds.append(held.holding(last))
-        gain = 1 - rounds[-1].relaxed_objective / rounds[-2].relaxed_objective
-        if gain < settings.round_tolerance:
-            reason = stop_reason([])
-            break
-    solve.require_a_solution()
+            moved = held.holding(penalty_sca(held.holding(last), settings, solve, repaired=False))
+            gain = 1 - moved.relaxed_objective / rounds[-1].relaxed_objective
+            gaining = not gain < settings.round_tolerance
+            rounds.append(moved)
+    reason = stop_reason(refusals, at_limit=gaining and not refusals)
+    if reason == SOLVER_FAILED and len(rounds) == 1:
+        require_working(solve)
     return replace(
         rounds[-1].design,
         stop_reason=reason,

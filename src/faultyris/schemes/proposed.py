@@ -14,7 +14,7 @@ from faultyris.model.system import Design
 from faultyris.schemes.bcd.rounds import Run, alternate
 from faultyris.schemes.bcd.start import naive_state, rank, served_starts, start_up
 from faultyris.schemes.bcd.state import State
-from faultyris.schemes.bcd.stops import NO_FAULTS, CountingBackend
+from faultyris.schemes.bcd.stops import NO_FAULTS, SOLVER_FAILED, require_working
 from faultyris.schemes.declaration import Look, Scheme
 from faultyris.schemes.task import Task
 from faultyris.solvers.backends import Backend, get_backend
@@ -43,16 +43,21 @@ def design(task: Task, solve: Backend | None = None) -> Design:
         task: the system, the settings, and the fault-free design.
         solve: an SDP back end to use in place of `solver.backend`.
 
+    Returns:
+        The last design that passed the checks, which may be the start. If the last round lost an
+        SDP, its `stop_reason` is "solver failed".
+
     Raises:
         InfeasibleError: if the users cannot be served.
-        SolverError: if no SDP could be solved.
+        SolverError: if the back end solves nothing at all.
     """
     if not task.system.faulty.any():
         return fault_free(task)
-    counted = CountingBackend(solve or get_backend(task.settings.backend))
+    solve = solve or get_backend(task.settings.backend)
     from_start = _from_paper_start if task.settings.start == "paper" else _from_served_starts
-    run = from_start(task, counted)
-    counted.require_a_solution()
+    run = from_start(task, solve)
+    if run.stop_reason == SOLVER_FAILED and len(run.rounds) == 1:
+        require_working(solve)
     return replace(
         run.last.design,
         stop_reason=run.stop_reason,
@@ -69,7 +74,7 @@ def fault_free(task: Task) -> Design:
 
 
 def _from_paper_start(task: Task, solve: Backend) -> Run:
-    reference, first = start_up(task, True, solve)
+    reference, first = start_up(task, solve, repaired=True)
     return alternate(State.fitted(task.system, reference.search, first), task.settings, solve)
 
 

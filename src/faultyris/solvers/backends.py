@@ -12,7 +12,13 @@ Backend = Callable[[Program], Solution]
 
 
 def get_backend(name: str) -> Backend:
-    """Raises InputError if the back end is not installed or, for MOSEK, not licensed."""
+    """The back end of this `solver.backend`.
+
+    Nothing is imported and no licence is taken until it solves, so planning may call this.
+
+    Raises:
+        InputError: if it is not installed.
+    """
     if name == "native":
         return interior_point.solve
     extra = "mosek" if name == "mosek" else "cvxpy"
@@ -22,11 +28,13 @@ def get_backend(name: str) -> Backend:
             f'clone of faultyris, run `uv sync --extra {extra}` or `pip install ".[{extra}]"`. '
             "Or use 'native', which needs nothing"
         )
-    from faultyris.solvers import cvxpy_backend
+    return partial(_through_cvxpy, solver=name)
 
-    if name == "mosek":
-        cvxpy_backend.require_mosek_licence()
-    return partial(cvxpy_backend.solve, solver=name)
+
+def _through_cvxpy(program: Program, solver: str) -> Solution:
+    from faultyris.solvers import cvxpy_backend  # CVXPY takes a second to import
+
+    return cvxpy_backend.solve(program, solver)
 
 
 def warm_started(solve: Backend) -> Backend:

@@ -3,6 +3,7 @@ installed, with or without a licence."""
 
 import logging
 import warnings
+from copy import deepcopy
 from typing import Any
 
 import cvxpy as cp
@@ -15,8 +16,12 @@ from faultyris.solvers.program import Program, Solution, Status
 
 logger = logging.getLogger(__name__)
 
-# SCS's default of 1e-4 is too coarse for the users' nulls.
-OPTIONS: dict[str, dict[str, Any]] = {"scs": {"eps": 1e-7, "max_iters": 50_000}}
+# A job has one core. Clarabel and MOSEK take them all, with threads that threadpoolctl cannot see.
+OPTIONS: dict[str, dict[str, Any]] = {
+    "clarabel": {"max_threads": 1},
+    "mosek": {"mosek_params": {"MSK_IPAR_NUM_THREADS": 1}},
+    "scs": {"eps": 1e-7, "max_iters": 50_000},  # its 1e-4 is too coarse for the users' nulls
+}
 _STATUS: dict[str, Status] = {
     cp.OPTIMAL: "optimal",
     cp.OPTIMAL_INACCURATE: "optimal",
@@ -24,24 +29,35 @@ _STATUS: dict[str, Status] = {
 }
 
 
-def require_mosek_licence() -> None:
+def _run_mosek(problem: cp.Problem) -> None:
+    """CVXPY passes MOSEK's own exceptions on."""
     import mosek
 
     try:
-        with mosek.Env() as environment:
-            environment.checkoutlicense(mosek.feature.pts)
+        _run(problem, "mosek")
     except mosek.Error as error:
+        code = str(error.errno).rpartition(".")[2]
+        if "license" not in code and "flexlm" not in code:
+            raise cp.SolverError(str(error)) from error
         raise InputError(
-            f"solver.backend: MOSEK is installed but has no valid licence ({error.errno}); "
-            "put mosek.lic in ~/mosek, or use 'native', which needs none"
+            f"solver.backend: MOSEK is installed but has no valid licence for conic problems, the "
+            f"feature PTON ({code}); put mosek.lic in ~/mosek or name it in MOSEKLM_LICENSE_FILE, "
+            "or use 'native', which needs none"
         ) from None
+
+
+def _run(problem: cp.Problem, solver: str) -> None:
+    with warnings.catch_warnings():
+        # Every design is checked from its own vectors, whatever the solver thinks of it.
+        warnings.filterwarnings("ignore", "Solution may be inaccurate")
+        problem.solve(solver=solver.upper(), **deepcopy(OPTIONS[solver]))
 
 
 def solve(program: Program, solver: str) -> Solution:
     """By the CVXPY solver of that name, in lower case. The program's hints are ignored.
 
     Raises:
-        InputError: if the solver is Clarabel, and memory is too short for it.
+        InputError: if memory is too short for Clarabel, or MOSEK has no licence.
     """
     if solver == "clarabel":
         require_room_for_clarabel(program)
@@ -71,10 +87,10 @@ def solve(program: Program, solver: str) -> Solution:
 
     problem = cp.Problem(cp.Minimize(objective), constraints)
     try:
-        with warnings.catch_warnings():
-            # Every design is checked from its own vectors, whatever the solver thinks of it.
-            warnings.filterwarnings("ignore", "Solution may be inaccurate")
-            problem.solve(solver=solver.upper(), **OPTIONS.get(solver, {}))
+        if solver == "mosek":
+            _run_mosek(problem)
+        else:
+            _run(problem, solver)
     except cp.SolverError as error:
         logger.info("%s failed: %s", solver, error)
     status = _STATUS.get(problem.status, "stalled")

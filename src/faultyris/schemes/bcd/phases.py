@@ -26,8 +26,9 @@ _CUSHION = 1e-5
 def penalty_sca(
     state: State,
     settings: Solver,
-    repaired: bool,
     solve: Backend,
+    *,
+    repaired: bool,
     enough: float = 0.0,
 ) -> Design:
     """Solve P1.7, eq. (52), about each solution in turn, with a growing penalty ρ.
@@ -35,16 +36,16 @@ def penalty_sca(
     Args:
         state: the design whose W and Rs are held, and η₀.
         settings: gives the slack, the growth of ρ, and the tolerance ε on the objective.
+        solve: the SDP back end.
         repaired: keep the angles of η₀ stationary, let its gain float, and go on from a local
             optimum of rank one while ρ is too small to make it the SDP's. False is as printed.
-        solve: the SDP back end.
         enough: a looser tolerance than ε, which applies once Ṽ has rank one.
 
     Returns:
         The design at the new phases.
     """
     system, surface = state.system, state.design.surface.copy()
-    step, solve = PhaseStep(state, settings, repaired), warm_started(solve)
+    step, solve = PhaseStep(state, settings, repaired=repaired), warm_started(solve)
     vector = np.append(surface[system.working], 1)
     penalty, reached = settings.penalty_start, 1.0
     for _ in range(MAX_SCA_ITERATIONS):
@@ -64,7 +65,7 @@ def penalty_sca(
 class PhaseStep:
     """Problem P1.7, eq. (52). Every matrix that meets Ṽ = ṽṽᴴ, ṽ = (v_W, 1), is kept as L C Lᴴ."""
 
-    def __init__(self, state: State, settings: Solver, repaired: bool) -> None:
+    def __init__(self, state: State, settings: Solver, *, repaired: bool) -> None:
         self._state, self._slack, self._repaired = state, settings.slack, repaired
         users, self._floors = _sinr_terms(state)
         parts = [_echo_terms(state), *users]

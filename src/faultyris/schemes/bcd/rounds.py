@@ -10,7 +10,7 @@ from faultyris.scenario.solver import Solver
 from faultyris.schemes.bcd.beamforming import BeamformingStep
 from faultyris.schemes.bcd.phases import penalty_sca
 from faultyris.schemes.bcd.state import State, refitted
-from faultyris.schemes.bcd.stops import ITERATION_LIMIT, StepError, stop_reason
+from faultyris.schemes.bcd.stops import StepError, noting, stop_reason
 from faultyris.schemes.bcd.transmit import halfway
 from faultyris.solvers.backends import Backend, warm_started
 
@@ -43,20 +43,23 @@ def alternate(start: State, settings: Solver, solve: Backend) -> Run:
     block as it was, and the other goes on.
     """
     rounds, spare, from_last_round = [start], MAX_SPARE, warm_started(solve)
+    refusals: list[StepError] = []
     for count in range(settings.max_rounds):
         progress.report("Algorithm 3", count, settings.max_rounds)
         reached, refusals = [rounds[-1]], []
-        try:
-            step = BeamformingStep(reached[-1], settings, True, spare, LEAST_ECHO * start.unit)
+        with noting(refusals):
+            step = BeamformingStep(
+                reached[-1],
+                settings,
+                repaired=True,
+                spare=spare,
+                least_echo=LEAST_ECHO * start.unit,
+            )
             for design in step.majorise_minimise(from_last_round):
                 reached.append(_damped(reached[-1], design, settings.slack + 2 * spare))
-        except StepError as refusal:
-            refusals.append(refusal)
-        try:
-            design = penalty_sca(reached[-1], settings, True, solve, spare)
+        with noting(refusals):
+            design = penalty_sca(reached[-1], settings, solve, repaired=True, enough=spare)
             reached.append(_guarded(reached[-1], design, settings.slack))
-        except StepError as refusal:
-            refusals.append(refusal)
         for lost in refusals:
             logger.info("round %d: %s", count + 1, lost)
 
@@ -67,7 +70,7 @@ def alternate(start: State, settings: Solver, solve: Backend) -> Run:
         if max(gain, spare) < settings.round_tolerance:
             return Run(rounds, stop_reason(refusals))
         spare = min(spare, REINVESTED * gain)
-    return Run(rounds, ITERATION_LIMIT)
+    return Run(rounds, stop_reason(refusals, at_limit=True))
 
 
 def _damped(state: State, design: Design, allowed_rise: float) -> State:

@@ -15,7 +15,7 @@ from faultyris.model.system import Design, System
 from faultyris.schemes import naive
 from faultyris.schemes.bcd.beamforming import BeamformingStep
 from faultyris.schemes.bcd.state import State, refitted, require_feasible
-from faultyris.schemes.bcd.stops import StepError
+from faultyris.schemes.bcd.stops import StepError, noting
 from faultyris.schemes.least_power import least_power, scaled_rows
 from faultyris.schemes.smooth.starts import Start, ranked_starts
 from faultyris.schemes.task import Task
@@ -40,12 +40,17 @@ def served_starts(task: Task, search: AngleSearch) -> Iterator[State]:
     """
 
     def turned_from(command: Array) -> list[State]:
-        starts = ranked_starts(task.system, [command])
-        return sorted((_state_at(task, search, start) for start in starts), key=rank)
+        found, refusals = [], list[StepError]()
+        for start in ranked_starts(task.system, [command]):
+            with noting(refusals):
+                found.append(_state_at(task, search, start))
+        if not found:
+            raise refusals[0]
+        return sorted(found, key=rank)
 
     first, *others = turned_from(task.reference("perfect").surface)
     yield first
-    with suppress(InfeasibleError):
+    with suppress(InfeasibleError, StepError):
         others += turned_from(_matched_phases(task.system, search.aperture))
     yield from sorted(others, key=rank)
 
@@ -61,7 +66,7 @@ def rank(state: State) -> tuple[bool, float]:
     return bool(beamwidths.max() >= 1), state.mcrb
 
 
-def start_up(task: Task, repaired: bool, solve: Backend) -> tuple[State, Design]:
+def start_up(task: Task, solve: Backend, *, repaired: bool) -> tuple[State, Design]:
     """The paper's start, Section V-E: the start-up step at the fault-free phases.
 
     The naive design supplies η₀. If no beamformers serve the users at its phases and keep that η₀,
@@ -73,10 +78,10 @@ def start_up(task: Task, repaired: bool, solve: Backend) -> tuple[State, Design]
     system, state = task.system, naive_state(task)
     surface = state.design.surface
     servable = least_power(scaled_rows(system, surface), system.sinr_threshold).share < 1
-    if servable and (design := _attempt(state, task, repaired, solve)):
+    if servable and (design := _attempt(state, task, solve, repaired=repaired)):
         return state, design
     state = _state_at(task, state.search, ranked_starts(system, [surface])[0])
-    return state, _attempt(state, task, repaired, solve) or state.design
+    return state, _attempt(state, task, solve, repaired=repaired) or state.design
 
 
 def _matched_phases(system: System, assumed: Aperture) -> Array:
@@ -92,11 +97,11 @@ def _state_at(task: Task, search: AngleSearch, start: Start) -> State:
     return State.fitted(task.system, search, design)
 
 
-def _attempt(state: State, task: Task, repaired: bool, solve: Backend) -> Design | None:
-    try:
-        design = BeamformingStep(state, task.settings, repaired).start_up(solve)
+def _attempt(state: State, task: Task, solve: Backend, *, repaired: bool) -> Design | None:
+    refusals: list[StepError] = []
+    with noting(refusals):
+        design = BeamformingStep(state, task.settings, repaired=repaired).start_up(solve)
         require_feasible(state.system, design)
         return refitted(state, design).design if repaired else design
-    except StepError as error:
-        logger.info("start-up: %s", error)
-        return None
+    logger.info("start-up: %s", refusals[0])
+    return None

@@ -1,6 +1,9 @@
 """Why a step of Algorithm 3 is not taken, and why a run ends."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
 
 from faultyris.errors import SolverError
 from faultyris.solvers.backends import Backend
@@ -10,7 +13,7 @@ from faultyris.solvers.program import Program, Solution
 CONVERGED = "converged"
 #: The last round's guard refused a step, and what was left of the round gained too little.
 NO_STEP_ACCEPTED = "no step accepted"
-#: The same, but the step was lost to an SDP that the back end could not solve.
+#: The last round lost a step to an SDP that was not solved. The design is the last checked one.
 SOLVER_FAILED = "solver failed"
 #: The rounds still gained at `solver.max_rounds`.
 ITERATION_LIMIT = "iteration limit"
@@ -30,34 +33,47 @@ def checked(solve: Backend, program: Program, name: str) -> Solution:
     solution = solve(program)
     if solution.status == "infeasible":
         raise StepError(f"{name} is infeasible")
-    if solution.status == "stalled":
+    if solution.status == "stalled" or not np.isfinite(solution.blocks).all():
         raise UnsolvedError(f"the solver stalled in {name}")
     return solution
 
 
-def stop_reason(refusals: Sequence[StepError]) -> str:
-    """Of a run whose last round gained too little, given the steps that this round lost."""
+@contextmanager
+def noting(refusals: list[StepError]) -> Iterator[None]:
+    """End the block at a step that gives no design, and add the reason to `refusals`."""
+    try:
+        yield
+    except StepError as refusal:
+        refusals.append(refusal)
+    except np.linalg.LinAlgError as error:
+        refusals.append(UnsolvedError(f"a matrix of the step is singular to rounding ({error})"))
+
+
+def stop_reason(refusals: Sequence[StepError], *, at_limit: bool = False) -> str:
+    """Why a run ended.
+
+    Args:
+        refusals: The steps that its last round lost.
+        at_limit: Whether that was round `solver.max_rounds`, and not one that gained too little.
+    """
     if any(isinstance(refusal, UnsolvedError) for refusal in refusals):
         return SOLVER_FAILED
+    if at_limit:
+        return ITERATION_LIMIT
     return NO_STEP_ACCEPTED if refusals else CONVERGED
 
 
-class CountingBackend:
-    """A back end that remembers whether it ever succeeded."""
+def require_working(solve: Backend) -> None:
+    """Raises SolverError if the back end fails on min tr X with X₁₁ ≥ 1, as on everything.
 
-    def __init__(self, solve: Backend) -> None:
-        self._solve, self._attempts, self._solved = solve, 0, 0
-
-    def __call__(self, program: Program) -> Solution:
-        solution = self._solve(program)
-        self._attempts += 1
-        self._solved += solution.status in ("optimal", "local")
-        return solution
-
-    def require_a_solution(self) -> None:
-        """Raises SolverError if no SDP was solved: the design would be the start, and no result."""
-        if not self._solved:
-            raise SolverError(
-                f"{SOLVER_FAILED}: none of the {self._attempts} SDPs of Algorithm 3 was solved; "
-                "another solver.backend or a larger solver.slack may help"
-            )
+    Whether a badly conditioned SDP is solved can turn on rounding, so losing one, or all, leaves
+    the last checked design. A back end that solves nothing must not pass its start off as a result.
+    """
+    program = Program(np.array([np.eye(2), np.diag([1, 0])], dtype=complex)[:, None])
+    program.require_nonnegative(program.measurements[:, 1] - program.constant(1.0))
+    program.minimise(program.measurements[:, 0])
+    if solve(program).status != "optimal":
+        raise SolverError(
+            f"{SOLVER_FAILED}: the back end solved no SDP of Algorithm 3, nor a trivial one; "
+            "use another solver.backend"
+        )
