@@ -1,6 +1,6 @@
 """What `proposed` reaches, which of its parts it needs, and how much it moves with rounding.
 
-These are the tables of docs/differences.md. Every figure is recomputed from the returned design.
+Every figure is recomputed from the returned design.
 """
 
 import argparse
@@ -18,7 +18,7 @@ from faultyris.errors import InfeasibleError, SolverError
 from faultyris.model.beampattern import beampattern
 from faultyris.model.communication import check_feasibility
 from faultyris.schemes import direct, naive, perfect, proposed
-from faultyris.schemes.bcd import beamforming, phases, rounds, start, state
+from faultyris.schemes.bcd import beamforming, iterate, phases, rounds, start
 from faultyris.schemes.running import one_blas_thread
 from faultyris.solvers import interior_point
 
@@ -26,7 +26,7 @@ POINTS = {f"F = {count}": {"faults.count": count} for count in range(20, 141, 20
 POINTS |= {f"R = {10 * columns}": {"ris.columns": columns} for columns in (5, 8, 10, 20)}
 # With one user there is nobody to hide the beam from.
 POINTS |= {f"{name}, K = 1": POINTS[name] | {"users.count": 1} for name in ("F = 140", "R = 50")}
-ROOMS = {
+SCENARIOS = {
     "Target at (8, 25, 9) m": {"target.position_m": (8, 25, 9)},
     "Array at (30, 60, 3) m": {"bs.position_m": (30, 60, 3)},
     "Users around the target": {"users.center_m": (20, 55, 1), "users.radius_m": 4},
@@ -46,14 +46,16 @@ ROOMS = {
 
 
 @cache
-def nominal(room, trial):
-    scenario = faultyris.load_scenario(overrides=dict(room) | {"faults.count": 0})
+def nominal(geometry, trial):
+    scenario = faultyris.load_scenario(overrides=dict(geometry) | {"faults.count": 0})
     return perfect.design(faultyris.Task(faultyris.draw_system(scenario, trial), None, None))
 
 
 def task_for(changes, trial):
-    room = tuple(item for item in changes.items() if not item[0].startswith(("faults", "solver")))
-    scenario, reference = faultyris.load_scenario(overrides=changes), nominal(room, trial)
+    geometry = tuple(
+        item for item in changes.items() if not item[0].startswith(("faults", "solver"))
+    )
+    scenario, reference = faultyris.load_scenario(overrides=changes), nominal(geometry, trial)
     return faultyris.Task(
         faultyris.draw_system(scenario, trial), scenario.solver, lambda name: reference
     )
@@ -122,8 +124,8 @@ def against_others(points, trials):
 
 def with_start_up_step(first, settings, solve):
     try:
-        step = beamforming.BeamformingStep(first, settings, True, rounds.MAX_SPARE)
-        moved = state.refitted(first, step.start_up(solve))
+        step = beamforming.BeamformingStep(first, settings, repaired=True, spare=rounds.MAX_SPARE)
+        moved = iterate.refitted(first, step.start_up(solve))
         first = min(first, moved, key=lambda each: each.mcrb)
     except SolverError:
         pass
@@ -139,12 +141,12 @@ class RealGain(phases.PhaseStep):
 
 def held_d(program, at, d_tilde, a):
     slack = faultyris.load_scenario().solver.slack
-    state.require_d(program, at, program.constant(at.d_tilde * (1 + slack)), a)
+    iterate.require_d(program, at, program.constant(at.d_tilde * (1 + slack)), a)
 
 
 def fault_free_phases_only(task, search):
     starts = start.ranked_starts(task.system, [task.reference("perfect").surface])
-    return sorted((start._state_at(task, search, each) for each in starts), key=start.rank)
+    return sorted((start._iterate_at(task, search, each) for each in starts), key=start.preference)
 
 
 #: Each is a change to the scenario, and one to the code.
@@ -197,7 +199,7 @@ def spread(trials):
 
 TABLES = {
     "faults": lambda trials: against_others(POINTS, trials or 20),
-    "rooms": lambda trials: against_others(ROOMS, trials or 8),
+    "scenarios": lambda trials: against_others(SCENARIOS, trials or 8),
     "ablation": lambda trials: ablation(trials or 8),
     "spread": lambda trials: spread(trials or 20),
 }

@@ -76,9 +76,9 @@ def phase_draws(system, design, proximity, random):
         sinr.append(matrix / (system.sinr_threshold * system.user_noise))
     scales = np.linalg.norm(sinr, axis=(1, 2))
     near = np.outer(design.surface, design.surface.conj())[None] / system.elements**2
-    gram_cores = parts_of(linear.reshape(9, *linear.shape[2:]), HERMITIAN_3)
-    cores = np.concatenate([gram_cores, sinr / scales[:, None, None], near])
-    program = Program(cores[:, None], 3, unit_diagonal=True)
+    gram_matrices = parts_of(linear.reshape(9, *linear.shape[2:]), HERMITIAN_3)
+    matrices = np.concatenate([gram_matrices, sinr / scales[:, None, None], near])
+    program = Program(matrices[:, None], 3, unit_diagonal=True)
     gram, margins, aligned = np.split(program.measurements, [9, -1], axis=1)
     program.require_nonnegative(margins - program.constant(0.999 / scales))
     gram = gram @ HERMITIAN_3 - program.constant(current.ravel())

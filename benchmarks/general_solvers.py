@@ -34,7 +34,7 @@ class StandardForm:
 
 
 def standard_form(program):
-    count, linear = len(program.cores), np.append(program.linear, 0.0)
+    count, linear = len(program.matrices), np.append(program.linear, 0.0)
     cones = [np.concatenate([m, np.zeros_like(m[:1])]) for m in program.inequalities]
     if program.squares.size:  # ‖q‖² ≤ e, with e as one more free variable
         q = np.linalg.qr(program.squares.T, mode="r")
@@ -62,8 +62,8 @@ def standard_form(program):
     rows = np.vstack([objective, np.where(np.abs(rows) > 1e-13, rows, 0)])
 
     basis = program.basis
-    matrices = program.cores if basis is None else basis @ program.cores @ adjoint(basis)
-    large = list(np.tensordot(rows[:, 1 : 1 + count], matrices, axes=1).swapaxes(0, 1))
+    full = program.matrices if basis is None else basis @ program.matrices @ adjoint(basis)
+    large = list(np.tensordot(rows[:, 1 : 1 + count], full, axes=1).swapaxes(0, 1))
     small = [np.zeros((len(rows), *m.shape[1:])) for m in cones]
     for column, (k, i, j) in zip(rows[:, program.terms + 1 :].T, entries, strict=True):
         small[k][:, i, j] += column / 2

@@ -11,11 +11,11 @@ from faultyris.model.communication import user_rows
 from faultyris.model.echo import echo_derivatives
 
 
-def beamforming_problem(state, slack):
-    system, design = state.system, state.design
-    identity = np.eye(system.antennas) * np.sqrt(system.power_budget / state.unit)
-    m = state.expansion.gain * echo_derivatives(state.beams, identity)
-    residual = state.truth.at(system.target_angles, identity) - m[0]
+def beamforming_problem(iterate, slack):
+    system, design = iterate.system, iterate.design
+    identity = np.eye(system.antennas) * np.sqrt(system.power_budget / iterate.echo_energy)
+    m = iterate.expansion.gain * echo_derivatives(iterate.beams, identity)
+    residual = iterate.truth.at(system.target_angles, identity) - m[0]
     first = [m[1], m[2], m[0], 1j * m[0]]
     second = [
         [m[3], m[4], m[1], 1j * m[1]],
@@ -45,8 +45,8 @@ def beamforming_problem(state, slack):
         heard = cp.real(row @ ((1 + 1 / threshold) * own - rx) @ row.conj())
         constraints.append((heard - 1) / np.linalg.norm(row) >= 0)
 
-    ratio = state.b[:2, 2:] @ np.linalg.inv(state.b[2:, 2:])
+    ratio = iterate.b[:2, 2:] @ np.linalg.inv(iterate.b[2:, 2:])
     tangent = 2 * cp.trace(ratio @ b[2:, :2]) - cp.trace(ratio.T @ ratio @ b[2:, 2:])
-    objective = (cp.trace(c_tilde) - tangent) / np.trace(state.u)
-    objective += cp.sum_squares(d_tilde) / (state.d_tilde**2).sum()
+    objective = (cp.trace(c_tilde) - tangent) / np.trace(iterate.u)
+    objective += cp.sum_squares(d_tilde) / (iterate.d_tilde**2).sum()
     return cp.Problem(cp.Minimize(objective), constraints)

@@ -13,7 +13,7 @@ from benchmarks import general_solvers, plain
 from benchmarks.common import print_table, recorded_programs, timed
 from faultyris.schemes import perfect
 from faultyris.schemes.bcd.beamforming import BeamformingStep
-from faultyris.schemes.bcd.start import naive_state, served_starts
+from faultyris.schemes.bcd.start import naive_iterate, served_starts
 from faultyris.schemes.running import one_blas_thread
 from faultyris.solvers import interior_point
 
@@ -89,10 +89,10 @@ def against_plain(trials):
         system = faultyris.draw_system(scenario, trial)
         nominal = perfect.design(faultyris.Task(system, scenario.solver, None))
         task = faultyris.Task(system, scenario.solver, lambda name, found=nominal: found)
-        state = next(served_starts(task, naive_state(task).search))
+        iterate = next(served_starts(task, naive_iterate(task).search))
 
-        def first_iteration(state=state):
-            step = BeamformingStep(state, scenario.solver, repaired=True)
+        def first_iteration(iterate=iterate):
+            step = BeamformingStep(iterate, scenario.solver, repaired=True)
             programs = []
             next(step.majorise_minimise(lambda p: programs.append(p) or interior_point.solve(p)))
             return programs[0]
@@ -100,7 +100,7 @@ def against_plain(trials):
         program, seconds = timed(first_iteration)
         reference.append((ours(program)[0], seconds))
         for name, options in PLAIN_SOLVERS.items():
-            problem = plain.beamforming_problem(state, scenario.solver.slack)
+            problem = plain.beamforming_problem(iterate, scenario.solver.slack)
             runs[name].append(timed(plain_optimum, problem, name, options))
     print("Beamforming step, built and solved, against the plain model at full dimension.\n")
     rows = [row(f"CVXPY with {name}", each, reference) for name, each in runs.items()]

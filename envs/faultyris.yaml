@@ -39,7 +39,7 @@ dependencies:
       - "jupyter-core==5.9.1"
       - "kiwisolver==1.5.1"
       - "markupsafe==3.0.4"
-      - "mat-io==1.0.2"
+      - "mat-io==1.0.2 ; python_full_version < '3.14'"
       - "matplotlib==3.11.2"
       - "nbformat==5.11.1"
       - "netcdf4==1.7.6"

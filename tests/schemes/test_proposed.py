@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 
 import faultyris
+from faultyris import progress
 from faultyris.bounds.evaluation import Receiver
 from faultyris.errors import SolverError
 from faultyris.model.beampattern import beampattern
 from faultyris.model.communication import check_feasibility
 from faultyris.schemes import as_printed, direct, naive, perfect, proposed
-from faultyris.schemes.bcd import rounds, start, state
+from faultyris.schemes.bcd import iterate, rounds, start
 from faultyris.solvers.interior_point import solve
 from tests.support import SMALL
 
@@ -84,7 +85,7 @@ def test_every_step_is_accepted_and_the_rounds_gain(caplog):
 
 def test_the_bias_stays_that_of_the_start():
     task, design = with_faults(40, 0)
-    first = next(start.served_starts(task, start.naive_state(task).search))
+    first = next(start.served_starts(task, start.naive_iterate(task).search))
     angles, _ = Receiver(task.system, design).pseudo_true(task.system.target_angles)
     assert angles == pytest.approx(first.angles, abs=5e-4)
 
@@ -109,15 +110,15 @@ def test_further_starts_are_tried_only_while_naive_is_ahead(monkeypatch, faults,
     )
     design = proposed.design(task)
     assert (len(runs) > 1) == several
-    assert design.mcrb_history[-1] == min(start.rank(run.last) for run in runs)[1]
+    assert design.mcrb_history[-1] == min(start.preference(run.last) for run in runs)[1]
 
 
 def test_a_start_on_a_far_peak_ranks_last_whatever_its_mcrb():
-    near = start.naive_state(task_for({}))
+    near = start.naive_iterate(task_for({}))
     quieter = replace(near.system, sensing_noise=near.system.sensing_noise * 1e-20)
     far = replace(near, system=quieter, angles=near.angles + np.radians([0, 20]))
     assert far.mcrb < near.mcrb
-    assert start.rank(near) < start.rank(far)
+    assert start.preference(near) < start.preference(far)
 
 
 @pytest.mark.parametrize("scheme", [proposed, as_printed])
@@ -127,7 +128,7 @@ def test_a_run_that_is_cut_short_says_iteration_limit(scheme):
 
 
 def test_a_run_whose_steps_are_refused_says_no_step_accepted(monkeypatch):
-    monkeypatch.setattr(state, "MAX_DRIFT", -1.0)
+    monkeypatch.setattr(iterate, "MAX_DRIFT", -1.0)
     design = proposed.design(task_for(SMALL))
     assert design.stop_reason == "no step accepted"
     assert len(design.mcrb_history) == 1
@@ -140,7 +141,7 @@ def test_a_run_that_loses_one_of_its_steps_to_the_solver_says_so(monkeypatch, sc
 
     def failing(program):
         solved.append(program)
-        fails = program.unit_diagonal == phases_fail and len(solved) > 1
+        fails = program.unit_diagonal == phases_fail and len(solved) > 1 and program.scalars
         return stalled(program) if fails else solve(program)
 
     monkeypatch.setattr(scheme, "get_backend", lambda name: failing)
@@ -149,10 +150,56 @@ def test_a_run_that_loses_one_of_its_steps_to_the_solver_says_so(monkeypatch, sc
 
 @pytest.mark.parametrize("scheme", [proposed, as_printed])
 @pytest.mark.parametrize("first", ["served", "paper"])
-def test_a_run_in_which_every_sdp_fails_is_no_result(monkeypatch, scheme, first):
+def test_a_back_end_that_solves_nothing_gives_no_result(monkeypatch, scheme, first):
     monkeypatch.setattr(scheme, "get_backend", lambda name: stalled)
     with pytest.raises(SolverError, match=r"^solver failed"):
         scheme.design(task_for(SMALL | {"solver.start": first}))
+
+
+def singular(program):
+    raise np.linalg.LinAlgError("Singular matrix")
+
+
+def not_a_number(program):
+    solution = solve(program)
+    return replace(solution, blocks=solution.blocks * np.nan)
+
+
+@pytest.mark.parametrize("scheme", [proposed, as_printed])
+@pytest.mark.parametrize("failure", [stalled, singular, not_a_number])
+@pytest.mark.parametrize("limit", [2, 30])
+def test_a_failure_in_a_later_round_keeps_the_last_checked_design(
+    monkeypatch, limit, failure, scheme
+):
+    monkeypatch.setattr(proposed, "MAX_STARTS", 1)
+    after_one = scheme.design(task_for(SMALL | {"solver.max_rounds": 1}))
+    begun = []
+    monkeypatch.setattr(
+        progress, "report", lambda what, n, _: begun.append(n * (what == "Algorithm 3"))
+    )
+    monkeypatch.setattr(
+        scheme, "get_backend", lambda name: lambda p: (failure if any(begun) else solve)(p)
+    )
+    design = scheme.design(task_for(SMALL | {"solver.max_rounds": limit}))
+    assert design.stop_reason == "solver failed"
+    assert (design.surface == after_one.surface).all()
+    assert (design.mcrb_history == after_one.mcrb_history).all()
+
+
+def test_a_run_whose_sdps_are_all_too_hard_keeps_its_start_and_says_so():
+    task = task_for(SMALL | {"solver.max_rounds": 1})
+    design = proposed.design(task, lambda p: stalled(p) if p.scalars else solve(p))
+    assert (design.stop_reason, len(design.mcrb_history)) == ("solver failed", 1)
+    assert check_feasibility(task.system, design).violations == ()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rounding_does_not_decide_whether_a_target_at_endfire_gets_a_design(seed):
+    task = task_for(SMALL | {"target.position_m": (0.001, 60, 5), "solver.max_rounds": 2})
+    channel = task.system.bs_ris_channel
+    nudged = channel * (1 + 1e-15 * np.random.default_rng(seed).standard_normal(channel.shape))
+    task = replace(task, system=replace(task.system, bs_ris_channel=nudged))
+    assert check_feasibility(task.system, proposed.design(task)).violations == ()
 
 
 @pytest.mark.parametrize("scheme", [proposed, as_printed])

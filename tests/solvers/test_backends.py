@@ -1,14 +1,16 @@
 import sys
 import tomllib
+from copy import deepcopy
 from importlib.machinery import ModuleSpec
-from types import ModuleType, SimpleNamespace
+from types import ModuleType
 
 import numpy as np
 import pytest
 from scipy.optimize import rosen, rosen_der
 
 import faultyris
-from faultyris.solvers import backends, lbfgs, memory
+from faultyris.schemes import proposed
+from faultyris.solvers import backends, interior_point, lbfgs, memory
 from tests.support import ROOT, small
 
 TINY = {
@@ -17,18 +19,42 @@ TINY = {
     "bs.antennas": 4,
     "faults.count": 2,
     "solver.max_rounds": 1,
-    "solver.penalty_start": 2.5,  # every SDP has rank one, so all back ends take the same path
+    "solver.penalty_start": 2.5,  # every SDP has rank one
 }
 
 
-@pytest.mark.parametrize("backend", ["clarabel", "scs"])
-def test_the_back_ends_agree_on_a_round_of_algorithm_3(backend):
+@pytest.mark.parametrize(("backend", "accuracy"), [("clarabel", 1e-4), ("scs", 1e-2)])
+def test_the_back_ends_agree_on_the_sdps_of_algorithm_3(backend, accuracy):
+    """Each SDP has one optimal value. Whether the guard takes a step can turn on a last digit."""
     pytest.importorskip("cvxpy")
-    ours = faultyris.design(small(TINY))
-    theirs = faultyris.design(small(TINY | {"solver.backend": backend}))
-    assert len(ours.design.mcrb_history) == 2
-    assert theirs.design.mcrb_history == pytest.approx(ours.design.mcrb_history, rel=2e-3)
-    assert theirs.evaluation.violations == ""
+    scenario, optima = small(TINY), {}
+    perfect = faultyris.design(scenario, "perfect").design
+
+    def recorded(program):
+        program.rank_one_will_do, program.gap_will_do = False, 0.0
+        solution = interior_point.solve(program)
+        optima.setdefault(program.unit_diagonal, (deepcopy(program), solution.objective))
+        return solution
+
+    task = faultyris.Task(faultyris.draw_system(scenario), scenario.solver, lambda name: perfect)
+    proposed.design(task, recorded)
+    assert len(optima) == 2  # a beamforming step and a phase step
+    for program, optimum in optima.values():
+        assert backends.get_backend(backend)(program).objective == pytest.approx(
+            optimum, rel=accuracy
+        )
+
+
+def test_algorithm_3_runs_through_cvxpy_on_one_thread(monkeypatch):
+    cp = pytest.importorskip("cvxpy")
+    threads, solve = [], cp.Problem.solve
+    monkeypatch.setattr(
+        cp.Problem, "solve", lambda p, **k: threads.append(k["max_threads"]) or solve(p, **k)
+    )
+    result = faultyris.design(small(TINY | {"solver.backend": "clarabel"}))
+    assert set(threads) == {1}
+    assert result.design.mcrb_history[-1] < result.design.mcrb_history[0]
+    assert result.evaluation.violations == ""
 
 
 @pytest.mark.parametrize(
@@ -64,22 +90,40 @@ def test_a_schedulers_limit_on_a_parent_group_bounds_the_available_memory(monkey
     assert memory.available_bytes() > 0
 
 
-def test_mosek_without_a_licence_gives_one_message(monkeypatch):
-    pytest.importorskip("cvxpy")
-    backends.get_backend("clarabel")  # CVXPY must not meet the stand-in while it is imported
-
-    class LicenceError(Exception):
-        errno = "err_missing_license_file"
-
-    def environment():
-        raise LicenceError
-
-    mosek = ModuleType("mosek")
-    vars(mosek).update(Env=environment, Error=LicenceError, feature=SimpleNamespace(pts=0))
-    mosek.__spec__ = ModuleSpec("mosek", None)
+@pytest.fixture
+def failing_mosek(monkeypatch):
+    """Makes every solve raise MOSEK's error of a given code, as CVXPY passes it on."""
+    cp = pytest.importorskip("cvxpy")  # it must not meet the stand-in while it is imported
+    mosek, calls = ModuleType("mosek"), []
+    mosek.Error, mosek.__spec__ = type("Error", (Exception,), {}), ModuleSpec("mosek", None)
     monkeypatch.setitem(sys.modules, "mosek", mosek)
-    with pytest.raises(faultyris.InputError, match="no valid licence"):
-        faultyris.design(small({"solver.backend": "mosek"}))
+
+    def solve(problem, **options):
+        calls.append(options)
+        raise mosek.Error
+
+    def with_code(code):
+        mosek.Error.errno = f"rescode.{code}"
+        monkeypatch.setattr(cp.Problem, "solve", solve)
+        return calls
+
+    return with_code
+
+
+@pytest.mark.parametrize("code", ["err_missing_license_file", "err_license_feature"])
+def test_moseks_licence_is_first_needed_in_a_solve(code, failing_mosek):
+    calls = failing_mosek(code)
+    backends.get_backend("mosek")
+    assert calls == []
+    with pytest.raises(faultyris.InputError, match=f"no valid licence.*PTON .{code}"):
+        faultyris.design(small(TINY | {"solver.backend": "mosek"}))
+    assert calls == [{"solver": "MOSEK", "mosek_params": {"MSK_IPAR_NUM_THREADS": 1}}]
+
+
+def test_any_other_error_of_mosek_is_a_failed_solve(failing_mosek):
+    failing_mosek("err_space")
+    with pytest.raises(faultyris.SolverError, match="solver failed"):
+        faultyris.design(small(TINY | {"solver.backend": "mosek"}))
 
 
 def test_lbfgs_finds_rosenbrocks_minimum():

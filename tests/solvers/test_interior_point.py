@@ -17,13 +17,13 @@ def random_program(seed, unit_diagonal, loosened=1.0):
     """Feasible at a known point if `loosened` is positive, and infeasible if far below zero."""
     random, count = np.random.default_rng(seed), 7
     if unit_diagonal:
-        cores = hermitian_part(complex_normal(random, count, 1, 4, 4))
-        program = Program(cores, 3, complex_normal(random, 8, 4) / 4, unit_diagonal=True)
+        matrices = hermitian_part(complex_normal(random, count, 1, 4, 4))
+        program = Program(matrices, 3, complex_normal(random, 8, 4) / 4, unit_diagonal=True)
         inside = np.eye(8)[None]
     else:
-        cores = hermitian_part(complex_normal(random, count, 3, 4, 4))
-        cores[0] = np.eye(4)
-        program, inside = Program(cores, 3), np.tile(np.eye(4) / 24, (3, 1, 1))
+        matrices = hermitian_part(complex_normal(random, count, 3, 4, 4))
+        matrices[0] = np.eye(4)
+        program, inside = Program(matrices, 3), np.tile(np.eye(4) / 24, (3, 1, 1))
     moved = program.measurements - program.constant(program.measure(inside))
     if not unit_diagonal:
         program.require_nonnegative(program.constant(0.5) - moved[:, 0])
@@ -79,10 +79,10 @@ def test_the_max_cut_relaxation_of_a_pentagon_has_its_closed_form():
 def test_a_rank_one_answer_is_kept_only_where_it_solves_the_full_program(seed):
     random = np.random.default_rng(seed)
     guess, rough = unit_phasors(random, 30), hermitian_part(complex_normal(random, 30, 30)) / 30
-    cores = np.array([np.outer(guess, guess.conj()) / 30**2, rough])[:, None]
+    matrices = np.array([np.outer(guess, guess.conj()) / 30**2, rough])[:, None]
     certified = []
     for pull in (100.0, 0.0):  # the relaxation is tight for the first, and not for the second
-        program = Program(cores, unit_diagonal=True, guess=guess)
+        program = Program(matrices, unit_diagonal=True, guess=guess)
         program.minimise(program.measurements @ [-pull, 1])
         full = replace(program, guess=None)
         full.minimise(program.linear)

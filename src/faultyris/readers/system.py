@@ -26,7 +26,8 @@ def draw_system(scenario: ScenarioLike, trial: int = 0) -> System:
         InputError: if there is no such trial, or a file that the scenario names is wrong.
 
     Examples:
-        >>> system = draw_system({"faults.count": 12}, trial=3)
+        >>> import faultyris
+        >>> system = faultyris.draw_system({"faults.count": 12}, trial=3)
         >>> system.bs_ris_channel.shape, int(system.faulty.sum())
         ((32, 150), 12)
     """

@@ -7,9 +7,9 @@ import numpy as np
 from faultyris import progress
 from faultyris.model.system import Design
 from faultyris.schemes.bcd.beamforming import BeamformingStep
+from faultyris.schemes.bcd.iterate import Iterate
 from faultyris.schemes.bcd.phases import penalty_sca
 from faultyris.schemes.bcd.start import start_up
-from faultyris.schemes.bcd.state import State
 from faultyris.schemes.bcd.stops import (
     SOLVER_FAILED,
     StepError,
@@ -47,8 +47,8 @@ def design(task: Task) -> Design:
     return replace(
         rounds[-1].design,
         stop_reason=reason,
-        objective_history=np.array([state.relaxed_objective for state in rounds]),
-        mcrb_history=np.array([State.fitted(system, held.search, s.design).mcrb for s in rounds]),
+        objective_history=np.array([iterate.relaxed_objective for iterate in rounds]),
+        mcrb_history=np.array([Iterate.fitted(system, held.search, s.design).mcrb for s in rounds]),
     )
 
 

@@ -11,9 +11,9 @@ from itertools import islice
 import numpy as np
 
 from faultyris.model.system import Design
+from faultyris.schemes.bcd.iterate import Iterate
 from faultyris.schemes.bcd.rounds import Run, alternate
-from faultyris.schemes.bcd.start import naive_state, rank, served_starts, start_up
-from faultyris.schemes.bcd.state import State
+from faultyris.schemes.bcd.start import naive_iterate, preference, served_starts, start_up
 from faultyris.schemes.bcd.stops import NO_FAULTS, SOLVER_FAILED, require_working
 from faultyris.schemes.declaration import Look, Scheme
 from faultyris.schemes.task import Task
@@ -61,8 +61,8 @@ def design(task: Task, solve: Backend | None = None) -> Design:
     return replace(
         run.last.design,
         stop_reason=run.stop_reason,
-        objective_history=np.array([state.relaxed_objective for state in run.rounds]),
-        mcrb_history=np.array([state.mcrb for state in run.rounds]),
+        objective_history=np.array([iterate.relaxed_objective for iterate in run.rounds]),
+        mcrb_history=np.array([iterate.mcrb for iterate in run.rounds]),
     )
 
 
@@ -75,7 +75,7 @@ def fault_free(task: Task) -> Design:
 
 def _from_paper_start(task: Task, solve: Backend) -> Run:
     reference, first = start_up(task, solve, repaired=True)
-    return alternate(State.fitted(task.system, reference.search, first), task.settings, solve)
+    return alternate(Iterate.fitted(task.system, reference.search, first), task.settings, solve)
 
 
 def _from_served_starts(task: Task, solve: Backend) -> Run:
@@ -83,12 +83,12 @@ def _from_served_starts(task: Task, solve: Backend) -> Run:
 
     That is the sign that hiding the beam from the users cost more than the rounds could win back.
     """
-    untouched, runs = naive_state(task), []
+    untouched, runs = naive_iterate(task), []
     for start in islice(served_starts(task, untouched.search), MAX_STARTS):
         runs.append(alternate(start, task.settings, solve))
-        if rank(runs[-1].last) < rank(untouched):
+        if preference(runs[-1].last) < preference(untouched):
             break
-    return min(runs, key=lambda run: rank(run.last))
+    return min(runs, key=lambda run: preference(run.last))
 
 
 SCHEME = Scheme(

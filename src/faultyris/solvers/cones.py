@@ -98,10 +98,10 @@ class PhaseCone:
     order = 0
     pair = np.empty(0)  # X and S are never stored
 
-    def __init__(self, cores: Array, basis: Array, vector: Array) -> None:
-        self._cores, self._reduced, self._basis = cores[:, 0], Dense(cores), basis
+    def __init__(self, matrices: Array, basis: Array, vector: Array) -> None:
+        self._matrices, self._reduced, self._basis = matrices[:, 0], Dense(matrices), basis
         self.vector = vector
-        bending = np.abs(np.einsum("jii->ji", self._cores)).max(axis=0)
+        bending = np.abs(np.einsum("jii->ji", self._matrices)).max(axis=0)
         steep = basis * np.sqrt(bending)
         self._steep = adjoint(steep[:, np.linalg.norm(steep, axis=0) > _STEEP])
 
@@ -111,25 +111,25 @@ class PhaseCone:
 
     def observe(self, variables: Array) -> None:
         self._turned = self._basis * self.vector.conj()[:, None]
-        images = self._cores @ self._turned.sum(axis=0).conj()
+        images = self._matrices @ self._turned.sum(axis=0).conj()
         products = images @ self._turned.T  # conj(v) ∘ A_j v
         self.measured = products.real.sum(axis=1)
         self._jacobian = 2 * products.imag
         self._gradient = variables @ self._jacobian
         self._diagonal = variables @ products.real
-        self._core = self._reduced.combine(variables)[0]
+        self._combined = self._reduced.combine(variables)[0]
         self.residual = float(np.linalg.norm(self._gradient))
 
     def _slack(self) -> Array:
         """diag(v)ᴴ S diag(v)."""
-        slack = self._turned @ self._core @ adjoint(self._turned)
+        slack = self._turned @ self._combined @ adjoint(self._turned)
         np.einsum("ii->i", slack)[:] -= self._diagonal
         return slack
 
     def linearise(self) -> Array:
         # 2 Re(diag(v)ᴴ S diag(v)), plus a constant that pins the common phase, which is free.
         scale = np.abs(self._diagonal).mean()
-        hessian = 2 * (self._turned @ self._core).view(float) @ self._turned.view(float).T
+        hessian = 2 * (self._turned @ self._combined).view(float) @ self._turned.view(float).T
         hessian += scale / len(hessian)
         diagonal = np.einsum("ii->i", hessian)
         diagonal -= 2 * self._diagonal

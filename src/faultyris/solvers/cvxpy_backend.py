@@ -61,14 +61,14 @@ def solve(program: Program, solver: str) -> Solution:
     """
     if solver == "clarabel":
         require_room_for_clarabel(program)
-    size, count = program.size, len(program.cores)
+    size, count = program.size, len(program.matrices)
     blocks = [cp.Variable((size, size), hermitian=True) for _ in range(program.blocks)]
     unknowns = cp.Variable(program.terms - 1)
     point = cp.hstack([np.ones(1), unknowns])
 
     basis = program.basis
-    matrices = program.cores if basis is None else basis @ program.cores @ adjoint(basis)
-    rows = matrices.reshape(count, program.blocks, -1)
+    full = program.matrices if basis is None else basis @ program.matrices @ adjoint(basis)
+    rows = full.reshape(count, program.blocks, -1)
     measured = sum(
         rows[:, b].real @ cp.vec(cp.real(block), order="C")
         + rows[:, b].imag @ cp.vec(cp.imag(block), order="C")

@@ -44,7 +44,7 @@ def solve(program: Program) -> Solution:
     """The optimum, a proof that the program is infeasible, or the best iterate as "stalled"."""
     basis = program.basis
     if program.unit_diagonal and basis is None:
-        basis = np.eye(program.size, dtype=program.cores.dtype)
+        basis = np.eye(program.size, dtype=program.matrices.dtype)
     if program.unit_diagonal and program.guess is not None:
         assert basis is not None
         solution = _solve_rank_one(program, basis, program.guess)
@@ -63,21 +63,21 @@ def solve(program: Program) -> Solution:
 
 
 def _full_run(program: Program, basis: Array | None) -> "_Run":
-    cores = program.cores
-    operator = Dense(cores) if basis is None else LowRank(cores, basis, program.unit_diagonal)
-    dtype = cores.dtype if basis is None else np.result_type(cores, basis)
+    matrices = program.matrices
+    operator = Dense(matrices) if basis is None else LowRank(matrices, basis, program.unit_diagonal)
+    dtype = matrices.dtype if basis is None else np.result_type(matrices, basis)
     identity = np.tile(np.eye(program.size, dtype=dtype), (program.blocks, 1, 1))
     magnitudes = 1.0 if program.magnitudes is None else program.magnitudes[..., None]
     start = identity * magnitudes / (1 if program.unit_diagonal else program.blocks * program.size)
     cone = MatrixCone(operator, start, identity / magnitudes, 0.0)
     run = _Run(program, cone, np.ones(program.size if program.unit_diagonal else 0))
-    run.x[: len(cores)] = operator.apply(start)[: len(cores)]
+    run.x[: len(matrices)] = operator.apply(start)[: len(matrices)]
     return run
 
 
 def _solve_rank_one(program: Program, basis: Array, guess: Array) -> Solution:
-    cone = PhaseCone(program.cores, basis, guess)
-    run, count = _Run(program, cone, np.empty(0)), len(program.cores)
+    cone = PhaseCone(program.matrices, basis, guess)
+    run, count = _Run(program, cone, np.empty(0)), len(program.matrices)
     run.resume(program.warm_start)
     # With y in balance with Λ, the first Hessian already bends with every constraint.
     run.small.observe(run.x)
@@ -99,7 +99,7 @@ class _Run:
 
     def __init__(self, program: Program, large: MatrixCone | PhaseCone, diagonal: Array) -> None:
         self.program, self.large = program, large
-        count = len(program.cores)
+        count = len(program.matrices)
         self.b = np.concatenate([np.zeros(count), diagonal])
         squares = program.squares
         self.cost = program.linear[1:] + 2 * squares[1:] @ squares[0]

@@ -21,13 +21,13 @@ class Operator(Protocol):
 class Dense:
     """A_j given in full, as (measurement, block, size, size)."""
 
-    def __init__(self, cores: Array) -> None:
-        count, blocks, size, _ = cores.shape
+    def __init__(self, matrices: Array) -> None:
+        count, blocks, size, _ = matrices.shape
         self._shape = (blocks, size, size)
-        self._rows = np.ascontiguousarray(cores).reshape(count, -1).view(float)
-        self._dtype = cores.dtype
+        self._rows = np.ascontiguousarray(matrices).reshape(count, -1).view(float)
+        self._dtype = matrices.dtype
         # With the A_j side by side, a product with all of them is one product for each block.
-        self._wide = cores.transpose(1, 2, 0, 3).reshape(blocks, size, -1)
+        self._wide = matrices.transpose(1, 2, 0, 3).reshape(blocks, size, -1)
 
     def apply(self, blocks: Array) -> Array:
         return self._rows @ blocks.reshape(-1).view(float)
@@ -46,9 +46,9 @@ class Dense:
 class LowRank:
     """A_j = L C_j Lᴴ on one block, followed, if asked, by the block's diagonal entries."""
 
-    def __init__(self, cores: Array, basis: Array, diagonal: bool) -> None:
-        self._cores = cores[:, 0]
-        self._reduced = Dense(cores)
+    def __init__(self, matrices: Array, basis: Array, diagonal: bool) -> None:
+        self._matrices = matrices[:, 0]
+        self._reduced = Dense(matrices)
         self._basis = basis
         self._basis_adjoint = adjoint(basis)
         self._diagonal = diagonal
@@ -58,7 +58,7 @@ class LowRank:
         return np.concatenate([measured, blocks[0].diagonal().real]) if self._diagonal else measured
 
     def combine(self, weights: Array) -> Array:
-        count = len(self._cores)
+        count = len(self._matrices)
         total = self._basis @ self._reduced.combine(weights[:count]) @ self._basis_adjoint
         if self._diagonal:
             np.einsum("ii->i", total[0])[:] += weights[count:]
@@ -71,5 +71,5 @@ class LowRank:
         )
         if not self._diagonal:
             return corner
-        cross = np.vecdot(right_basis, left_basis @ self._cores).real
+        cross = np.vecdot(right_basis, left_basis @ self._matrices).real
         return np.block([[corner, cross], [cross.T, (left[0] * right[0].T).real]])

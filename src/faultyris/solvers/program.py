@@ -24,7 +24,7 @@ Status = Literal["optimal", "local", "infeasible", "stalled"]
 class Program:
     """The data of the program above. Constraints and the objective are added by its methods."""
 
-    cores: Array  #: Hermitian C, (measurement, block, rank, rank)
+    matrices: Array  #: Hermitian C, (measurement, block, rank, rank)
     scalars: int = 0  #: how many free variables z
     basis: Array | None = None  #: L, (size, rank), for a single block; None is the identity
     unit_diagonal: bool = False  #: for a single block
@@ -48,25 +48,25 @@ class Program:
 
     @property
     def terms(self) -> int:
-        return 1 + len(self.cores) + self.scalars
+        return 1 + len(self.matrices) + self.scalars
 
     @property
     def blocks(self) -> int:
-        return self.cores.shape[1]
+        return self.matrices.shape[1]
 
     @property
     def size(self) -> int:
-        return self.cores.shape[-1] if self.basis is None else len(self.basis)
+        return self.matrices.shape[-1] if self.basis is None else len(self.basis)
 
     @property
     def measurements(self) -> Array:
         """The expression t."""
-        return np.eye(self.terms)[:, 1 : 1 + len(self.cores)]
+        return np.eye(self.terms)[:, 1 : 1 + len(self.matrices)]
 
     @property
     def variables(self) -> Array:
         """The expression z."""
-        return np.eye(self.terms)[:, 1 + len(self.cores) :]
+        return np.eye(self.terms)[:, 1 + len(self.matrices) :]
 
     def constant(self, value: Array | float) -> Array:
         return np.multiply.outer(np.eye(self.terms)[0], value)
@@ -92,7 +92,7 @@ class Program:
     def measure(self, blocks: Array) -> Array:
         """t for given blocks X."""
         reduced = blocks if self.basis is None else adjoint(self.basis) @ blocks @ self.basis
-        return trace(self.cores @ reduced).real.sum(axis=1)
+        return trace(self.matrices @ reduced).real.sum(axis=1)
 
     def objective(self, point: Array) -> float:
         return float(point @ self.linear + ((point @ self.squares) ** 2).sum())
@@ -133,13 +133,13 @@ def symmetric(entries: Array) -> Array:
     return entries[..., [[0, 1], [1, 2]]]
 
 
-def parts_of(matrices: Array, parts: Array) -> Array:
-    """Hermitian cores whose measurements t give t @ parts = tr(matrices · X).
+def parts_of(complex_matrices: Array, parts: Array) -> Array:
+    """Hermitian matrices whose measurements t give t @ parts = tr(complex_matrices · X).
 
     Each row of `parts` is one real coordinate of those complex traces; the rows are orthogonal.
     """
     dual = parts.conj() / np.linalg.norm(parts, axis=1, keepdims=True) ** 2
-    return hermitian_part(np.tensordot(dual, matrices, axes=1))
+    return hermitian_part(np.tensordot(dual, complex_matrices, axes=1))
 
 
 def _hermitian_parts(size: int) -> Array:

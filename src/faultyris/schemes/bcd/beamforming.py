@@ -9,7 +9,7 @@ from faultyris.bounds.information import MATCH_PARTS, curvature, information, sc
 from faultyris.model.echo import echo_derivatives
 from faultyris.model.system import Design
 from faultyris.scenario.solver import Solver
-from faultyris.schemes.bcd.state import State, require_c, require_d
+from faultyris.schemes.bcd.iterate import Iterate, require_c, require_d
 from faultyris.schemes.bcd.stops import checked
 from faultyris.schemes.bcd.transmit import TransmitSpace
 from faultyris.solvers.backends import Backend
@@ -23,46 +23,47 @@ class BeamformingStep:
     """Problem P1.2, eq. (36), with A and B as linear functions of Rx.
 
     Args:
-        state: the design whose phases are held, and η₀.
+        iterate: the design whose phases are held, and η₀.
         settings: gives the slack, and when Algorithm 1 ends.
         repaired: keep η₀ stationary, and let D̃ move in Algorithm 1. False is the paper's text.
         spare: a share of the power budget, spent on SINR above the threshold. The phase step can
             turn the phases only as far as the users have SINR to lose.
-        least_echo: a floor on B_αα, the energy of the assumed echo, in the units of `State.unit`.
+        least_echo: a floor on `Iterate.echo_energy`, in W.
     """
 
     def __init__(
         self,
-        state: State,
+        iterate: Iterate,
         settings: Solver,
+        *,
         repaired: bool,
         spare: float = 0.0,
         least_echo: float = 0.0,
     ) -> None:
-        self._state, self._settings, self._repaired = state, settings, repaired
+        self._iterate, self._settings, self._repaired = iterate, settings, repaired
         self._tolerance = max(settings.tolerance, spare)
-        system, truth = state.system, state.truth
-        seen = [state.beams, truth.aperture.beam(system.target_angles), truth.scatterer_beam]
-        self._space = TransmitSpace(system, state.design.surface, np.vstack(seen))
+        system, truth = iterate.system, iterate.truth
+        seen = [iterate.beams, truth.aperture.beam(system.target_angles), truth.scatterer_beam]
+        self._space = TransmitSpace(system, iterate.design.surface, np.vstack(seen))
         self._threshold = system.sinr_threshold * (1 + settings.slack)
         self._threshold += self._space.sinr_bought_by(spare)
-        self._least_echo = least_echo / state.unit
+        self._least_echo = least_echo / iterate.echo_energy
 
         basis = self._space.basis
-        model = state.expansion.gain * echo_derivatives(state.beams, basis)
+        model = iterate.expansion.gain * echo_derivatives(iterate.beams, basis)
         residual = truth.at(system.target_angles, basis) - model[0]
         gram = (adjoint(model[:3])[:, None] @ model[:3]).reshape(9, *residual.shape[-1:] * 2)
         sensing = [parts_of(gram, HERMITIAN_3), parts_of(adjoint(residual) @ model, MATCH_PARTS)]
-        self._sensing = np.vstack(sensing) / state.unit
+        self._sensing = np.vstack(sensing) / iterate.echo_energy
 
     def start_up(self, solve: Backend) -> Design:
         """Section V-E: P1.2 with tr(D̃D̃) as its objective. C̃ is then free, and drops out."""
         program, a, _ = self._program(3)
         direction = symmetric(program.variables)
-        require_d(program, self._state, np.linalg.norm(self._state.d_tilde) * direction, a)
+        require_d(program, self._iterate, np.linalg.norm(self._iterate.d_tilde) * direction, a)
         program.minimise(squares=direction)
         solution = checked(solve, program, "the start-up step")
-        return self._space.recover(solution.blocks, self._state.design)
+        return self._space.recover(solution.blocks, self._iterate.design)
 
     def majorise_minimise(self, solve: Backend) -> Iterator[Design]:
         """The iterates of Algorithm 1: P1.3, eq. (39), without its rank constraint.
@@ -71,25 +72,27 @@ class BeamformingStep:
         tr(U) + tr(D̃D̃), each over its present value. Half of that, squared, bounds their product
         (35a) from above and touches it at the present design.
         """
-        state = self._state
+        iterate = self._iterate
         program, a, b = self._program(6 if self._repaired else 3)
-        c_tilde = trace(state.u) * symmetric(program.variables) + program.constant(state.c_tilde)
-        require_c(program, state, c_tilde - b[:, :2, :2], (a + b)[:, :2, 2:], b[:, 2:, 2:])
+        c_tilde = trace(iterate.u) * symmetric(program.variables) + program.constant(
+            iterate.c_tilde
+        )
+        require_c(program, iterate, c_tilde - b[:, :2, :2], (a + b)[:, :2, 2:], b[:, 2:, 2:])
         if self._repaired:
             direction = symmetric(program.variables[:, 3:])
-            d_tilde, reached = np.linalg.norm(state.d_tilde) * direction, 2.0
+            d_tilde, reached = np.linalg.norm(iterate.d_tilde) * direction, 2.0
         else:
             direction, reached = None, 1.0
-            d_tilde = program.constant(state.d_tilde * (1 + self._settings.slack))
-        require_d(program, state, d_tilde, a)
+            d_tilde = program.constant(iterate.d_tilde * (1 + self._settings.slack))
+        require_d(program, iterate, d_tilde, a)
 
-        previous, program.gap_will_do = state.b, _ACCURACY * self._tolerance
+        previous, program.gap_will_do = iterate.b, _ACCURACY * self._tolerance
         for _ in range(self._settings.max_mm_iterations):
-            program.minimise((trace(c_tilde) - minorant(b, previous)) / trace(state.u), direction)
+            program.minimise((trace(c_tilde) - minorant(b, previous)) / trace(iterate.u), direction)
             solution = checked(solve, program, "the beamforming step")
-            yield self._space.recover(solution.blocks, state.design)
+            yield self._space.recover(solution.blocks, iterate.design)
             found = solution.value(b)
-            tangent_gap = (minorant(found, found) - minorant(found, previous)) / trace(state.u)
+            tangent_gap = (minorant(found, found) - minorant(found, previous)) / trace(iterate.u)
             value = solution.objective - float(tangent_gap)
             # A tangent that still touches would only give the same program again.
             if min(reached - value, tangent_gap / _ACCURACY) < self._tolerance:

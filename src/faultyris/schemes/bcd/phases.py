@@ -10,7 +10,7 @@ from faultyris.model.echo import PRODUCT_RULE, point_echo
 from faultyris.model.geometry import steering
 from faultyris.model.system import RANK_CUTOFF, Design
 from faultyris.scenario.solver import Solver
-from faultyris.schemes.bcd.state import State, require_c, require_d
+from faultyris.schemes.bcd.iterate import Iterate, require_c, require_d
 from faultyris.schemes.bcd.stops import checked
 from faultyris.solvers.backends import Backend, warm_started
 from faultyris.solvers.program import Program, Solution, parts_of, symmetric
@@ -24,7 +24,7 @@ _CUSHION = 1e-5
 
 
 def penalty_sca(
-    state: State,
+    iterate: Iterate,
     settings: Solver,
     solve: Backend,
     *,
@@ -34,7 +34,7 @@ def penalty_sca(
     """Solve P1.7, eq. (52), about each solution in turn, with a growing penalty ρ.
 
     Args:
-        state: the design whose W and Rs are held, and η₀.
+        iterate: the design whose W and Rs are held, and η₀.
         settings: gives the slack, the growth of ρ, and the tolerance ε on the objective.
         solve: the SDP back end.
         repaired: keep the angles of η₀ stationary, let its gain float, and go on from a local
@@ -44,8 +44,8 @@ def penalty_sca(
     Returns:
         The design at the new phases.
     """
-    system, surface = state.system, state.design.surface.copy()
-    step, solve = PhaseStep(state, settings, repaired=repaired), warm_started(solve)
+    system, surface = iterate.system, iterate.design.surface.copy()
+    step, solve = PhaseStep(iterate, settings, repaired=repaired), warm_started(solve)
     vector = np.append(surface[system.working], 1)
     penalty, reached = settings.penalty_start, 1.0
     for _ in range(MAX_SCA_ITERATIONS):
@@ -59,26 +59,26 @@ def penalty_sca(
         penalty = min(penalty * settings.penalty_growth, settings.penalty_end)
         reached = solution.objective
     surface[system.working] = np.exp(1j * np.angle(vector[:-1] / vector[-1]))
-    return replace(state.design, surface=surface)
+    return replace(iterate.design, surface=surface)
 
 
 class PhaseStep:
     """Problem P1.7, eq. (52). Every matrix that meets Ṽ = ṽṽᴴ, ṽ = (v_W, 1), is kept as L C Lᴴ."""
 
-    def __init__(self, state: State, settings: Solver, *, repaired: bool) -> None:
-        self._state, self._slack, self._repaired = state, settings.slack, repaired
-        users, self._floors = _sinr_terms(state)
-        parts = [_echo_terms(state), *users]
+    def __init__(self, iterate: Iterate, settings: Solver, *, repaired: bool) -> None:
+        self._iterate, self._slack, self._repaired = iterate, settings.slack, repaired
+        users, self._floors = _sinr_terms(iterate)
+        parts = [_echo_terms(iterate), *users]
         self._basis = np.hstack([basis for basis, _ in parts])
         # The last measurement, and the last column of the basis, belong to the penalty.
-        count, rank = sum(len(cores) for _, cores in parts) + 1, self._basis.shape[1] + 1
-        self._cores = np.zeros((count, 1, rank, rank), dtype=complex)
-        self._cores[-1, 0, -1, -1] = 1
+        count, rank = sum(len(matrices) for _, matrices in parts) + 1, self._basis.shape[1] + 1
+        self._matrices = np.zeros((count, 1, rank, rank), dtype=complex)
+        self._matrices[-1, 0, -1, -1] = 1
         row = column = 0
-        for basis, cores in parts:
+        for basis, matrices in parts:
             span = slice(column, column + basis.shape[1])
-            self._cores[row : row + len(cores), 0, span, span] = cores
-            row, column = row + len(cores), span.stop
+            self._matrices[row : row + len(matrices), 0, span, span] = matrices
+            row, column = row + len(matrices), span.stop
 
     def program(self, vector: Array, penalty: float) -> Program:
         """The SDP about the last Ṽ.
@@ -88,14 +88,14 @@ class PhaseStep:
             penalty: ρ.
 
         Returns:
-            Its free scalars are the three entries of D̃ over the state's ‖D̃‖; then, if it is
+            Its free scalars are the three entries of D̃ over the iterate's ‖D̃‖; then, if it is
             repaired, s and ψ.
         """
-        state, size = self._state, len(vector)
+        iterate, size = self._iterate, len(vector)
         basis = np.column_stack([self._basis, vector / np.linalg.norm(vector)])
         guess = np.exp(1j * np.angle(vector))
         scalars = 5 if self._repaired else 3
-        program = Program(self._cores, scalars, basis, unit_diagonal=True, guess=guess)
+        program = Program(self._matrices, scalars, basis, unit_diagonal=True, guess=guess)
         target, margins, aligned = np.split(program.measurements, [9, -1], axis=1)
         direction = symmetric(program.variables[:, :3])
         # The repair lets the fitted gain become α₀ · (s + jψ). With 1 for that factor these are the
@@ -103,16 +103,21 @@ class PhaseStep:
         ratio = program.variables[:, 3:] @ [1, 1j] if self._repaired else program.constant(1.0)
         s = ratio.real
 
-        model, factor = state.expansion.model / state.unit, state.design.factor
-        clutter = state.truth.scatterer_gain * point_echo(state.truth.scatterer_beam, factor)
+        model, covariance_root = (
+            iterate.expansion.model / iterate.echo_energy,
+            iterate.design.factor,
+        )
+        clutter = iterate.truth.scatterer_gain * point_echo(
+            iterate.truth.scatterer_beam, covariance_root
+        )
         match = target @ MATCH_PARTS + program.constant(model @ clutter.ravel().conj())
-        match -= np.multiply.outer(ratio.conj(), model @ state.expansion.model[0].conj())
-        a = curvature(match) - np.multiply.outer(s, state.b)
-        room = state.c_tilde + self._slack * state.u - state.b[:2, :2]
-        corner, gain = np.multiply.outer(s, room), np.multiply.outer(s, state.b[2:, 2:])
+        match -= np.multiply.outer(ratio.conj(), model @ iterate.expansion.model[0].conj())
+        a = curvature(match) - np.multiply.outer(s, iterate.b)
+        room = iterate.c_tilde + self._slack * iterate.u - iterate.b[:2, :2]
+        corner, gain = np.multiply.outer(s, room), np.multiply.outer(s, iterate.b[2:, 2:])
 
-        require_c(program, state, corner, curvature(match)[:, :2, 2:], gain)
-        require_d(program, state, np.linalg.norm(state.d_tilde) * direction, a)
+        require_c(program, iterate, corner, curvature(match)[:, :2, 2:], gain)
+        require_d(program, iterate, np.linalg.norm(iterate.d_tilde) * direction, a)
         program.require_nonnegative(margins - program.constant(self._floors + _CUSHION))
         if self._repaired:
             program.require_zero(score(match))
@@ -122,32 +127,36 @@ class PhaseStep:
         return program
 
 
-def _lift(state: State, weights: Array, constant: bool) -> Array:
+def _lift(iterate: Iterate, weights: Array, constant: bool) -> Array:
     """G with H diag(weights) v = G ṽ. Without `constant`, the faulty elements are left out."""
-    system = state.system
+    system = iterate.system
     through = system.bs_ris_channel * weights
     return np.column_stack([through[:, system.working], constant * through @ system.fault_values])
 
 
-def _echo_terms(state: State) -> tuple[Array, Array]:
-    """The target's part of εᴴ∂μ, which is linear in Ṽ by eq. (46). As L and its cores."""
-    system = state.system
-    lift = _lift(state, steering(system.element_position, system.target_angles), constant=False)
-    basis = adjoint(lift) @ np.hstack([state.beams.T, state.design.covariance @ state.beams.T])
+def _echo_terms(iterate: Iterate) -> tuple[Array, Array]:
+    """The target's part of εᴴ∂μ, which is linear in Ṽ by eq. (46). As L and its matrices."""
+    system = iterate.system
+    lift = _lift(iterate, steering(system.element_position, system.target_angles), constant=False)
+    basis = adjoint(lift) @ np.hstack(
+        [iterate.beams.T, iterate.design.covariance @ iterate.beams.T]
+    )
     lengths = np.linalg.norm(basis, axis=0)
-    cores = np.zeros((6, 12, 12), dtype=complex)
-    cores[:, :6, 6:] = PRODUCT_RULE * np.conj(system.target_gain) * state.expansion.gain
-    return basis / lengths, parts_of(cores * np.outer(lengths, lengths) / state.unit, MATCH_PARTS)
+    matrices = np.zeros((6, 12, 12), dtype=complex)
+    matrices[:, :6, 6:] = PRODUCT_RULE * np.conj(system.target_gain) * iterate.expansion.gain
+    return basis / lengths, parts_of(
+        matrices * np.outer(lengths, lengths) / iterate.echo_energy, MATCH_PARTS
+    )
 
 
-def _sinr_terms(state: State) -> tuple[list[tuple[Array, Array]], Array]:
+def _sinr_terms(iterate: Iterate) -> tuple[list[tuple[Array, Array]], Array]:
     """Each Q_k of eq. (44), and each γσ², over the power that the user has of its own stream."""
-    system, design = state.system, state.design
+    system, design = iterate.system, iterate.design
     streams = np.hstack([design.beamformers, psd_factor(design.sensing_covariance, RANK_CUTOFF)])
     now = np.append(design.surface[system.working], 1)
     terms, wanted = [], np.empty(system.users)
     for user, channel in enumerate(system.ris_user_channel):
-        lift = _lift(state, channel, constant=True)
+        lift = _lift(iterate, channel, constant=True)
         if system.direct_channel.size:  # no phase acts on it, so it joins the faulty elements' part
             lift[:, -1] += system.direct_channel[user]
         basis = adjoint(lift) @ streams

@@ -8,8 +8,8 @@ from faultyris import progress
 from faultyris.model.system import Design
 from faultyris.scenario.solver import Solver
 from faultyris.schemes.bcd.beamforming import BeamformingStep
+from faultyris.schemes.bcd.iterate import Iterate, refitted
 from faultyris.schemes.bcd.phases import penalty_sca
-from faultyris.schemes.bcd.state import State, refitted
 from faultyris.schemes.bcd.stops import StepError, noting, stop_reason
 from faultyris.schemes.bcd.transmit import halfway
 from faultyris.solvers.backends import Backend, warm_started
@@ -28,15 +28,15 @@ HALVINGS = 3
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    rounds: list[State]  #: the start, then the result of each round that lowered the MCRB
+    rounds: list[Iterate]  #: the start, then the result of each round that lowered the MCRB
     stop_reason: str
 
     @property
-    def last(self) -> State:
+    def last(self) -> Iterate:
         return self.rounds[-1]
 
 
-def alternate(start: State, settings: Solver, solve: Backend) -> Run:
+def alternate(start: Iterate, settings: Solver, solve: Backend) -> Run:
     """Algorithms 1 and 2 in turn, until a round gains less than `settings.round_tolerance`.
 
     Each step is judged at the pseudo-true parameter refitted to it. One that is refused leaves its
@@ -53,7 +53,7 @@ def alternate(start: State, settings: Solver, solve: Backend) -> Run:
                 settings,
                 repaired=True,
                 spare=spare,
-                least_echo=LEAST_ECHO * start.unit,
+                least_echo=LEAST_ECHO * start.echo_energy,
             )
             for design in step.majorise_minimise(from_last_round):
                 reached.append(_damped(reached[-1], design, settings.slack + 2 * spare))
@@ -63,7 +63,7 @@ def alternate(start: State, settings: Solver, solve: Backend) -> Run:
         for lost in refusals:
             logger.info("round %d: %s", count + 1, lost)
 
-        best = min(reached, key=lambda state: state.mcrb)
+        best = min(reached, key=lambda iterate: iterate.mcrb)
         gain = 1 - best.mcrb / rounds[-1].mcrb
         if gain > 0:
             rounds.append(best)
@@ -73,17 +73,17 @@ def alternate(start: State, settings: Solver, solve: Backend) -> Run:
     return Run(rounds, stop_reason(refusals, at_limit=True))
 
 
-def _damped(state: State, design: Design, allowed_rise: float) -> State:
-    """The design, or the first that passes the guard on the way back to the state's own."""
+def _damped(iterate: Iterate, design: Design, allowed_rise: float) -> Iterate:
+    """The design, or the first that passes the guard on the way back to the iterate's own."""
     for _ in range(HALVINGS):
         with suppress(StepError):
-            return _guarded(state, design, allowed_rise)
-        design = halfway(state.system, state.design, design)
-    return _guarded(state, design, allowed_rise)
+            return _guarded(iterate, design, allowed_rise)
+        design = halfway(iterate.system, iterate.design, design)
+    return _guarded(iterate, design, allowed_rise)
 
 
-def _guarded(state: State, design: Design, allowed_rise: float) -> State:
-    moved = refitted(state, design)
-    if not moved.mcrb <= state.mcrb * (1 + allowed_rise):
-        raise StepError(f"the real MCRB would rise {moved.mcrb / state.mcrb:.3f} times")
+def _guarded(iterate: Iterate, design: Design, allowed_rise: float) -> Iterate:
+    moved = refitted(iterate, design)
+    if not moved.mcrb <= iterate.mcrb * (1 + allowed_rise):
+        raise StepError(f"the real MCRB would rise {moved.mcrb / iterate.mcrb:.3f} times")
     return moved

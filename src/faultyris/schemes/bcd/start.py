@@ -14,7 +14,7 @@ from faultyris.model.geometry import direction_cosines, steering
 from faultyris.model.system import Design, System
 from faultyris.schemes import naive
 from faultyris.schemes.bcd.beamforming import BeamformingStep
-from faultyris.schemes.bcd.state import State, refitted, require_feasible
+from faultyris.schemes.bcd.iterate import Iterate, refitted, require_feasible
 from faultyris.schemes.bcd.stops import StepError, noting
 from faultyris.schemes.least_power import least_power, scaled_rows
 from faultyris.schemes.smooth.starts import Start, ranked_starts
@@ -24,64 +24,67 @@ from faultyris.solvers.backends import Backend
 logger = logging.getLogger(__name__)
 
 
-def naive_state(task: Task) -> State:
+def naive_iterate(task: Task) -> Iterate:
     """The fault-free design on the faulty surface, at its pseudo-true parameter."""
     first = naive.design(task)
     search = AngleSearch(Aperture.of(task.system, first.assumed_surface))
-    return State.fitted(task.system, search, first)
+    return Iterate.fitted(task.system, search, first)
 
 
-def served_starts(task: Task, search: AngleSearch) -> Iterator[State]:
+def served_starts(task: Task, search: AngleSearch) -> Iterator[Iterate]:
     """Feasible designs whose phases are turned so that the sensing beam misses all users but one.
 
     There is one for each user that can be that one. The best from the fault-free phases is first:
     it stays nearest the paper's start, and has the least bias. The others follow in the order of
-    `rank`, with as many from a plain beam. Raises InfeasibleError if the users cannot be served.
+    `preference`, with as many from a plain beam.
+
+    Raises:
+        InfeasibleError: if the users cannot be served.
     """
 
-    def turned_from(command: Array) -> list[State]:
+    def turned_from(command: Array) -> list[Iterate]:
         found, refusals = [], list[StepError]()
         for start in ranked_starts(task.system, [command]):
             with noting(refusals):
-                found.append(_state_at(task, search, start))
+                found.append(_iterate_at(task, search, start))
         if not found:
             raise refusals[0]
-        return sorted(found, key=rank)
+        return sorted(found, key=preference)
 
     first, *others = turned_from(task.reference("perfect").surface)
     yield first
     with suppress(InfeasibleError, StepError):
         others += turned_from(_matched_phases(task.system, search.aperture))
-    yield from sorted(others, key=rank)
+    yield from sorted(others, key=preference)
 
 
-def rank(state: State) -> tuple[bool, float]:
+def preference(iterate: Iterate) -> tuple[bool, float]:
     """Lower is better: by MCRB, but last if the estimate is outside the target's main lobe.
 
     An MCRB about a far peak may well be small, and says nothing about the target.
     """
-    system = state.system
-    offset = direction_cosines(state.angles) - direction_cosines(system.target_angles)
+    system = iterate.system
+    offset = direction_cosines(iterate.angles) - direction_cosines(system.target_angles)
     beamwidths = np.abs(offset) * np.ptp(system.element_position, axis=0)
-    return bool(beamwidths.max() >= 1), state.mcrb
+    return bool(beamwidths.max() >= 1), iterate.mcrb
 
 
-def start_up(task: Task, solve: Backend, *, repaired: bool) -> tuple[State, Design]:
+def start_up(task: Task, solve: Backend, *, repaired: bool) -> tuple[Iterate, Design]:
     """The paper's start, Section V-E: the start-up step at the fault-free phases.
 
     The naive design supplies η₀. If no beamformers serve the users at its phases and keep that η₀,
     the phases and η₀ come from a design that serves the users by construction.
 
     Returns:
-        The state whose η₀ was used, and a feasible design.
+        The iterate whose η₀ was used, and a feasible design.
     """
-    system, state = task.system, naive_state(task)
-    surface = state.design.surface
+    system, iterate = task.system, naive_iterate(task)
+    surface = iterate.design.surface
     servable = least_power(scaled_rows(system, surface), system.sinr_threshold).share < 1
-    if servable and (design := _attempt(state, task, solve, repaired=repaired)):
-        return state, design
-    state = _state_at(task, state.search, ranked_starts(system, [surface])[0])
-    return state, _attempt(state, task, solve, repaired=repaired) or state.design
+    if servable and (design := _attempt(iterate, task, solve, repaired=repaired)):
+        return iterate, design
+    iterate = _iterate_at(task, iterate.search, ranked_starts(system, [surface])[0])
+    return iterate, _attempt(iterate, task, solve, repaired=repaired) or iterate.design
 
 
 def _matched_phases(system: System, assumed: Aperture) -> Array:
@@ -90,18 +93,18 @@ def _matched_phases(system: System, assumed: Aperture) -> Array:
     return np.exp(-1j * np.angle(assumed.beam(system.target_angles).conj() @ through))
 
 
-def _state_at(task: Task, search: AngleSearch, start: Start) -> State:
+def _iterate_at(task: Task, search: AngleSearch, start: Start) -> Iterate:
     beamformers, sensing = np.split(start.factor, [task.system.users], axis=1)
     design = task.design(start.surface, beamformers, sensing @ adjoint(sensing))
     require_feasible(task.system, design)
-    return State.fitted(task.system, search, design)
+    return Iterate.fitted(task.system, search, design)
 
 
-def _attempt(state: State, task: Task, solve: Backend, *, repaired: bool) -> Design | None:
+def _attempt(iterate: Iterate, task: Task, solve: Backend, *, repaired: bool) -> Design | None:
     refusals: list[StepError] = []
     with noting(refusals):
-        design = BeamformingStep(state, task.settings, repaired=repaired).start_up(solve)
-        require_feasible(state.system, design)
-        return refitted(state, design).design if repaired else design
+        design = BeamformingStep(iterate, task.settings, repaired=repaired).start_up(solve)
+        require_feasible(iterate.system, design)
+        return refitted(iterate, design).design if repaired else design
     logger.info("start-up: %s", refusals[0])
     return None

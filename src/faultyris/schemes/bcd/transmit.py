@@ -59,15 +59,15 @@ class TransmitSpace:
         users, size = self._system.users, self.basis.shape[1]
         own = np.arange(users)
         norms = np.maximum(np.linalg.norm(sensing, axis=(1, 2)), np.finfo(float).tiny)
-        cores = np.zeros((users + 1 + len(sensing), max(users, 1), size, size), dtype=complex)
-        cores[own, :, own, own] = -1
-        cores[own, own, own, own] = 1 / threshold
-        cores[users] = adjoint(self._basis) @ self._basis
-        cores[users + 1 :] = (sensing / norms[:, None, None])[:, None]
+        matrices = np.zeros((users + 1 + len(sensing), max(users, 1), size, size), dtype=complex)
+        matrices[own, :, own, own] = -1
+        matrices[own, own, own, own] = 1 / threshold
+        matrices[users] = adjoint(self._basis) @ self._basis
+        matrices[users + 1 :] = (sensing / norms[:, None, None])[:, None]
 
-        magnitudes = np.ones(cores.shape[1:3])
+        magnitudes = np.ones(matrices.shape[1:3])
         magnitudes[own, own] = self._amplitude**2  # a user's stream can take the whole budget
-        program = Program(cores, scalars, magnitudes=magnitudes)
+        program = Program(matrices, scalars, magnitudes=magnitudes)
         margin, power, measured = np.split(program.measurements, [users, users + 1], axis=1)
         program.require_nonnegative(margin - program.constant(self._amplitude**-2))
         program.require_nonnegative(program.constant(np.ones(1)) - power)

@@ -21,24 +21,34 @@ MAX_DRIFT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class State:
-    """The matrices here are in units where B_αα = I at this design."""
+class Iterate:
+    """A design of Algorithm 3, with the quantities of problem P1.1, eq. (35), evaluated at it.
+
+    Its matrices are in units where B_αα = I at this design.
+
+    Attributes:
+        system: The channels, faults and budgets.
+        search: The receiver's search for the angles, on the surface that it assumes.
+        design: W, Rs and v.
+        angles: φ₀, (2,), in radians.
+        held_gain: α₀, if it is not refitted.
+    """
 
     system: System
     search: AngleSearch
     design: Design
-    angles: Array  #: φ₀, (2,), in radians
-    held_gain: Array | None = None  #: α₀, if it is not refitted
+    angles: Array
+    held_gain: Array | None = None
 
     @classmethod
-    def fitted(cls, system: System, search: AngleSearch, design: Design) -> "State":
+    def fitted(cls, system: System, search: AngleSearch, design: Design) -> "Iterate":
         """At the design's own pseudo-true parameter."""
         echo = TrueEcho.of(system, design).at(system.target_angles, design.factor)
         return cls(system, search, design, search.fit(design.factor, echo))
 
-    def holding(self, design: Design) -> "State":
-        """Another design at this state's η₀."""
-        return State(self.system, self.search, design, self.angles, self.expansion.gain)
+    def holding(self, design: Design) -> "Iterate":
+        """Another design at this iterate's η₀."""
+        return Iterate(self.system, self.search, design, self.angles, self.expansion.gain)
 
     @cached_property
     def beams(self) -> Array:
@@ -51,22 +61,22 @@ class State:
 
     @cached_property
     def expansion(self) -> Expansion:
-        factor = self.design.factor
-        echo = self.truth.at(self.system.target_angles, factor)
-        return Expansion.of(echo_derivatives(self.beams, factor), echo, self.held_gain)
+        covariance_root = self.design.factor
+        echo = self.truth.at(self.system.target_angles, covariance_root)
+        return Expansion.of(echo_derivatives(self.beams, covariance_root), echo, self.held_gain)
 
     @property
-    def unit(self) -> float:
+    def echo_energy(self) -> float:
         """B_αα before it is scaled to I: the energy of the assumed echo in one snapshot, in W."""
         return float(self.expansion.b[2, 2])
 
     @cached_property
     def a(self) -> Array:
-        return self.expansion.a / self.unit
+        return self.expansion.a / self.echo_energy
 
     @cached_property
     def b(self) -> Array:
-        return self.expansion.b / self.unit
+        return self.expansion.b / self.echo_energy
 
     @cached_property
     def c_tilde(self) -> Array:
@@ -76,7 +86,7 @@ class State:
 
     @cached_property
     def d_tilde(self) -> Array:
-        """The D̃ nearest zero that constraint (35c) allows, Z⁻¹."""
+        """The D̃ nearest zero that constraint (35c) allows: the angle block of A⁻¹."""
         return np.linalg.inv(without_gain(self.a))
 
     @cached_property
@@ -91,9 +101,9 @@ class State:
 
     @property
     def relaxed_objective(self) -> float:
-        """The objective (35a) of P1.1, in rad²."""
+        """The objective (35a) of P1.1, σ²/2T · tr(U) · tr(D̃D̃), in rad². It is at least `mcrb`."""
         product = trace(self.u) * (self.d_tilde**2).sum()
-        return float(product * self.system.noise_per_snapshot / (2 * self.unit))
+        return float(product * self.system.noise_per_snapshot / (2 * self.echo_energy))
 
 
 def require_feasible(system: System, design: Design) -> None:
@@ -102,7 +112,7 @@ def require_feasible(system: System, design: Design) -> None:
         raise StepError(violations[0])
 
 
-def refitted(state: State, design: Design) -> State:
+def refitted(iterate: Iterate, design: Design) -> Iterate:
     """The design at its own pseudo-true parameter, if it is feasible and that has not jumped.
 
     The repair's conditions keep η₀ stationary, not best: a step can let a far peak win, where the
@@ -111,38 +121,38 @@ def refitted(state: State, design: Design) -> State:
     Raises:
         StepError: if the design breaks a constraint of P1, or another peak wins.
     """
-    require_feasible(state.system, design)
-    moved = State.fitted(state.system, state.search, design)
-    jump = np.linalg.norm(moved.angles - state.angles)
+    require_feasible(iterate.system, design)
+    moved = Iterate.fitted(iterate.system, iterate.search, design)
+    jump = np.linalg.norm(moved.angles - iterate.angles)
     if jump > MAX_DRIFT:
         raise StepError(f"another peak would win, {np.degrees(jump):.1f} degrees away")
     return moved
 
 
-def require_c(program: Program, state: State, corner: Array, cross: Array, gain: Array) -> None:
+def require_c(program: Program, iterate: Iterate, corner: Array, cross: Array, gain: Array) -> None:
     """Add constraint (35b): [[C̃ − B_φφ, A_φα + B_φα], [·ᵀ, B_αα]] ⪰ 0.
 
     Args:
         program: gains the constraint.
-        state: sets its scale.
+        iterate: sets its scale.
         corner, cross, gain: the three blocks in that order, as expressions, each (term, 2, 2).
     """
     matrix = np.block([[corner, cross], [cross.mT, gain]])
-    program.require_psd(matrix, linalg.block_diag(_whitener(state.u), np.eye(2)))
+    program.require_psd(matrix, linalg.block_diag(_whitener(iterate.u), np.eye(2)))
 
 
-def require_d(program: Program, state: State, d_tilde: Array, a: Array) -> None:
+def require_d(program: Program, iterate: Iterate, d_tilde: Array, a: Array) -> None:
     """Add constraint (35c): −[[D̃, (I 0)], [(I 0)ᵀ, A]] ⪰ 0, which implies D̃ ≺ 0.
 
     Args:
         program: gains the constraint.
-        state: sets its scale.
+        iterate: sets its scale.
         d_tilde: D̃ as an expression, (term, 2, 2).
         a: A as an expression, (term, 4, 4).
     """
     border = program.constant(np.eye(2, 4))
     matrix = -np.block([[d_tilde, border], [border.mT, a]])
-    program.require_psd(matrix, linalg.block_diag(_whitener(state.d_tilde), _whitener(state.a)))
+    program.require_psd(matrix, linalg.block_diag(_whitener(iterate.d_tilde), _whitener(iterate.a)))
 
 
 def _whitener(matrix: Array) -> Array:
