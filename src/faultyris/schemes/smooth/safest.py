@@ -105,7 +105,8 @@ def outage_too_low(system: System, best: Start) -> InfeasibleError:
     return InfeasibleError(
         f"the channel errors limit this scenario: {system.users} users are to keep "
         f"{to_db(system.sinr_threshold):.4g} dB with an outage of {100 * system.outage:.3g}%, and "
-        f"the best design found, with no regard for sensing, has {100 * outage:.3g}%. "
+        f"the best design found for {system.working.sum()} working elements, with no regard for "
+        f"sensing, has {100 * outage:.3g}%. "
         f"{could}{advice}"
     )
 

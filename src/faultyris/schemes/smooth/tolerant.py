@@ -53,7 +53,7 @@ def tolerate_errors(
     if not system.users:
         on_states = len(system.states)
         return onto_states(system, objective, exact, stage_iterations) if on_states else exact
-    floor = ECHO_SHARE * float(TargetEcho(system)(exact.surface, exact.factor)[0])
+    floor = _echo_floor(system, exact)
     cost, shortfall = Penalised(system, objective, floor, _FIRST_WEIGHT), Shortfall(system)
     best, on_states = exact, False
     with suppress(SolverError):
@@ -72,9 +72,22 @@ def tolerant_signal(system: System, objective: Objective, exact: Iterate) -> Ite
     if not system.users:
         return exact
     held = np.zeros(system.elements, dtype=bool)
-    floor = ECHO_SHARE * float(TargetEcho(system)(exact.surface, exact.factor)[0])
+    floor = _echo_floor(system, exact)
     safe = safest(system, least_power_start(system, exact.surface, exact.factor), held)
     return _with_history(objective, exact, _users_first(system, objective, floor, [safe], held))
+
+
+def refined(system: System, objective: Objective, exact: Iterate, tolerant: Iterate) -> Iterate:
+    """Go on with another objective from what `tolerate_errors` made of `exact`. States are held."""
+    if not system.users:
+        return tolerant
+    free = system.working & (not len(system.states))
+    best = _users_first(system, objective, _echo_floor(system, exact), [tolerant], free)
+    return _with_history(objective, tolerant, best)
+
+
+def _echo_floor(system: System, exact: Start) -> float:
+    return ECHO_SHARE * float(TargetEcho(system)(exact.surface, exact.factor)[0])
 
 
 def _with_history(objective: Objective, exact: Iterate, best: Iterate) -> Iterate:
