@@ -11,8 +11,10 @@ each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path
 
 
 @each_notebook
-def test_a_notebook_is_stored_without_outputs(path):
-    assert not any(cell.get("outputs") for cell in json.loads(path.read_bytes())["cells"])
+def test_a_notebook_is_stored_with_its_pictures(path):
+    cells = json.loads(path.read_bytes())["cells"]
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 2
 
 
 @pytest.mark.notebook

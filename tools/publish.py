@@ -1,10 +1,12 @@
 """Publish the `paper` preset: its summaries, the gallery, and each table and number of the docs.
 
 With RUN, the preset is first run, or finished, in that folder, and its summaries replace those in
-docs/data. Without it, everything is made again from docs/data.
+docs/data. So is the preset `rayleigh`, for its verdicts. Without RUN,
+everything is made again from docs/data.
 """
 
 import argparse
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -22,8 +24,10 @@ def main():
     options = parser.parse_args()
 
     if options.run:
-        data.run_preset(options.run)
+        data.run_preset(options.run, "paper", "report")
+        data.run_preset(options.run / "rayleigh", "rayleigh", "claims")
         data.take_summaries(options.run)
+        shutil.copyfile(options.run / "rayleigh" / "figures" / "claims.csv", data.RAYLEIGH_CLAIMS)
     published = data.Published()
     for name in published.missing:
         print(f"docs/data has no {name}.nc, so what needs it is left out; publish a run to add it")

@@ -2,7 +2,7 @@ import pytest
 
 from faultyris.errors import InputError
 from faultyris.study.loading import load_study
-from tools.publishing import dag, data, pages, tables
+from tools.publishing import dag, data, pages
 
 
 @pytest.fixture(scope="module")
@@ -46,11 +46,6 @@ def test_a_run_replaces_all_of_the_published_data_or_none(tmp_path):
     (made / f"{last}.nc").touch()
     data.take_summaries(tmp_path, folder)
     assert {path.stem for path in folder.iterdir()} == {*most, last}
-
-
-def test_a_missed_target_is_marked():
-    assert tables.against(1.75, 1.9) == "1.75 (≤ 1.9)"
-    assert tables.against(1.21, 1.2, "°") == "1.21° (**misses** 1.2°)"
 
 
 def test_the_picture_of_the_rules_does_not_depend_on_their_numbering():

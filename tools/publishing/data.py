@@ -1,5 +1,6 @@
-"""docs/data: the summaries of one run of the `paper` preset."""
+"""docs/data: the summaries of one run of the `paper` preset; and the verdicts of `rayleigh`."""
 
+import csv
 import shutil
 import subprocess
 import sys
@@ -9,9 +10,11 @@ from faultyris.claims.selection import open_summaries
 from faultyris.claims.verdicts import judge
 from faultyris.errors import InputError
 from faultyris.figures.catalogue import Catalogue
-from faultyris.study.bundle import PRESETS, PUBLISHED
+from faultyris.study.bundle import PRESETS, PUBLISHED, ROOT
 from faultyris.study.causes import report_requests
 from faultyris.study.loading import load_study
+
+RAYLEIGH_CLAIMS = ROOT / "docs" / "rayleigh_claims.csv"
 
 
 def summary_names(study):
@@ -33,11 +36,17 @@ class Published:
     def findings(self):
         return judge(self.summaries)
 
+    @cached_property
+    def rayleigh(self):
+        """The rows of that preset's figures/claims.csv, by the id of the claim."""
+        with RAYLEIGH_CLAIMS.open(encoding="utf-8", newline="") as lines:
+            return {row["id"]: row for row in csv.DictReader(lines)}
 
-def run_preset(run):
+
+def run_preset(run, preset, target):
     """Finished trials are kept. The config is named, so that none in the folder is read."""
-    command = [sys.executable, "-m", "faultyris", "figures", "report", "--preset", "paper"]
-    command += ["--config", str(PRESETS["paper"]), "--directory", str(run)]
+    command = [sys.executable, "-m", "faultyris", "figures", target, "--preset", preset]
+    command += ["--config", str(PRESETS[preset]), "--directory", str(run)]
     if subprocess.run(command).returncode:
         raise InputError("the run did not finish, so nothing was published; run this again")
 

@@ -14,7 +14,8 @@ from faultyris.claims.scores import (
 )
 from faultyris.claims.selection import median, select
 from faultyris.study.causes import BASELINE, PAPERS_START
-from faultyris.study.summary import held_at_last, scenario_of
+from faultyris.study.loading import load_study
+from faultyris.study.summary import counts, held_at_last, scenario_of
 
 _STARTS = {"proposed": BASELINE, "paper-start": PAPERS_START}
 _OF_A_SCORE = {
@@ -45,6 +46,11 @@ def final_over_perfect(summaries, history, scheme):
     return median(final(summaries, history, scheme) / checked(summaries, "mcrb", scheme="perfect"))
 
 
+def _unknown_scatterer(summaries):
+    bound = checked(summaries, "fault_aware_crb_unknown_scatterer", scheme="fault-aware")
+    return median(bound / checked(summaries, "mcrb", scheme="perfect"))
+
+
 def quotable(published):
     """Each name, with a function that gives its text, and may raise NotInRunError."""
     return _of_claims(published) | _of_schemes(published) | _of_run(published)
@@ -56,8 +62,8 @@ def _of_claims(published):
         texts[f"count.{verdict.lower().replace(' ', '-')}"] = count
     for each in published.findings:
         texts[f"claim.{each.claim.id}"] = figure(each.ours.value, each.claim.unit)
-        texts[f"interval.{each.claim.id}"] = tables.spread(each)
-        texts[f"verdict.{each.claim.id}"] = each.verdict
+        other = published.rayleigh[each.claim.id]["ours"]
+        texts[f"rayleigh.{each.claim.id}"] = figure(float(other), each.claim.unit)
     return {name: partial(str, text) for name, text in texts.items()}
 
 
@@ -82,6 +88,7 @@ def _of_schemes(published):
     return numbers | {
         "mcrb.paper-start": shown(over_perfect, "causes", "mcrb", **where),
         "mcrb.as-printed": shown(final_over_perfect, "mcrb_history", "as-printed"),
+        "crb.unknown-scatterer": shown(_unknown_scatterer),
         "prior_error": lambda: root_degrees(score(summaries, "perfect").prior_error),
     }
 
@@ -95,7 +102,14 @@ def _of_run(published):
     def length(source):
         return lambda: snapshots(scenario_of(summaries[source]).sensing.snapshots)
 
+    def counted(*kinds):
+        each = [counts(summaries[name])[kind] for name in published.study.sweeps for kind in kinds]
+        return f"{sum(int(part.sum()) for part in each):,}"
+
     return {
+        "count.trials": partial(counted, "trials"),
+        "count.without-design": partial(counted, "failed", "infeasible"),
+        "trials.rayleigh": lambda: str(load_study(preset="rayleigh").trials),
         "trials.sweeps": trials("mcrb_vs_faults"),
         "trials.claims": trials("causes"),
         "trials.extensions": trials("model_checks"),

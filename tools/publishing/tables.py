@@ -1,44 +1,41 @@
 """The tables that a page can show, by name. The report's own come from faultyris.claims.tables."""
 
-import math
+import inspect
 from dataclasses import fields
 
 import numpy as np
 
+import faultyris
 from faultyris import Design, Evaluation, System
 from faultyris.claims import tables
+from faultyris.claims.causes import try_causes
 from faultyris.claims.formatting import MISSING, figure, root_degrees
 from faultyris.claims.measures import FAULTS
-from faultyris.claims.scores import beam_error, checked, gain_fall, over_perfect
+from faultyris.claims.scores import beam_error, checked, gain_fall, over_perfect, ranked
 from faultyris.claims.selection import labels, median, select
-from faultyris.claims.tables import or_nan
-from faultyris.claims.topics import topics
-from faultyris.claims.verdicts import RULE
+from faultyris.claims.verdicts import (
+    LEAST_SHARE_OF_DRAWS,
+    NOT_COMPARABLE,
+    ONE_DRAW,
+    REPRODUCED,
+    RULE,
+    VERDICTS,
+    share_of_single_draws,
+)
 from faultyris.store.variables import VARIABLES
 
 from .numbers import final, final_over_perfect, rough
-
-#: By F, the most that we allow `proposed`: MCRB over UB, beam error in degrees, and fall of gain.
-TARGETS = {
-    20: (1.0, 1, 1.3),
-    40: (1.9, 1, 1.8),
-    60: (4.7, 1, 2.8),
-    80: (14, 1.2, 5),
-    100: (None, 1.5, 10),
-}
-#: Where no MCRB over UB is set, the most of `naive`'s.
-SHARE_OF_NAIVE = 0.8
 
 
 def by_scheme(data, cells):
     return [{"Scheme": label} | cells(scheme) for scheme, label in labels(data, "scheme").items()]
 
 
-def regional_errors(data, heading="{}"):
+def regional_errors(data):
     def cells(scheme):
         bound = data["regional_lb"].sel(scheme=scheme)
         return {
-            heading.format(label): root_degrees(median(bound.sel(point=point)))
+            label: root_degrees(median(bound.sel(point=point)))
             for point, label in labels(data, "point").items()
         }
 
@@ -63,21 +60,6 @@ def repair(summaries):
     return by_scheme(data, cells)
 
 
-def wins(summaries):
-    bound, prior, threshold = (
-        checked(summaries, name) for name in ("regional_lb", "prior_error", "threshold_snapshots")
-    )
-    rivals = bound.sel(scheme=["naive", "proposed"]).min("scheme")
-    return by_scheme(
-        bound,
-        lambda s: {
-            "Beats both naive and proposed": str(int((bound < rivals).sel(scheme=s).sum())),
-            "Beats answering the design angle": str(int((bound < prior).sel(scheme=s).sum())),
-            "Threshold T, median": rough(median(threshold.sel(scheme=s))),
-        },
-    )
-
-
 def unknown_faults(summaries):
     data = summaries["unknown_faults"]
 
@@ -91,66 +73,89 @@ def unknown_faults(summaries):
     return by_scheme(data, lambda s: cells(s, "without", "") | cells(s, "with", " with pilots"))
 
 
-def scatterer(summaries):
-    def over_ub(variable):
-        perfect = checked(summaries, "mcrb", scheme="perfect")
-        return figure(median(checked(summaries, variable, scheme="fault-aware") / perfect))
-
+def ranking(summaries):
+    thresholds = {each.label: rough(each.threshold) for each in ranked(summaries)}
     return [
-        {
-            "CRB / UB, scatterer known": over_ub("fault_aware_crb"),
-            "CRB / UB, scatterer estimated": over_ub("fault_aware_crb_unknown_scatterer"),
-        }
+        without(row, "Regional LB / UB") | {"Threshold T": thresholds[row["Scheme"]]}
+        for row in tables.ranking(summaries)
     ]
 
 
-def against(value, most, unit=""):
-    """A measurement, and whether it meets its target."""
-    if most is None or math.isnan(value):
-        return figure(value, unit)
-    return f"{figure(value, unit)} ({'≤' if value <= most else '**misses**'} {most:g}{unit})"
+def few_bits(summaries):
+    def error(surface):
+        where = {"point": f"{surface}, F = 40", "scheme": "regional"}
+        return root_degrees(median(select(summaries, "few_bits", "regional_lb", **where)))
+
+    return [
+        {"": made.capitalize(), "Continuous": error("continuous")}
+        | {f"{bits}-bit": error(f"{bits}-bit {made}") for bits in (3, 2, 1)}
+        for made in ("designed", "rounded")
+    ]
 
 
-def targets(summaries):
-    def over(source, count, other):
-        mcrb = select(summaries, source, "mcrb", point=count)
-        return median(mcrb.sel(scheme="proposed") / mcrb.sel(scheme=other))
-
+def proposed(summaries):
     def row(count):
-        ratio, error, fall = TARGETS.get(count, (None, None, None))
-        of_naive = SHARE_OF_NAIVE if count in TARGETS and ratio is None else None
+        mcrb = select(summaries, FAULTS, "mcrb", point=count)
         where = {"point": count, "scheme": "proposed"}
-        served = select(summaries, FAULTS, "served_share", **where).fillna(0).mean()
         return {
             "F": str(count),
-            "MCRB / UB": against(over_perfect(summaries, FAULTS, "mcrb", **where), ratio),
-            "MCRB / naive's": against(over(FAULTS, count, "naive"), of_naive),
-            "MCRB / direct's": figure(or_nan(over, "regional_lb", count, "direct")),
-            "Beam error": against(or_nan(beam_error, summaries, "faults_peaks", count), error, "°"),
-            "Fall of gain": against(or_nan(gain_fall, summaries, "faults_peaks", count), fall),
-            "Users served": figure(100 * float(served), "%"),
+            "MCRB / UB": figure(over_perfect(summaries, FAULTS, "mcrb", **where)),
+            "MCRB / naive's": figure(
+                median(mcrb.sel(scheme="proposed") / mcrb.sel(scheme="naive"))
+            ),
+            "Beam error": figure(beam_error(summaries, "faults_peaks", count), "°"),
+            "Fall": figure(gain_fall(summaries, "faults_peaks", count)),
         }
 
     return [row(count) for count in np.setdiff1d(summaries[FAULTS]["point"], [0]).tolist()]
 
 
-def notes(findings):
-    """Each likely cause once, with the number by which the table of claims cites it."""
-    distinct = dict.fromkeys(each.note for each in findings if each.note)
-    return {note: str(number) for number, note in enumerate(distinct, start=1)}
+def causes_tried(summaries):
+    rows = tables.causes_tried(summaries)
+    return [{"": str(number)} | row for number, row in enumerate(rows, start=1)]
 
 
-def claims(findings):
-    numbers = notes(findings)
+def claims(published):
+    """With each cause by its number in `causes_tried`, and the verdicts of `rayleigh`."""
+    outcomes = try_causes(published.summaries)
+
+    def cause(finding):
+        if finding.verdict in (REPRODUCED, NOT_COMPARABLE):
+            return ""
+        cited = [str(n) for n, each in enumerate(outcomes, 1) if each.evidence in finding.note]
+        if ONE_DRAW in finding.claim.causes:
+            share = share_of_single_draws(finding.claim, published.summaries)
+            cited += [f"{share:.0%} of draws"] if share >= LEAST_SHARE_OF_DRAWS else []
+        return ", ".join(cited) or MISSING
+
+    def rayleigh(finding):
+        other = published.rayleigh[finding.claim.id]
+        value = figure(float(other["ours"]), finding.claim.unit)
+        return "" if other["verdict"] == finding.verdict else f"{value}, {other['verdict']}"
+
     return [
-        without(row, "Likely cause") | {"Note": numbers.get(row["Likely cause"], "")}
-        for row in tables.claims(findings)
+        without(row, "With medians") | {"Cause": cause(each), "Rayleigh": rayleigh(each)}
+        for each, row in zip(published.findings, tables.claims(published.findings), strict=True)
     ]
 
 
-def stops(sweeps):
-    rows = [without(row, "Scheme") for row in tables.stops(sweeps) if row["Scheme"] == "Proposed"]
-    return rows or [{"Data": MISSING}]
+def tallies(published):
+    others = [row["verdict"] for row in published.rayleigh.values()]
+    return [
+        {"Preset": "`paper`"} | tables.tally(published.findings)[0],
+        {"Preset": "`rayleigh`"}
+        | {name.capitalize(): str(others.count(name)) for name in VERDICTS},
+    ]
+
+
+def api():
+    return [
+        {
+            "Name": f"`{name}`",
+            "What it is": inspect.getdoc(getattr(faultyris, name)).splitlines()[0],
+        }
+        for name in faultyris.__all__
+    ]
 
 
 def variables():
@@ -173,29 +178,19 @@ def without(row, column):
 
 def showable(published):
     """Each name, with a function that gives its rows."""
-    summaries, findings = published.summaries, published.findings
-    sweeps = {name: summaries[name] for name in published.study.sweeps}
+    summaries = published.summaries
     return {
-        "tally": lambda: tables.tally(findings),
-        "topics": lambda: [
-            {"Topic": each.name, "Claims that hold": f"{each.holding} of {each.judged}"}
-            for each in topics(findings)
-        ],
+        "api": api,
+        "tallies": lambda: tallies(published),
         "rule": lambda: RULE,
-        "claims": lambda: claims(findings),
-        "notes": lambda: [{"Note": n, "Likely cause": text} for text, n in notes(findings).items()],
-        "targets": lambda: targets(summaries),
-        "causes": lambda: tables.causes(summaries),
-        "counts": lambda: [without(row, "First cause") for row in tables.trial_counts(sweeps)],
-        "stops": lambda: stops(sweeps),
-        "ranking": lambda: tables.ranking(summaries),
-        "run_time": lambda: tables.run_time(summaries),
+        "claims": lambda: claims(published),
+        "causes_tried": lambda: causes_tried(summaries),
+        "proposed": lambda: proposed(summaries),
+        "ranking": lambda: ranking(summaries),
         "repair": lambda: repair(summaries),
-        "wins": lambda: wins(summaries),
-        "by_faults": lambda: regional_errors(summaries["regional_lb"], "F = {}"),
         "checks": lambda: regional_errors(summaries["model_checks"]),
+        "few_bits": lambda: few_bits(summaries),
         "unknown_faults": lambda: unknown_faults(summaries),
-        "scatterer": lambda: scatterer(summaries),
         "variables": variables,
     }
 
