@@ -1,4 +1,4 @@
-"""One trial of each experiment that goes past the paper."""
+"""The records of one trial that only some figures need."""
 
 from dataclasses import replace
 
@@ -9,6 +9,7 @@ from faultyris.bounds.crb import angle_crb
 from faultyris.bounds.estimator import estimate_angles
 from faultyris.bounds.evaluation import Receiver
 from faultyris.errors import InfeasibleError
+from faultyris.model.beampattern import RASTER
 from faultyris.model.communication import check_feasibility
 from faultyris.model.draw import random_directions
 from faultyris.model.faults import fault_coefficients
@@ -16,11 +17,12 @@ from faultyris.model.streams import unit_phasors
 from faultyris.model.system import System
 from faultyris.schemes.adapt import knowing_faults, solve_beamformers_again
 from faultyris.store.netcdf import Record
-from faultyris.study.stages import Stage
+from faultyris.study.stages import BEAMPATTERN, EVALUATION, Stage
 from faultyris.study.trial import Trial
 
 TRACKING_OFFSETS = np.linspace(-1.5, 1.5, 13)  # in units of the target's uncertainty
 LEAST_TRACKING_SPAN = np.radians(1.0)
+NEAR_TARGET_DEG = 30
 
 
 def tracking(trial: Trial) -> Record:
@@ -97,6 +99,27 @@ def _redrawn(system: System, draw: int) -> System:
     )
 
 
+def peaks_and_first_beam(trial: Trial) -> Record:
+    """The beampattern's record. Only the first trial keeps its raster, which is large."""
+    record = BEAMPATTERN.record(trial)
+    if trial.number:
+        record["beam_gain"] = np.full_like(record["beam_gain"], np.nan)
+    return record
+
+
+def scores_and_near_beam(trial: Trial) -> Record:
+    """The evaluation, and the beampattern's record with its raster only near the target."""
+    record = BEAMPATTERN.record(trial)
+    offsets = np.abs(np.degrees(RASTER) - record["target_angles"][:, None])
+    is_near = np.outer(*(offsets <= NEAR_TARGET_DEG + 2))  # a margin to interpolate with
+    record["beam_gain"] = np.where(is_near, record["beam_gain"], np.nan)
+    return record | EVALUATION.record(trial)
+
+
+def _beam_seconds() -> float:
+    return 0.1
+
+
 def _tracking_seconds() -> float:
     return 0.05
 
@@ -109,6 +132,8 @@ def _fresh_faults_seconds(draws: int) -> float:
     return 0.3 * draws
 
 
+FIRST_BEAM = Stage("first_beam", peaks_and_first_beam, _beam_seconds)
+NEAR_BEAM = Stage("near_beam", scores_and_near_beam, _beam_seconds)
 TRACKING = Stage("tracking", tracking, _tracking_seconds)
 ESTIMATOR = Stage("estimator", estimator, _estimator_seconds)
 FRESH_FAULTS = Stage("fresh_faults", fresh_faults, _fresh_faults_seconds)

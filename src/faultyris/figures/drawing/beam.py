@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from faultyris.figures.drawing.chart import Key
 from faultyris.figures.drawing.files import save_picture
 from faultyris.figures.drawing.notebook import styled_axes
 from faultyris.figures.drawing.sheet import handles
-from faultyris.figures.drawing.theme import Pen, Theme
+from faultyris.figures.drawing.theme import GREY, Pen, Theme
 from faultyris.model.beampattern import Beampattern
 from faultyris.units import to_db
 
@@ -22,16 +22,19 @@ if TYPE_CHECKING:
     from matplotlib.image import AxesImage
 
 RANGE_DB = 30
-ELEVATION_AXIS, AZIMUTH_AXIS = "Elevation (degrees)", "Azimuth (degrees)"
-_TARGET = Pen("#0173b2", "o", None, size=9, hollow=True)
-_PEAK = Pen("#00c896", "+", None, size=5)
-BEAM_KEYS: list[Key] = [("Target", _TARGET), ("Peak", _PEAK)]
+ZOOM_DEG = 12  #: how far the zoom reaches from the target, which takes in a main lobe
+ANGLE_AXES = {"elevation": "Elevation (degrees)", "azimuth": "Azimuth (degrees)"}
+_TARGET = Pen("#0173b2", "o", None, size=7, hollow=True)
+_PEAK = Pen("#00a878", "+", None, size=4)
+_WINDOW = Pen(GREY, "s", None, size=7, hollow=True)
+_INSET = 0.42  # of the map's side
+BEAM_KEYS: list[Key] = [(f"Zoom, ±{ZOOM_DEG}°", _WINDOW), ("Target", _TARGET), ("Peak", _PEAK)]
 
 
 def plot_beam(
     pattern: Beampattern, target_angles: Array, ax: Axes | None = None, title: str = ""
 ) -> Axes:
-    """Draw the power that leaves the surface, in dB below its peak, with target and peak marked.
+    """Draw the power that leaves the surface, in dB below its peak, with a zoom on the target.
 
     Args:
         pattern: of one design.
@@ -62,11 +65,12 @@ def _paint_alone(axes: Axes, pattern: Beampattern, target_angles: Array, title: 
     peak, target = np.degrees([pattern.peak_angles, target_angles])
     image = paint_beam(axes, pattern.beam_gain / pattern.peak_gain, peak, target)
     axes.set_title(f"{title}\nPeak of {pattern.peak_gain:.2g} W, {offset(peak, target)}".strip())
-    axes.set(xlabel=AZIMUTH_AXIS, ylabel=ELEVATION_AXIS)
+    axes.set(xlabel=ANGLE_AXES["azimuth"], ylabel=ANGLE_AXES["elevation"])
     bar = axes.inset_axes((1.04, 0, 0.045, 1))
     axes.figure.colorbar(image, bar, label="Gain over the peak (dB)", ticks=bar_ticks(RANGE_DB))
     names = [name for name, _ in BEAM_KEYS]
-    axes.legend(handles(BEAM_KEYS), names, frameon=True, edgecolor="none", handlelength=1.2)
+    look = {"frameon": True, "edgecolor": "none", "handlelength": 1, "columnspacing": 0.7}
+    axes.legend(handles(BEAM_KEYS), names, loc="lower center", ncols=len(names), **look)
 
 
 def bar_ticks(range_db: int) -> list[int]:
@@ -84,10 +88,40 @@ def frame(axes: Axes) -> None:
     axes.grid(False)
 
 
+def in_db(gain: Array, range_db: float = RANGE_DB) -> Array:
+    """With all that is lower than `range_db` below 0 dB raised to that level."""
+    return to_db(np.maximum(gain, 10.0 ** (-range_db / 10)))
+
+
+def paint_raster(
+    axes: Axes, gain: Array, range_db: int = RANGE_DB, *, smooth: bool = False
+) -> AxesImage:
+    """Paint `gain` (elevation, azimuth), from -90° to 90°, in dB, with bright for strong."""
+    import matplotlib
+
+    colors = matplotlib.colormaps["magma"].resampled(range_db)  # steps of 1 dB keep the files small
+    place: dict[str, Any] = {"origin": "lower", "extent": (-90.5, 90.5, -90.5, 90.5)}
+    place |= {"interpolation": "bilinear" if smooth else "none", "interpolation_stage": "data"}
+    return axes.imshow(in_db(gain, range_db), colors, vmin=-range_db, vmax=0, **place)
+
+
+def paint_zoom(
+    axes: Axes, gain: Array, target_deg: Array, reach_deg: float, range_db: int = RANGE_DB
+) -> AxesImage:
+    """Paint the raster within `reach_deg` of the target, which gets an open ring."""
+    image = paint_raster(axes, gain, range_db, smooth=True)
+    for color, width in ("white", 1.4), (_TARGET.color, 0.8):  # it shows on dark and on pale
+        ring = replace(_TARGET, color=color).keywords()
+        axes.plot(*target_deg[::-1], **ring, markeredgewidth=width, fillstyle="none")
+    up, across = target_deg[:, None] + [-reach_deg, reach_deg]
+    axes.set(xlim=across, ylim=up, xticks=[], yticks=[])
+    return image
+
+
 def paint_beam(
     axes: Axes, gain: Array, peak_deg: Array, target_deg: Array, range_db: int = RANGE_DB
 ) -> AxesImage:
-    """Paint a raster with its two marks.
+    """Paint a raster, with a frame about the target and, in a corner, a zoom on that frame.
 
     Args:
         axes: of any shape; they are made square.
@@ -96,16 +130,15 @@ def paint_beam(
         target_deg: the same.
         range_db: how far below 0 dB the colours reach.
     """
-    import matplotlib
-
-    # Darker is stronger, also in grey. Steps of 1 dB keep the files small.
-    colors = matplotlib.colormaps["magma_r"].resampled(range_db)
-    levels = to_db(np.maximum(gain, 10.0 ** (-range_db / 10)))
-    place = {"origin": "lower", "extent": (-90.5, 90.5, -90.5, 90.5), "interpolation": "none"}
-    image = axes.imshow(levels, colors, vmin=-range_db, vmax=0, **place)  # type: ignore[arg-type]
-    for color, width in ("white", 1.8), (_TARGET.color, 0.9):  # it shows on dark and on pale
-        ring = replace(_TARGET, color=color).keywords()
-        axes.plot(*target_deg[::-1], **ring, markeredgewidth=width, fillstyle="none")
-    axes.plot(*peak_deg[::-1], **_PEAK.keywords(), markeredgewidth=0.9)
+    image = paint_raster(axes, gain, range_db)
+    corners = target_deg + ZOOM_DEG * np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]])
+    axes.fill(*corners.T[::-1], fill=False, edgecolor="white", linewidth=0.6)
     frame(axes)
+
+    left = 0.02 if target_deg[1] > 0 else 0.98 - _INSET  # across from the target
+    zoom = axes.inset_axes((left, 0.98 - _INSET, _INSET, _INSET))
+    paint_zoom(zoom, gain, target_deg, ZOOM_DEG, range_db)
+    zoom.spines[:].set_color("white")
+    is_near = np.abs(peak_deg - target_deg).max() < ZOOM_DEG
+    (zoom if is_near else axes).plot(*peak_deg[::-1], **_PEAK.keywords(), markeredgewidth=0.8)
     return image

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from faultyris.arrays import Array
 from faultyris.figures.drawing.chart import Chart, Curve, Panel
 from faultyris.figures.drawing.grid import cells_of
-from faultyris.figures.drawing.scales import Scale, stretch, unstretch
+from faultyris.figures.drawing.scales import Scale, stretch, unstretch, x_scale, y_scale
 from faultyris.figures.drawing.sheet import Sheet, place_labels
 from faultyris.figures.drawing.theme import Theme, tinted
 
@@ -66,6 +67,14 @@ def paint_panel(axes: Axes, panel: Panel, x: Scale, y: Scale, theme: Theme) -> N
         )
     if panel.note:
         axes.text(0.5, 0.04, panel.note, transform=axes.transAxes, fontsize=small, ha="center")
+
+
+def paint_alone(axes: Axes, panel: Panel, theme: Theme, also: Iterable[float] = ()) -> None:
+    """A panel that is no part of a chart, with its ticks. Its y axis also reaches `also`."""
+    x, y = x_scale(panel.x, [panel]), y_scale(panel, [panel], also)
+    paint_panel(axes, panel, x, y, theme)
+    fix_ticks(axes.xaxis, x)
+    fix_ticks(axes.yaxis, y)
 
 
 def fix_ticks(axis: Axis, scale: Scale) -> None:

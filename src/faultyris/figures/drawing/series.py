@@ -98,6 +98,18 @@ class Tally:
         }
 
 
+def trial_rows(data: Dataset, columns: dict[str, DataArray]) -> list[Row]:
+    """One for each scheme and trial of a summary at one point, with these further columns."""
+    columns = {"status": data["status"], "violations": data["violations"], **columns}
+    cells = {name: values.transpose("scheme", "trial").values for name, values in columns.items()}
+    return [
+        {"scheme": scheme, "label": label, "trial": trial}
+        | {name: values[line, index] for name, values in cells.items()}
+        for line, (scheme, label) in enumerate(labels(data).items())
+        for index, trial in enumerate(data["trial"].values.tolist())
+    ]
+
+
 def rooted(rows: list[Row]) -> list[Row]:
     """Further rows, with the roots of these: in degrees for a variance in rad², else of a ratio."""
 

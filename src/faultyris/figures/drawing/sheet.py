@@ -6,7 +6,7 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from faultyris.figures.drawing.chart import Key
 from faultyris.figures.drawing.theme import SMALL, Theme
@@ -77,26 +77,43 @@ def handles(keys: Sequence[Key]) -> list[Line2D]:
     return [Line2D([], [], **pen.keywords()) for _, pen in keys]
 
 
+def legend_height(keys: Sequence[Key], theme: Theme) -> float:
+    """In inches, with its margins."""
+    labels, columns = fitted_legend(keys, theme)
+    lines = -(-len(labels) // columns) + sum(label.count("\n") for label in labels)
+    return (0.7 + 1.32 * SMALL * lines) * theme.em
+
+
 class Sheet:
     """A figure of the theme's width, with a legend above `height` inches of room for axes."""
 
     def __init__(self, theme: Theme, height: float, keys: Sequence[Key]) -> None:
         from matplotlib.figure import Figure
 
-        labels, columns = fitted_legend(keys, theme)
-        lines = -(-len(labels) // columns) + sum(label.count("\n") for label in labels)
-        self._top = (0.7 + 1.32 * SMALL * lines) * theme.em
+        self.theme, self._top = theme, legend_height(keys, theme)
         self._size = (theme.width, height + self._top)
         self.figure: Figure = Figure(figsize=self._size)
         if keys:
-            pads = {"borderaxespad": 0.5, "borderpad": 0}
-            self.figure.legend(handles(keys), labels, loc="upper center", ncols=columns, **pads)
+            self.legend(keys, -self._top)
+
+    def legend(self, keys: Sequence[Key], top: float) -> None:
+        """A further one across the figure, from these inches below the first."""
+        labels, columns = fitted_legend(keys, self.theme)
+        place = {"loc": "upper center", "bbox_to_anchor": self._share(self.theme.width / 2, top)}
+        pads = {"borderaxespad": 0.5, "borderpad": 0}
+        self.figure.legend(handles(keys), labels, ncols=columns, **place, **pads)
+
+    def text(self, left: float, top: float, text: str, **look: Any) -> None:
+        """Centred on these inches from the left edge and from below the legend."""
+        self.figure.text(*self._share(left, top), text, ha="center", va="center", **look)
+
+    def _share(self, left: float, top: float) -> tuple[float, float]:
+        return left / self._size[0], 1 - (self._top + top) / self._size[1]
 
     def axes(self, left: float, top: float, width: float, height: float) -> Axes:
         """At these inches from the left edge and from below the legend."""
         across, up = self._size
-        bottom = up - self._top - top - height
-        return self.figure.add_axes((left / across, bottom / up, width / across, height / up))
+        return self.figure.add_axes((*self._share(left, top + height), width / across, height / up))
 
 
 def place_labels(axes: Axes, below: float, beside: float) -> None:

@@ -32,6 +32,7 @@ SERIES = (
     Look(ORANGE, "p", (3, 1, 1, 1, 1, 1)),
 )
 _SPARE_COLORS = ("#591e71", "#006374", "#a23582", "#592f0d", "#b8850a", "#3c3c3c")
+COLORS = (*(look.color for look in SERIES), *_SPARE_COLORS)
 _SPARE_MARKERS = "pdhoX"  # a star is the paper's
 _COLUMN_GAP_IN = 0.16
 SMALL = 7 / 8  #: the type of ticks and legends, over that of the axes' labels
