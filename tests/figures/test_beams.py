@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from faultyris.study.loading import load_study
 from tests.figures.summaries import drawn, rendered, study_with
 
 STUDY = study_with()  # three beampatterns
@@ -14,15 +15,55 @@ def test_beampatterns_share_one_scale_and_mark_target_and_peak(tmp_path):
     panels = [axes for axes in picture.figure.axes if axes.images]
     assert len({axes.images[0].get_clim() for axes in panels}) == 1
     assert [axes.images[0].get_array().max() for axes in panels] == pytest.approx([0, -10, -20])
-    assert {tuple(line.get_xydata()[0]) for line in panels[0].lines} == {(37, -9), (20, 10)}
+    [zoom], [peak] = panels[0].child_axes, panels[0].lines  # this peak lies outside the zoom
+    assert peak.get_xydata().tolist() == [[20, 10]]
+    assert (np.mean(zoom.get_xlim()), np.mean(zoom.get_ylim())) == (37, -9)
+    assert {(*line.get_xydata()[0], line.get_fillstyle()) for line in zoom.lines} == {
+        (37, -9, "none")
+    }
+    weak, strong = panels[0].images[0].to_rgba(np.array([-30, 0]))
+    assert strong.sum() > weak.sum()
     assert "0 dB is 2 W" in caption
+
+
+def stars(axes):
+    return [tuple(line.get_xydata()[0]) for line in axes.lines if line.get_marker() == "*"]
+
+
+def test_each_cut_passes_through_the_target_with_all_schemes_on_one_axis(tmp_path):
+    angles = np.linspace(-90, 90, 19)
+    gain = np.outer(100 + angles, 200 - angles) / 1e5  # linear along each angle
+    given = {"beam_gain": gain, "peak_gain": 1, "target_angles": [-9, 37]}
+    picture, _ = drawn(tmp_path, STUDY, "beams_by_scheme", **given)
+    expected = (100 + angles) * (200 - 37), (100 - 9) * (200 - angles)
+    for axes, cut in zip(picture.figure.axes[-2:], expected, strict=True):
+        _, *curves = axes.lines
+        assert len(curves) == len(STUDY.extensions.schemes)
+        assert curves[0].get_ydata() == pytest.approx(10 * np.log10(cut / 1e5))
+
+
+def test_the_papers_peaks_fall_from_our_fault_free_one(tmp_path):
+    peaks = np.array([0.2] + [2] * 7)[:, None, None]
+    picture, _ = drawn(tmp_path, load_study(), "beampatterns", peak_gain=peaks)
+    *_, cut, errors = picture.figure.axes
+    assert [10 ** (y / 10) for _, y in stars(cut)] == pytest.approx([0.08567, 0.01, 0.0025])
+    assert np.array(stars(errors)) == pytest.approx(np.array([(1, 2), (5**0.5, 3), (3, 5), (3, 6)]))
+
+
+def test_each_pattern_has_the_pointing_error_of_every_trial_beside_the_papers(tmp_path):
+    given = {"peak_angles": [[-8, 37], [-11, 37], [-9, 33]], "target_angles": [-9, 37]}
+    picture, _ = drawn(tmp_path, load_study(), "fault_distributions", **given)
+    panels = [axes for axes in picture.figure.axes if axes.get_xlim() == (-0.5, 1.5)]
+    errors = [dots.get_offsets()[:, 1].tolist() for dots in panels[0].collections]
+    assert errors == [[1, 2, 0], [0, 0, 4]]
+    assert [stars(axes) for axes in panels] == [[], [(0, 1)], [(0, 3)], [(0, 2), (1, 1)]]
 
 
 def test_the_csv_has_each_direction_of_the_raster(tmp_path):
     gain = np.full((19, 19), 0.001)
     gain[8, 13] = 0.5
     rows = rendered(tmp_path, STUDY, "fault_distributions", beam_gain=gain)
-    assert len(rows) == 2 * (2 + 19 * 19)
+    assert len(rows) == 2 * (2 + 19 * 19 + 1)  # the last is the second trial's peak
     assert [list(row.values()) for row in rows if row["gain_w"] == "0.5"] == [
         [point, "proposed", "ok", "raster", "-10", "40", "0.5"] for point in ("random", "block")
     ]

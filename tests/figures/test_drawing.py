@@ -102,7 +102,7 @@ def test_a_beam_has_azimuth_across_and_elevation_up(ax):
     pattern = Beampattern(gain, np.radians([10, -30]), 2.0, 1.0, 0.0, 0.1)
     assert plot_beam(pattern, np.radians([12, -30]), ax) is ax
     assert ax.images[0].get_array()[100, 60] == 0 and ax.images[0].origin == "lower"
-    assert ax.lines[-1].get_xydata()[0] == pytest.approx([-30, 10])
+    assert ax.child_axes[0].lines[-1].get_xydata()[0] == pytest.approx([-30, 10])
     assert "(−2.0°, +0.0°)" in ax.get_title()
 
 

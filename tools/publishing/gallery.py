@@ -1,16 +1,15 @@
 """figures/README.md, and the pictures in figures/published/ that it and the docs show."""
 
+import html
 import shutil
 import tempfile
 from collections import Counter
 from pathlib import Path
 
-from faultyris.claims import tables
 from faultyris.claims.verdicts import VERDICTS
 from faultyris.figures.catalogue import Catalogue
+from faultyris.figures.drawing.remarks import HOLLOW, INTERVALS
 from faultyris.study.bundle import ROOT
-
-from .tables import markdown
 
 PAGE = ROOT / "figures" / "README.md"
 PICTURES = ROOT / "figures" / "published"
@@ -18,15 +17,17 @@ _GROUPS = {"paper": "The paper's figures", "extensions": "Past the paper"}
 _INTRODUCTION = """\
 # Gallery
 
-Every figure of the `paper` preset of our independent implementation of arXiv:2505.17970.
-`tools/publish.py` writes this page. The command under a figure computes it afresh; with
-`--published` in place of `--preset paper`, it redraws the stored results.
+The figures of the `paper` preset. `faultyris figures NAME --preset paper` computes one afresh, and
+`faultyris figures NAME --published` redraws it from `docs/data/`.
 
-The system does integrated sensing and communication (ISAC) through a reconfigurable intelligent
-surface (RIS) of R elements, F of them faulty, for K users, over T snapshots. The misspecified
-Cramér–Rao bound (MCRB) is the least variance of a receiver that does not know the faults, and the
-lower bound (LB) adds its squared bias. The paper's upper bound (UB) on performance is the surface
-with no faults. [claims.md](../docs/claims.md) has the verdicts' rule, and the likely causes.
+The surface has R elements, F of them faulty, and serves K users over T snapshots. The misspecified
+Cramér–Rao bound (MCRB) is the least variance of a receiver that does not know the faults, the lower
+bound (LB) adds its squared bias, and the regional LB averages that over where the target may be.
+The paper's upper bound (UB) is the surface without faults.
+
+Stars are numbers that the text of arXiv:2505.17970 states. Bands and bars are 95% bootstrap
+intervals, and a hollow marker shows that trials break a constraint. See also
+[how to read a figure](../docs/figures.md), and [the paper's claims](../docs/claims.md).
 """
 # In pixels on the page.
 _WIDTH, _WIDE = 480, 900
@@ -75,23 +76,23 @@ def text(published):
 def _entry(published, figure):
     data = published.summaries[figure.request.name] if figure.request else None
     number = f"Fig. {figure.number}: " if figure.number else ""
-    width = _WIDE if figure.wide else _WIDTH
+    width, alt = _WIDE if figure.wide else _WIDTH, html.escape(figure.title)
     parts = [
         f"### {number}{figure.title}\n",
-        f'<img src="published/{figure.name}.png" alt="{figure.name}" width="{width}">\n',
-        f"{figure.full_caption(data, published.study.style)}\n",
+        f'<img src="published/{figure.name}.png" alt="{alt}" width="{width}">\n',
+        f"`{figure.name}`. {figure.caption}\n",
     ]
+    if data is not None:
+        remark = figure.full_caption(data, published.study.style).removeprefix(figure.caption)
+        for legend in (INTERVALS, HOLLOW):  # the introduction says these once
+            remark = remark.replace(f" {legend}", "")
+        parts.append(f"<sub>{html.escape(remark.strip(), quote=False)}</sub>\n")
     if findings := [each for each in published.findings if each.claim.figure == figure.name]:
         parts.append(_verdicts(findings))
-    parts.append(f"```sh\nuv run faultyris figures {figure.name} --preset paper\n```\n")
     return "\n".join(parts)
 
 
 def _verdicts(findings):
     counts = Counter(each.verdict for each in findings)
     tally = ", ".join(f"{counts[name]} {name}" for name in VERDICTS if counts[name])
-    columns = ("Claim", "Paper", "Ours [95%]", "Verdict")
-    rows = [{name: row[name] for name in columns} for row in tables.claims(findings)]
-    return (
-        f"<details><summary>The paper's claims: {tally}</summary>\n\n{markdown(rows)}\n</details>\n"
-    )
+    return f"The paper's [claims](../docs/claims.md): {tally}.\n"

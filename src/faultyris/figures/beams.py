@@ -233,7 +233,7 @@ def _paint_spread(
     errors = abs(results(data, "peak_angles") - data["target_angles"])
     samples, stars, width = [], [], 0.8 / len(beams)
     for (place, angle), (index, each) in product(enumerate(beam.ANGLE_AXES), enumerate(beams)):
-        x = place + width * (index + 0.5) - 0.4
+        x = place + width * (index - (len(beams) - 1) / 2)
         own = errors.sel(point=each.point, scheme=each.scheme, angle=angle)
         pen = each.pen if len(beams) == 1 else theme.pens(data)[each.scheme]
         samples.append(Sample(x, own.values, pen))

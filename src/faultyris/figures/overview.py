@@ -44,7 +44,8 @@ def figures(study: Study) -> Iterator[Figure]:
         name,
         "What the faults cost, and what a new design wins back",
         "One surface without faults, with faults that its design ignores (naive), and designed "
-        "for them (regional). The error is the root of the LB over the target's region.",
+        "for them (regional). The error is the root of the regional LB, and users are counted on "
+        "the channels that the design knows.",
         Request(name, NEAR_BEAM, _VARIABLES, here, list(_COLUMNS), study.extensions.trials),
         draw,
         _remark,

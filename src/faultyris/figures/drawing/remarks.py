@@ -13,6 +13,8 @@ from faultyris.study.summary import violating
 if TYPE_CHECKING:
     from xarray import Dataset
 
+INTERVALS = "Bands and bars are 95% bootstrap intervals."
+HOLLOW = "Their markers are hollow."
 SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _RAISED = str.maketrans("-0123456789", SUPERSCRIPTS)
 
@@ -42,7 +44,7 @@ def trials_remark(data: Dataset, each_with: str = "") -> str:
     """`run_remark`, for a chart: with how it shows the spread of the trials."""
     done, spread = (data["status"] == "ok").sum("trial"), []
     if (done >= LEAST_TRIALS).any():
-        spread.append("Bands and bars are 95% bootstrap intervals.")
+        spread.append(INTERVALS)
     if ((done > 1) & (done < LEAST_TRIALS)).any():
         spread.append(f"Dots are single trials: under {LEAST_TRIALS} are too few for an interval.")
     return run_remark(data, each_with, " ".join(spread))
@@ -52,7 +54,7 @@ def marked_trials_remark(data: Dataset) -> str:
     """`trials_remark`, for a chart that marks those trials: what its marks mean."""
     remark = trials_remark(data)
     if violating(data).any():
-        remark += " Their markers are hollow."
+        remark += f" {HOLLOW}"
     if (data["status"] != "ok").any():
         remark += " At the top, ×n counts a point's trials that have no result."
     return remark
