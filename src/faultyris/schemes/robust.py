@@ -10,10 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from faultyris.arrays import Array
 from faultyris.model.draw import random_directions
 from faultyris.model.faults import fault_coefficients
 from faultyris.model.geometry import region_rule
-from faultyris.model.region import design_nodes
+from faultyris.model.region import design_nodes, even_grid
 from faultyris.model.streams import unit_phasors
 from faultyris.model.system import Design, System
 from faultyris.schemes.declaration import Look, Scheme
@@ -27,17 +28,26 @@ CASES = 64  # draws of the faults and the scatterer, shared among the nodes; eac
 def design(task: Task) -> Design:
     system = task.system
     mean = replace(system.without_errors(), fault_values=np.zeros_like(system.fault_values))
-    found = lowest_bound(replace(task, system=mean), _training_cases(system), bias=True)
+    watched = _drawn_cases(system, *even_grid(system), "robust watching")
+    found = lowest_bound(
+        replace(task, system=mean), _training_cases(system), bias=True, watched=watched
+    )
     return replace(found, surface=system.realise(found.surface))
 
 
 def _training_cases(system: System) -> Cases:
     offsets, weights = region_rule(system.angle_uncertainty, design_nodes(system) - 1)
     draws = math.ceil(CASES / len(weights))
-    count, random = draws * len(weights), system.random("robust training")
+    offsets, weights = np.tile(offsets, (draws, 1)), np.tile(weights, draws) / draws
+    return _drawn_cases(system, offsets, weights, "robust training")
+
+
+def _drawn_cases(system: System, offsets: Array, weights: Array, stream: str) -> Cases:
+    """A target at each offset (n, 2), each with its own draw of the faults and the scatterer."""
+    count, random = len(weights), system.random(stream)
     return Cases(
-        weights=np.tile(weights, draws) / draws,
-        target_angles=system.target_angles + np.tile(offsets, (draws, 1)),
+        weights=weights,
+        target_angles=system.target_angles + offsets,
         fault_values=fault_coefficients(random, count, system.elements) * system.faulty,
         scatterer_angles=random_directions(random, count),
         scatterer_gains=abs(system.scatterer_gain) * unit_phasors(random, count),

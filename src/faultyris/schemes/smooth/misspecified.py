@@ -20,29 +20,29 @@ from faultyris.model.system import Design, System
 from faultyris.schemes.smooth.descent import MAX_ITERATIONS, PEAK_LOST, TOLERANCE, Descent, Iterate
 from faultyris.schemes.smooth.few_states import onto_states, polished
 from faultyris.schemes.smooth.objectives import Cases, Crb, MisspecifiedBound, Objective
-from faultyris.schemes.smooth.resemblance import Resembling, TrueEchoes, UnexplainedShare
+from faultyris.schemes.smooth.resemblance import Resembling
+from faultyris.schemes.smooth.rivals import Resemblance, Watch
 from faultyris.schemes.smooth.starts import Start, ranked_starts
 from faultyris.schemes.smooth.tolerant import tolerate_errors
 from faultyris.schemes.task import Task
 
 STRENGTHENING_ITERATIONS = 40
 STAGE_ITERATIONS = 15  # on the way to states; more gain next to nothing
-SEEKING_ITERATIONS = 80
-# The logarithm of the share goes on falling long after that has stopped mattering.
-HOLDING_TOLERANCE = 1e-2
-# Of the unexplained share: while the target's peak is sought, and once the bound is followed on it.
-SEEKING_EXPONENT = 1.0
-HOLDING_EXPONENT = 0.05
-# A rival this many times worse, and so twice as far from the echo as the target's peak, is not
-# expected to win between the angles that are watched. At the paper's point the margin is over 20.
-CLEAR_MARGIN = 4.0
+# A rival that fits this many times worse than the target's peak is not expected to win between the
+# angles that are watched. At the paper's point the margin is over 15.
+CLEAR_MARGIN = 2.5
 # A design without that margin is kept only if it has this many times less squared error.
-PRICE_OF_DOUBT = 2.0
+PRICE_OF_DOUBT = 1.5
+# Of the unexplained share, beside the bound: a light hold on the resemblance, and then a firm one.
+LIGHT_HOLD, FIRM_HOLD = 0.1, 0.4
+# The logarithm of the share goes on falling long after that has stopped mattering.
+HOLDING_TOLERANCE = 2e-2
 
 
 def lowest_bound(
     task: Task,
     cases: Cases,
+    *,
     bias: bool,
     held_out: Cases | None = None,
     watched: Cases | None = None,
@@ -62,17 +62,10 @@ def lowest_bound(
         SolverError: if no peak of the likelihood can be followed.
     """
     system, nominal = task.system, task.reference("perfect").surface
-    problem = _Problem(
-        system,
-        AngleSearch(Aperture.of(system, nominal)),
-        ranked_starts(system, [nominal])[0],
-        cases,
-        bias,
-        task.settings.echo == "exact",
-        held_out,
-        watched or cases,
-        1.0 if watched is None else CLEAR_MARGIN,
-    )
+    search = AngleSearch(Aperture.of(system, nominal))
+    watch = Watch(system, search, watched or cases, exact_echo=task.settings.echo == "exact")
+    start, margin = ranked_starts(system, [nominal])[0], 1.0 if watched is None else CLEAR_MARGIN
+    problem = _Problem(system, start, cases, bias, held_out, watch, margin)
     best = problem.better_of(problem.from_naive_phases, problem.from_resemblance)
     if system.has_errors:
         tolerant = tolerate_errors(system, best.objective, best.iterate, STAGE_ITERATIONS)
@@ -96,13 +89,11 @@ class _Problem:
     """The ways to a design for `lowest_bound`, and the choice between them."""
 
     system: System
-    search: AngleSearch
     start: Start
     cases: Cases
     bias: bool
-    exact_echo: bool
     held_out: Cases | None
-    watched: Cases
+    watch: Watch
     margin: float
 
     def better_of(self, usual: Callable[[], _Run], second: Callable[[], _Run]) -> _Run:
@@ -111,14 +102,15 @@ class _Problem:
             run = usual()
         except SolverError:
             return second()
-        if self._is_clear(run.iterate):
+        if self._is_clear(run):
             return run
         try:
             other = second()
         except (SolverError, InfeasibleError):
             return run
-        price = PRICE_OF_DOUBT if self._is_clear(other.iterate) else 1.0
-        return other if self._error(other.iterate) < price * self._error(run.iterate) else run
+        price = PRICE_OF_DOUBT if self._is_clear(other) else 1.0
+        error = self.watch.error
+        return other if error(other.iterate) < price * error(run.iterate) else run
 
     def from_naive_phases(self) -> _Run:
         objective = self._bound(self.cases)
@@ -134,8 +126,15 @@ class _Problem:
         return _Run(best, objective)
 
     def from_resemblance(self) -> _Run:
-        objective = self._holding(self._resembling)
-        return _Run(self._descend(objective, self._resembling, HOLDING_TOLERANCE), objective)
+        start = self._resembling.iterate
+
+        def held(exponent: float) -> _Run:
+            objective = self._holding(start, exponent)
+            return _Run(self._descend(objective, start, HOLDING_TOLERANCE), objective)
+
+        if not self.bias:  # `direct` is to show what the MCRB alone rewards
+            return held(0.0)
+        return self.better_of(lambda: held(LIGHT_HOLD), lambda: held(FIRM_HOLD))
 
     def on_states(self, relaxed: _Run) -> _Run:
         found = onto_states(self.system, relaxed.objective, relaxed.iterate, STAGE_ITERATIONS)
@@ -143,52 +142,32 @@ class _Problem:
 
     def resembling_on_states(self) -> _Run:
         """Each rounding spoils the resemblance, so no peak is followed until the last is done."""
-        system, seeking = self.system, self._seeking
-        found = onto_states(system, seeking, self._resembling, STAGE_ITERATIONS)
+        system, seeking = self.system, self._resembling.objective
+        found = onto_states(system, seeking, self._resembling.iterate, STAGE_ITERATIONS)
         found = polished(system, seeking, found)
-        objective = self._holding(found)
+        objective = self._holding(found, LIGHT_HOLD * self.bias)
         descent = Descent(system, objective, found, free=np.zeros_like(system.working))
         return _Run(descent.run(TOLERANCE, MAX_ITERATIONS), objective)
 
     @cached_property
-    def _share(self) -> UnexplainedShare:
-        return UnexplainedShare(
-            self.system, self.search.aperture, self.cases, exact_echo=self.exact_echo
-        )
+    def _resembling(self) -> Resemblance:
+        return self.watch.seek(self.start)
 
-    @cached_property
-    def _seeking(self) -> Objective:
-        return Resembling(Crb(self.system), self._share, SEEKING_EXPONENT)
-
-    @cached_property
-    def _resembling(self) -> Iterate:
-        return Descent(self.system, self._seeking, self.start).run(TOLERANCE, SEEKING_ITERATIONS)
-
-    def _holding(self, start: Start) -> Objective:
+    def _holding(self, start: Start, exponent: float) -> Objective:
         """The bound, locked on to this design's peaks, with a price on losing its resemblance."""
-        unit = float(self._share(start.surface, start.factor)[0])
-        exponent = HOLDING_EXPONENT if self.bias else 0.0  # `direct` shows what P1 alone rewards
-        objective = Resembling(self._bound(self.cases), self._share, exponent, unit)
+        share = self._resembling.share
+        unit = float(share(start.surface, start.factor)[0])
+        objective = Resembling(self._bound(self.cases), share, exponent, unit)
         objective.lock_on(start.surface, start.factor)
         return objective
 
     def _bound(self, cases: Cases) -> MisspecifiedBound:
-        return MisspecifiedBound(self.system, self.search, cases, self.bias, self.exact_echo)
+        watch = self.watch
+        return MisspecifiedBound(self.system, watch.search, cases, self.bias, watch.exact_echo)
 
     def _descend(self, objective: Objective, start: Start, tolerance: float = TOLERANCE) -> Iterate:
         judge = None if self.held_out is None else self._bound(self.held_out)
         return Descent(self.system, objective, start).run(tolerance, MAX_ITERATIONS, judge)
 
-    def _is_clear(self, design: Start) -> bool:
-        truth = TrueEchoes(self.system, self.watched, exact_echo=self.exact_echo)
-        _, echoes = truth(design.surface, design.factor)
-        margins = self.search.margins(design.factor, echoes, self.watched.target_angles)
-        return bool(margins.min() >= self.margin)
-
-    def _error(self, design: Start) -> float:
-        """The LB over the watched cases, about whichever peak wins in each."""
-        bound = MisspecifiedBound(
-            self.system, self.search, self.watched, bias=True, exact_echo=self.exact_echo
-        )
-        bound.lock_on(design.surface, design.factor)
-        return float(bound(design.surface, design.factor)[0])
+    def _is_clear(self, run: _Run) -> bool:
+        return bool(self.watch.margins(run.iterate).min() >= self.margin)

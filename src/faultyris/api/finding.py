@@ -1,0 +1,69 @@
+"""The warning that a design has not found its target: where, why, and what to try."""
+
+import math
+from collections.abc import Iterator
+
+from faultyris.api.scored import ScoredDesign
+from faultyris.bounds.evaluation import Receiver
+from faultyris.bounds.lost_target import lost_target
+from faultyris.model.rank import channel_rank
+from faultyris.units import from_db
+
+# A path weaker than the strongest by more than this is about as weak as the mismatch itself.
+STRONG_PATH_DB = 20
+# With no more strong paths than this, distant directions give nearly the same echo.
+FEW_PATHS = 12
+
+
+def lost_target_warnings(result: ScoredDesign) -> Iterator[str]:
+    """Say so if, for a target anywhere in the region, a distant peak fits the echo best."""
+    exact_echo = result.scenario.evaluation.echo == "exact"
+    lost = lost_target(Receiver(result.system, result.design, exact_echo=exact_echo))
+    if not (lost.share or lost.at_centre):
+        return
+    places = ["at the design angle"] * lost.at_centre
+    places += [f"in about {max(lost.share, 0.01):.0%} of its region"] * (lost.share > 0)
+    cause, remedies = _cause(result)
+    *others, last = [*_better_designs(result), *remedies]
+    advice = f"{'; '.join(others)}; or {last}" if others else last
+    yield (
+        f"This design has not found the target {' and '.join(places)}: even without noise, another "
+        f"direction, up to {math.degrees(lost.furthest):.0f} deg away, fits the echo best. {cause} "
+        f"More snapshots do not help. Try {advice}."
+    )
+
+
+def _cause(result: ScoredDesign) -> tuple[str, list[str]]:
+    """The likely cause, and the changes to the scenario that remove it."""
+    system, scenario = result.system, result.scenario
+    if scenario.ris.spacing_wavelengths > 0.5 and _is_exact(result):
+        cause = "Elements more than half a wavelength apart have grating lobes."
+        return cause, ["a ris.spacing_wavelengths of 0.5"]
+    narrower = "a smaller sensing.angle_uncertainty_deg"
+    paths = channel_rank(system, from_db(-STRONG_PATH_DB) ** 0.5)
+    if paths > FEW_PATHS:
+        return (
+            "The true echo differs more from the one that the receiver assumes than that of "
+            "another direction does.",
+            [narrower],
+        )
+    more = "more antennas" if paths == system.antennas else "a BS-RIS channel with more paths"
+    return (
+        f"The BS-RIS channel has only {paths} singular value{'s' * (paths > 1)} within "
+        f"{STRONG_PATH_DB} dB of its largest, so distant directions give nearly the same echo, "
+        "and a small mismatch decides between them.",
+        [narrower, more],
+    )
+
+
+def _is_exact(result: ScoredDesign) -> bool:
+    """Whether the receiver's model is the truth, so that only an exact ambiguity can mislead it."""
+    return result.design.fault_aware or not result.system.faulty.any()
+
+
+def _better_designs(result: ScoredDesign) -> list[str]:
+    if _is_exact(result):
+        return []
+    found = ["the scheme regional, which designs against this"] * (result.scheme != "regional")
+    found += ["a surface with more states"] * bool(result.system.states.size)
+    return [*found, "the scheme fault-aware, if the receiver can be told the faults"]

@@ -1,0 +1,59 @@
+"""What the rank of the BS-RIS channel rules out, whatever the design."""
+
+import numpy as np
+
+from faultyris.errors import InfeasibleError
+from faultyris.model.system import System
+
+# Singular values this far below the largest are rounding error in a file of single precision.
+RANK_TOLERANCE = 1e-6
+# Without its unknown gain, an echo through a channel of rank r holds 2(r − 1) real numbers. Two
+# angles need more than two of them, or else other directions give the same ones.
+LEAST_RANK = 3
+_MORE_PATHS = (
+    "That takes more paths: raise channel.bs_ris_paths, lower channel.bs_ris_k_factor from .inf, "
+    "or trace more reflections for channel.file"
+)
+
+
+def channel_rank(system: System, tolerance: float = RANK_TOLERANCE) -> int:
+    """How many singular values of H exceed `tolerance` times the largest.
+
+    Examples:
+        >>> import faultyris
+        >>> scenario = faultyris.load_scenario(overrides={"channel.bs_ris_paths": 5})
+        >>> channel_rank(faultyris.draw_system(scenario))
+        5
+    """
+    return int(np.linalg.matrix_rank(system.bs_ris_channel, rtol=tolerance))
+
+
+def require_enough_paths(system: System) -> None:
+    """Refuse a channel with too few paths for the two angles, or for the users.
+
+    Two antennas have rank two whatever the paths. They get a design, and a warning with it.
+
+    Raises:
+        InfeasibleError: with the rank, and the rank that is needed.
+    """
+    rank = channel_rank(system)
+    users = 0 if system.direct_channel.size else system.users
+    needed = f"Rank {max(LEAST_RANK, users)} is needed"
+    needed += f" for {users} users" * (users > LEAST_RANK) + f". {_MORE_PATHS}"
+    if rank == 1:
+        raise InfeasibleError(
+            "the angles cannot be identified: the BS-RIS channel has rank one, as in pure line of "
+            "sight, so a move of the target only rescales the echo, as its unknown gain does. "
+            + needed
+        )
+    if rank == 2 < min(system.antennas, system.elements):
+        raise InfeasibleError(
+            "the angles cannot be identified: the BS-RIS channel has rank two, so apart from its "
+            "unknown gain the echo holds two real numbers, and other directions give the same two. "
+            + needed
+        )
+    if 0 < rank < min(users, system.elements):
+        raise InfeasibleError(
+            f"the users cannot be told apart at any power: the BS-RIS channel has rank {rank}, so "
+            f"their channels are linearly dependent. {needed}; or lower users.count"
+        )
