@@ -62,6 +62,9 @@ def test_a_run_cut_short_by_its_solver_says_so():
     sound = designed("regional", 10**8)
     cut = replace(sound, design=replace(sound.design, stop_reason=SOLVER_FAILED))
     assert "could not solve" in said(cut)
+    for rounds in (0, 1):
+        stalled = replace(cut, design=replace(cut.design, mcrb_history=np.ones(rounds + 1)))
+        assert ("not an optimised design" in said(stalled)) == (rounds == 0)
 
 
 def test_regional_is_advised_where_it_helps():

@@ -164,9 +164,12 @@ def _unfinished(result: ScoredDesign) -> Iterator[str]:
             + " Raise solver.max_rounds to let it go on." * adjustable
         )
     elif result.design.stop_reason == SOLVER_FAILED:
+        only_start = len(result.design.mcrb_history) == 1
         yield (
             "The optimiser stopped at an SDP that its solver could not solve. This is the best "
             "design found before that."
+            + " No round improved on the start, so it is not an optimised design."
+            * only_start
         )
 
 
