@@ -136,6 +136,7 @@ extensions:
   schemes: [perfect, proposed, naive, random, direct, regional, fault-aware, robust]
   fault_counts: [20, 40, 60, 80]
   phase_bits: [3, 2, 1]
+  path_counts: [2, 3, 4, 6, 10, 20]   # of the geometric BS-RIS channel
   fresh_draws: 4                  # unseen fault values for each design
   estimator_trials: 1
   estimator_runs: 200             # noisy echoes for each trial and each T

@@ -26,6 +26,7 @@ extensions:
   schemes: [perfect, proposed, naive, direct, regional, fault-aware]
   fault_counts: [4]
   phase_bits: [2]
+  path_counts: [1, 4]
   fresh_draws: 2
   estimator_runs: 20
   estimator_snapshots: [1e2, 1e6]

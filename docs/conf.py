@@ -23,6 +23,7 @@ myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # the notebooks are stored with their outputs, and the tests run them
 
+default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # each docstring gives shapes and units, which say more
 napoleon_use_ivar = True

@@ -58,6 +58,7 @@ class Extensions(Section):
     ]
     fault_counts: Counts = [20, 40, 60, 80]
     phase_bits: Counts = [3, 2, 1]
+    path_counts: Counts = [2, 3, 4, 6, 10, 20]
     fresh_draws: Whole = Field(4, ge=1, le=1000)
     estimator_trials: Trials = 1
     estimator_runs: Whole = Field(200, ge=2, le=100_000)
