@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from faultyris.api.finding import lost_target_warnings
 from faultyris.api.scored import EXTERNAL, MADE_ELSEWHERE, ScoredDesign
 from faultyris.api.tolerance import fragility_warnings, outage_warnings
 from faultyris.bounds.threshold import BEAMWIDTH_SHARE, LEAST_SLOPE
@@ -180,6 +181,7 @@ def _poor_bounds(result: ScoredDesign) -> Iterator[str]:
     if system.antennas == 2 and (too_few_snapshots or worse_than_prior):
         yield TWO_ANTENNAS
         return
+    yield from lost_target_warnings(result)
     if too_few_snapshots:
         yield _below_threshold(result)
     elif worse_than_prior:
