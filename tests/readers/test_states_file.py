@@ -1,3 +1,5 @@
+import csv
+
 import openpyxl
 import pytest
 from numpy.testing import assert_allclose
@@ -16,6 +18,20 @@ GOOD = {
         "\ufeffCell 3 at 28 GHz\r\n\r\nState;Magnitude (linear);Phase (°);Note\r\n"
         "00;1,0;0;off\r\n01;0,1;90,0\r\n# 10;0,5;180\r\n1x;0,01;−90;\r\n"
     ),
+    "bias": "Voltage (V),Amplitude,Phase (deg)\n00,1,0\n01,0.1,90\n1x,0.01,-90\n",
+    "state and bias": "Bias,State,|S11|,S11 (deg)\n0,00,1,0\n2,01,0.1,90\n4,1x,0.01,-90\n",
+    "two parts": "state,real,imag\n00,1,0\n01,0,0.1\n1x,0,-0.01\n",
+    "two parts, Q first": "state,Q,I\n-,-,-\n00,0,1\n01,0.1,0\n1x,-0.01,0\n",
+    "a field solver": (
+        '"Bias [V]","Freq [GHz]","dB(S(1,1)) []","ang_deg(S(1,1)) [deg]"\n'
+        "00,28,0,0\n01,28,-20,90\n1x,28,-40,-90\n"
+    ),
+    "a solver's two parts": (
+        "Vbias [V]\tim(S(Floquet:1,Floquet:1)) []\tre(S(Floquet:1,Floquet:1)) []\n"
+        "00\t0\t1\n01\t0.1\t0\n1x\t-0.01\t0\n"
+    ),
+    "a row of units": "state,amplitude,phase\nV,dB,deg\n00,0,0\n01,-20,90\n1x,-40,-90\n",
+    "units twice": "state,amplitude,phase_deg\n,1,°\n00,1,0\n01,0.1,90\n1x,0.01,-90\n",
     "numpy.savetxt": "# state amplitude phase_deg\n00 1 0\n01 0.1 90\n1x 0.01 -90\n",
 }
 HEADER = "state,amplitude,phase_deg\n0,1,0\n"
@@ -52,7 +68,15 @@ def test_a_workbook_is_found_beside_the_scenario_that_names_it(tmp_path):
         ("state,amplitude,phase\n0,1,0\n1,1,3.14\n", "line 1: the column 'phase' has no unit"),
         ("state,phase_deg\n0,0\n1,180\n", "has no columns for the amplitude"),
         ("state,amplitude,loss_db,phase_deg\n0,1,0,0\n", "has 2 columns for the amplitude"),
-        ("state,amplitude,phase_deg,freq_ghz\n0,1,0,28\n", "unknown column 'freq_ghz'"),
+        ("state,amplitude,phase_deg,freq_ghz\n0,1,0,26\n", "line 2: .*carrier_ghz is 28"),
+        ("knob,level,turn\n0,1,0\n", "line 1: unknown column 'knob'"),
+        ("amplitude,phase_deg\n1,0\n", "line 1: has no columns for the state"),
+        ("state,dB(S21),phase_deg\n0,0,0\n", "unknown column 'dB.S21.'"),
+        ("state,amplitude,phase_deg\nV,-,rad\n0,1,0\n", "unknown column 'phase_deg .rad.'"),
+        ("state,amplitude,phase_deg\nV,%,deg\n0,1,0\n", "unknown column 'amplitude .%.'"),
+        ("state,real,q\n0,1,0\n", "'real' lacks its other part"),
+        ("state,real,imag,amplitude\n0,1,0,1\n", "has 2 columns for the amplitude"),
+        ("state,real,imag\n0,0.9,0.9\n", "line 2: .* an amplitude of 1.273"),
         (HEADER + "1,-1.5,180\n", "line 3: amplitude is '-1.5'.* amplitude_db"),
         ("state,amplitude_db,phase_deg\n0,0,0\n1,1.5,180\n", "line 3: .* loss_db"),
         ("state,amplitude,phase_rad\n0,1,0\n1,1,180\n", "line 3: .* under phase_deg"),
@@ -69,3 +93,15 @@ def test_a_bad_table_is_refused_with_its_line_and_cause(text, message, tmp_path)
     (tmp_path / "states.csv").write_text(text)
     with pytest.raises(faultyris.InputError, match=f"states.csv.*{message}"):
         small({"ris.states_file": str(tmp_path / "states.csv")})
+
+
+def test_the_export_names_each_state_by_its_voltage(tmp_path):
+    reflections = {"0": 10, "2.5": 95, "5": 190, "10": 280}
+    lines = [f"{volts},0.9,{phase}" for volts, phase in reflections.items()]
+    (tmp_path / "s.csv").write_text("\n".join(["Voltage (V),Amplitude,Phase (deg)", *lines]))
+    result = faultyris.design(small({"ris.states_file": str(tmp_path / "s.csv")}), "naive")
+    result.export_phases(tmp_path / "out.csv")
+    with (tmp_path / "out.csv").open() as file:
+        working = [row for row in csv.DictReader(file) if row["faulty"] == "0"]
+    assert len(working) == 20
+    assert all(reflections[row["state"]] == float(row["reflection_phase_deg"]) for row in working)

@@ -1,7 +1,8 @@
-"""A measured table of the states that an element can take. See docs/surfaces.md."""
+"""A measured table of the states that an element can take. See docs/files.md."""
 
+import cmath
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,22 +10,15 @@ import numpy as np
 
 from faultyris.errors import InputError
 from faultyris.model.states import States
-from faultyris.readers.cells import TABLE_SUFFIXES, Row, is_comment, number, read_rows
+from faultyris.readers.cells import TABLE_SUFFIXES, Row, number, read_rows
+from faultyris.readers.state_headings import EXPECTED, GIGAHERTZ, headed
 from faultyris.scenario.schema import Scenario
 
-_IGNORED = re.compile(r"|(note|comment|remark)s?|description|date|unnamed_\d+")
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|avg)\W*", re.IGNORECASE)
-_SYNONYMS = {
-    "magnitude": "amplitude",
-    "degree": "deg",
-    "degrees": "deg",
-    "radian": "rad",
-    "radians": "rad",
-    "reflection": "",
-    "linear": "",
-    "in": "",
-}
-_EXPECTED = "state, amplitude (or amplitude_db, or loss_db) and phase_deg (or phase_rad)"
+# The two parts of a lossless reflection, each rounded to three decimals, can exceed 1 by this.
+_ROUNDING = 1e-3
+# Relative. An element's phase turns fast near its resonance, so other rows are of no use.
+_NEAR_CARRIER = 0.01
 
 
 @dataclass(frozen=True)
@@ -34,7 +28,7 @@ class _Unit:
     quantity: str
     low: float
     high: float
-    convert: Callable[[float], float]  #: to a linear amplitude, or to radians
+    convert: Callable[[float], float]  #: to a linear number, or to radians
     hint: str  #: for a number that is out of range
 
 
@@ -50,6 +44,8 @@ _UNITS = {
     ),
     "phase_deg": _Unit("phase", -720, 720, np.radians, "take whole turns off it"),
     "phase_rad": _Unit("phase", -12.6, 12.6, float, "degrees go under phase_deg"),
+    "real": _Unit("real", -1, 1, float, "an element cannot amplify"),
+    "imag": _Unit("imag", -1, 1, float, "an element cannot amplify"),
 }
 
 
@@ -65,11 +61,11 @@ def read_states(scenario: Scenario) -> States:
     path = Path(scenario.ris.states_file)
     if path.suffix.lower() not in TABLE_SUFFIXES:
         raise InputError(f"{path}: unknown kind of table for ris.states_file; use .csv or .xlsx")
-    header, body = _split(path, read_rows(path, None, "keep the states on a sheet of their own"))
-    if header.cells[0] in ("#", "%") and all(len(row.cells) < len(header.cells) for row in body):
-        header = Row(header.where, header.cells[1:])  # a comment sign, and not a column
-    names = _column_names(header)
-    table: dict[str, dict[str, float]] = {}
+    rows = read_rows(path, None, "keep the states on a sheet of their own")
+    names, body = headed(str(path), rows)
+    if not body:
+        raise InputError(f"{path}: has no rows of states under its header; give {EXPECTED}")
+    table: dict[str, tuple[float, float]] = {}
     for row in body:
         if any(row.cells[len(names) :]) or any(
             number(cell) is not None and not name and index > names.index("state")
@@ -80,60 +76,40 @@ def read_states(scenario: Scenario) -> States:
                 "with decimal commas, separate the cells by semicolons"
             )
         cells = dict.fromkeys(names, "") | dict(zip(names, row.cells, strict=False))
-        table[_label(row, cells["state"], table)] = {
-            _UNITS[name].quantity: _value(row, name, cells[name]) for name in _UNITS.keys() & names
-        }
-    amplitudes, phases = (
-        np.array([entry[quantity] for entry in table.values()])
-        for quantity in ("amplitude", "phase")
-    )
+        _require_carrier(row, cells, scenario.channel.carrier_ghz)
+        table[_label(row, cells["state"], table)] = _polar(row, cells)
+    amplitudes, phases = np.array(list(table.values())).T
     states = States.reflecting(amplitudes, phases, np.array(list(table)))
     if len(np.unique(states.values.round(9))) < 2:
         raise InputError(f"{path}: needs at least two states that differ, to steer with")
     return states
 
 
-def _name(cell: str) -> str:
-    words = re.findall(r"[^\W_]+", cell.lower().replace("°", " deg"))
-    return "_".join(filter(None, (_SYNONYMS.get(word, word) for word in words)))
-
-
-def _split(path: Path, rows: list[Row]) -> tuple[Row, list[Row]]:
-    """The header, and the rows of states under it."""
-    for index, row in enumerate(rows):
-        names = [_name(cell) for cell in row.cells]
-        if "state" in names and any(name.startswith(("phase", "amplitude")) for name in names):
-            return row, [each for each in rows[index + 1 :] if not is_comment(each)]
-        numbers = sum(number(cell) is not None for cell in row.cells)
-        if numbers >= max(2, len(row.cells) - 1) and not is_comment(row):
-            raise InputError(f"{row.where}: has numbers before any header; name them {_EXPECTED}")
-    raise InputError(
-        f"{path}: has no header with rows of states under it; the columns are {_EXPECTED}"
-    )
-
-
-def _column_names(header: Row) -> list[str]:
-    names = [_name(cell) for cell in header.cells]
-    for name, cell in zip(names, header.cells, strict=True):
-        if name == "phase":
+def _require_carrier(row: Row, cells: dict[str, str], carrier_ghz: float) -> None:
+    for name in GIGAHERTZ.keys() & cells:
+        frequency = (number(cells[name]) or 0) * GIGAHERTZ[name]
+        if abs(frequency / carrier_ghz - 1) > _NEAR_CARRIER:
             raise InputError(
-                f"{header.where}: the column {cell!r} has no unit; name it phase_deg or phase_rad"
+                f"{row.where}: {name} is {cells[name]!r}, but channel.carrier_ghz is "
+                f"{carrier_ghz:g}; keep only the rows at the carrier, or set that key"
             )
-        if name != "state" and name not in _UNITS and not _IGNORED.fullmatch(name):
-            raise InputError(
-                f"{header.where}: unknown column {cell!r}; the columns are {_EXPECTED}, and note"
-            )
-    given = [_UNITS[name].quantity if name in _UNITS else name for name in names]
-    for quantity in ("state", "amplitude", "phase"):
-        if given.count(quantity) != 1:
-            raise InputError(
-                f"{header.where}: has {given.count(quantity) or 'no'} columns for the {quantity}; "
-                f"give one each of {_EXPECTED}"
-            )
-    return names
 
 
-def _label(row: Row, cell: str, earlier: dict[str, dict[str, float]]) -> str:
+def _polar(row: Row, cells: dict[str, str]) -> tuple[float, float]:
+    """The reflection's linear amplitude, and its phase in radians."""
+    values = {_UNITS[n].quantity: _value(row, n, cell) for n, cell in cells.items() if n in _UNITS}
+    if "amplitude" in values:
+        return values["amplitude"], values["phase"]
+    amplitude, phase = cmath.polar(complex(values["real"], values["imag"]))
+    if amplitude > 1 + _ROUNDING:
+        raise InputError(
+            f"{row.where}: the reflection has an amplitude of {amplitude:.4g}; "
+            "an element cannot amplify"
+        )
+    return min(amplitude, 1.0), phase
+
+
+def _label(row: Row, cell: str, earlier: Container[str]) -> str:
     if not cell:
         raise InputError(f"{row.where}: the state has no name; give its number or its code")
     if "\ufffd" in cell:
