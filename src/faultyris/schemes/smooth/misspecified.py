@@ -13,17 +13,19 @@ from functools import cached_property
 
 import numpy as np
 
+from faultyris.arrays import Array
 from faultyris.bounds.pseudo_true import AngleSearch
 from faultyris.errors import InfeasibleError, SolverError
 from faultyris.model.echo import Aperture
 from faultyris.model.system import Design, System
 from faultyris.schemes.smooth.descent import MAX_ITERATIONS, PEAK_LOST, TOLERANCE, Descent, Iterate
 from faultyris.schemes.smooth.few_states import onto_states, polished
+from faultyris.schemes.smooth.lowest_crb import lowest_crb
 from faultyris.schemes.smooth.objectives import Cases, Crb, MisspecifiedBound, Objective
 from faultyris.schemes.smooth.resemblance import Resembling
 from faultyris.schemes.smooth.rivals import Resemblance, Watch
 from faultyris.schemes.smooth.starts import Start, ranked_starts
-from faultyris.schemes.smooth.tolerant import tolerate_errors
+from faultyris.schemes.smooth.tolerant import refined, tolerate_errors
 from faultyris.schemes.task import Task
 
 STRENGTHENING_ITERATIONS = 40
@@ -61,19 +63,26 @@ def lowest_bound(
         InfeasibleError: if the users cannot be served.
         SolverError: if no peak of the likelihood can be followed.
     """
-    system, nominal = task.system, task.reference("perfect").surface
+    system, nominal = task.system, _nominal_surface(task)
     search = AngleSearch(Aperture.of(system, nominal))
     watch = Watch(system, search, watched or cases, exact_echo=task.settings.echo == "exact")
     start, margin = ranked_starts(system, [nominal])[0], 1.0 if watched is None else CLEAR_MARGIN
     problem = _Problem(system, start, cases, bias, held_out, watch, margin)
-    best = problem.better_of(problem.from_naive_phases, problem.from_resemblance)
+    best = relaxed = problem.better_of(problem.from_naive_phases, problem.from_resemblance)
     if system.has_errors:
-        tolerant = tolerate_errors(system, best.objective, best.iterate, STAGE_ITERATIONS)
-        return tolerant.design(system, nominal)
-    if len(system.states):
-        relaxed = best
+        best = problem.better_of(lambda: problem.tolerant(relaxed), problem.resembling_tolerant)
+    elif len(system.states):
         best = problem.better_of(lambda: problem.on_states(relaxed), problem.resembling_on_states)
     return best.iterate.design(system, nominal)
+
+
+def _nominal_surface(task: Task) -> Array:
+    try:
+        return task.reference("perfect").surface
+    except InfeasibleError:
+        if task.system.has_errors:
+            lowest_crb(task.system)  # its refusal says what could be met with the faults
+        raise
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +157,17 @@ class _Problem:
         objective = self._holding(found, LIGHT_HOLD * self.bias)
         descent = Descent(system, objective, found, free=np.zeros_like(system.working))
         return _Run(descent.run(TOLERANCE, MAX_ITERATIONS), objective)
+
+    def tolerant(self, exact: _Run) -> _Run:
+        found = tolerate_errors(self.system, exact.objective, exact.iterate, STAGE_ITERATIONS)
+        return _Run(found, exact.objective)
+
+    def resembling_tolerant(self) -> _Run:
+        """Sharing the power among the users spoils the resemblance too."""
+        exact, seeking = self._resembling.iterate, self._resembling.objective
+        found = tolerate_errors(self.system, seeking, exact, STAGE_ITERATIONS)
+        objective = self._holding(found, LIGHT_HOLD * self.bias)
+        return _Run(refined(self.system, objective, exact, found), objective)
 
     @cached_property
     def _resembling(self) -> Resemblance:
