@@ -26,10 +26,10 @@ RIS_SHAPE, BS_SHAPE, USER_SHAPE = (10, 15), (1, 32), (1, 1)
 ALONG_X = [-np.pi / 2, 0, 0]
 REFLECTIONS = 5
 
-# Free space at 28 GHz loses 61.4 dB in the first metre, and the default scenario assumes 30. The
-# echo crosses the BS-RIS link twice, and our antennas have no gain, so it is some 60 dB weaker than
-# the defaults expect. Put your own link budget here.
-POWER_DBM, NOISE_DBM, SNAPSHOTS = 46, -130, 10**7
+# Free space at 28 GHz loses 61.4 dB in the first metre, where the default scenario assumes 30, and
+# the echo crosses the BS-RIS link twice. These generous values make up for that, and stand in for
+# the gain that the scene's isotropic antennas lack. Put your own link budget here.
+POWER_DBM, NOISE_DBM, SNAPSHOTS = 46, -145, 10**7
 
 
 def trace(scene, source, source_shape, targets, target_shape, orientation=(0, 0, 0)):
@@ -66,7 +66,7 @@ def main():
 
     scenario = {
         "ris": {"position_m": RIS, "rows": RIS_SHAPE[0], "columns": RIS_SHAPE[1]},
-        "bs": {"position_m": BS, "antennas": BS_SHAPE[1], "power_dbm": POWER_DBM},
+        "bs": {"antennas": BS_SHAPE[1], "power_dbm": POWER_DBM},
         "users": {"count": len(USERS), "noise_dbm": NOISE_DBM},
         "target": {"position_m": TARGET},
         "sensing": {"snapshots": SNAPSHOTS, "noise_dbm": NOISE_DBM},
@@ -81,7 +81,7 @@ def main():
     (folder / "scenario.yaml").write_text(yaml.safe_dump(scenario, default_flow_style=None))
 
     result = faultyris.design(faultyris.load_scenario(folder / "scenario.yaml"), "regional")
-    print(result)
+    print(result)  # noqa: T201
     result.save(folder / "design.nc")
 
 

@@ -21,15 +21,15 @@ def lost_target_warnings(result: ScoredDesign) -> Iterator[str]:
     lost = lost_target(Receiver(result.system, result.design, exact_echo=exact_echo))
     if not (lost.share or lost.at_centre):
         return
-    places = ["at the design angle"] * lost.at_centre
-    places += [f"in about {max(lost.share, 0.01):.0%} of its region"] * (lost.share > 0)
+    places = ["at the centre"] * lost.at_centre
+    places += [f"in about {max(lost.share, 0.01):.0%}"] * (lost.share > 0)
     cause, remedies = _cause(result)
     *others, last = [*_better_designs(result), *remedies]
     advice = f"{'; '.join(others)}; or {last}" if others else last
     yield (
-        f"This design has not found the target {' and '.join(places)}: even without noise, another "
-        f"direction, up to {math.degrees(lost.furthest):.0f} deg away, fits the echo best. {cause} "
-        f"More snapshots do not help. Try {advice}."
+        f"This design has not found the target {' and '.join(places)} of its region: even without "
+        f"noise, another direction, up to {math.degrees(lost.furthest):.0f} deg away, fits the "
+        f"echo best. {cause} More snapshots do not help. Try {advice}."
     )
 
 
