@@ -35,7 +35,6 @@ if TYPE_CHECKING:
 _COLUMNS = 4
 _CUT_HEIGHT, _SPREAD_HEIGHT = 0.19, 0.15  # over the figure's width
 _PATTERNS = {"block": "Upper-left block", "rows": "Top rows", "columns": "Left columns"}
-_ERROR_AXIS = "Pointing error (degrees)"
 _TITLES = "Each title gives the peak's level, and its offset in elevation and azimuth."
 
 
@@ -90,10 +89,13 @@ def draw_sizes(data: Dataset, theme: Theme, *, beside_paper: bool = False) -> Pi
     sheet = Sheet(theme, maps.height + _cuts_height(keys, theme), beam.BEAM_KEYS)
     maps.paint(sheet, 0)
     names = [each.name for each in maps.beams]
-    margin = min(max(text_width(n, theme, SMALL) for n in names), theme.width / 5) + 2 * theme.em
+    if len(names) > 2 * _COLUMNS or data.sizes["scheme"] > 1:  # no room, so the legend must do
+        names = [""] * len(names)
+    margin = max(text_width(name, theme, SMALL) for name in names) + 2 * theme.em
     top, height = _paint_cuts(sheet, maps, keys, maps.height, 0.8 * theme.width - margin)
     axes = sheet.axes(0.8 * theme.width, top, 0.19 * theme.width, height)
     _paint_errors(axes, maps.beams, theme, stated.POINTING_ERRORS if beside_paper else {})
+    axes.set_yticks(range(len(names)), names)
     return Picture(sheet.figure, [row for each in maps.beams for row in each.rows()])
 
 
@@ -104,7 +106,12 @@ def draw_patterns(data: Dataset, theme: Theme, *, beside_paper: bool = False) ->
     maps = Maps(lines, theme, named=len(lines) > 1)
     mask_height = min(data.sizes["row"] / data.sizes["column"], 1) * maps.side
     top, spread_height = mask_height + (LINE + 0.4) * em, _SPREAD_HEIGHT * theme.width
-    spread_keys = [TRIAL_KEY, MEDIAN_KEY] + [stated.STAR_KEY] * beside_paper
+    spread_keys = [("Pointing error of one trial", TRIAL_KEY[1]), MEDIAN_KEY] + [
+        stated.STAR_KEY
+    ] * beside_paper
+    if len(lines) > 1:
+        pens = theme.pens(data)
+        spread_keys += [(label, replace(pens[s], dashes=None)) for s, label in labels(data).items()]
     spread_top = top + maps.height + legend_height(spread_keys, theme)
     cuts_top, keys = spread_top + spread_height + 2 * em, _keys(maps)
     sheet = Sheet(theme, cuts_top + _cuts_height(keys, theme), beam.BEAM_KEYS)
@@ -117,7 +124,7 @@ def draw_patterns(data: Dataset, theme: Theme, *, beside_paper: bool = False) ->
         axes = sheet.axes(left, spread_top, maps.side, spread_height)
         _paint_spread(axes, data, beams, theme, stated.PATTERN_ERRORS if beside_paper else {})
         axes.tick_params(labelleft=column == 0)
-        axes.set_ylabel(_ERROR_AXIS * (column == 0))
+        axes.set_ylabel("Error (degrees)" * (column == 0))
     _paint_cuts(sheet, maps, keys, cuts_top, theme.width - em)
 
     rows = [row for each in maps.beams for row in each.rows()]
@@ -214,10 +221,11 @@ def _paint_errors(axes: Axes, beams: list[Beam], theme: Theme, papers: dict[str,
     errors = [1, *(curve.places[0] for curve in curves)]
     is_wide = max(errors) > 10 and min(errors) > 0  # a beam that is lost would hide the others
     x = Axis(
-        _ERROR_AXIS, is_wide, (min(errors) / 1.5 * is_wide, max(errors) * (1.1 + 0.4 * is_wide))
+        "Error (degrees)",
+        is_wide,
+        (min(errors) / 1.5 * is_wide, max(errors) * (1.1 + 0.4 * is_wide)),
     )
-    paint_alone(axes, Panel(curves, x, Axis(), "Peak against target"), theme)
-    axes.set_yticks(range(len(beams)), [each.name for each in beams])
+    paint_alone(axes, Panel(curves, x, Axis(), "Pointing"), theme)
     axes.set_ylim(len(beams) - 0.5, -0.5)
     place_labels(axes, 1.9 * theme.em, 0)
 

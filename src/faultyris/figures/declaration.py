@@ -19,21 +19,33 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Figure:
-    """A figure, with all that the planner, the report and `render` must know of it."""
+    """A figure, with all that the planner, the report and `render` must know of it.
 
-    name: str  #: its files are `figures/<name>.*`
+    Attributes:
+        name: Its files are ``figures/<name>.*``.
+        title: Its heading in the report and the gallery.
+        caption: A sentence or two that hold for any run.
+        request: The data that it needs; figures may share one.
+        draw: From the summary, or None if it requests none. It must pickle.
+        remarks: What the caption says of one run: its trials, those that have no result, and T.
+        group: The target that builds it: "paper" or "extensions".
+        number: In the paper.
+        wide: It spans the page, not one column.
+        pgfplots: `draw` returns a `Chart`, which is also written for pgfplots.
+        order: Its place in its group, lowest first; in the paper, its number.
+    """
+
+    name: str
     title: str
-    caption: str  #: what holds for any run; `full_caption` adds what holds for one
-    request: Request | None  #: the data that it needs; figures may share one
-    #: From the summary, or None if it requests none. A module's function, so that it pickles.
+    caption: str
+    request: Request | None
     draw: Callable[[Any, Theme], Chart | Picture]
-    #: What the caption says of one run: its trials, those that have no result, and T.
     remarks: Callable[[Dataset], str] = trials_remark
-    group: str = "extensions"  #: the target that builds it: "paper" or "extensions"
-    number: int | None = None  #: in the paper
-    wide: bool = False  #: it spans the page, not one column
-    pgfplots: bool = True  #: `draw` returns a `Chart`, which is also written for pgfplots
-    order: float = 100  #: its place in its group, lowest first; in the paper, its number
+    group: str = "extensions"
+    number: int | None = None
+    wide: bool = False
+    pgfplots: bool = True
+    order: float = 100
 
     def full_caption(self, data: Dataset | None, style: Style | None = None) -> str:
         """The caption as plain text, with what the summary `data` adds to it."""

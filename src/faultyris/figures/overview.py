@@ -12,8 +12,8 @@ from faultyris.figures.declaration import Figure
 from faultyris.figures.drawing import beam, series
 from faultyris.figures.drawing.picture import Picture
 from faultyris.figures.drawing.remarks import run_remark, threshold_remark
-from faultyris.figures.drawing.sheet import Sheet
-from faultyris.figures.drawing.theme import BLACK, GREEN, GREY, RED, Theme, tinted
+from faultyris.figures.drawing.sheet import Sheet, text_width
+from faultyris.figures.drawing.theme import BLACK, GREEN, GREY, RED, SMALL, Theme, tinted
 from faultyris.study.experiments import NEAR_BEAM, NEAR_TARGET_DEG
 from faultyris.study.points import extension_scenario
 from faultyris.study.requests import Point, Request
@@ -83,11 +83,16 @@ def draw(data: Dataset, theme: Theme) -> Picture:
     ]
     if users:
         rows.append(("Users\nserved", _SERVED * em, 0, partial(_paint_users, users=users)))
+    # In a large font, the titles and the notes shrink until the longest of each fits its column.
+    title_pt, note_pt = (
+        min(size, 0.85 * side / text_width(text, theme)) * theme.style.font_size_pt
+        for text, size in (("Redesigned", 1.44), ("other 100 retuned", SMALL))
+    )
     top = _TITLE * em
     sheet = Sheet(theme, top + sum(height + gap for _, height, gap, _ in rows), [])
     lefts = _LEFT * em + np.arange(len(_COLUMNS)) * (side + _GAP * em)
     for left, (title, color) in zip(lefts, _COLUMNS.values(), strict=True):
-        sheet.text(left + side / 2, top / 4, title, color=color, **_BOLD)
+        sheet.text(left + side / 2, top / 4, title, color=color, fontsize=title_pt, weight="bold")
     if trial is None:
         sheet.text(theme.width / 2, top + side, "No trial has a result for all three designs")
     for label, height, gap, paint in rows if trial is not None else ():
@@ -96,7 +101,7 @@ def draw(data: Dataset, theme: Theme) -> Picture:
             axes = sheet.axes(left, top, side, height)
             note = paint(axes, data.sel(trial=trial), scheme)
             axes.set_axis_off()
-            sheet.text(left + side / 2, top + height + 0.7 * em, note, fontsize=theme.small_pt)
+            sheet.text(left + side / 2, top + height + 0.7 * em, note, fontsize=note_pt)
         top += height + gap
 
     columns = {"root_regional_lb_deg": errors, "served_share": data["served_share"]}
@@ -117,7 +122,7 @@ def _paint_surface(axes: Axes, shown: Dataset, scheme: str) -> str:
     axes.pcolormesh(faulty, cmap=colors, vmin=0, vmax=1, **gaps)
     axes.set_aspect("equal")
     if is_new:
-        return f"the other {faulty.size - count} retuned"
+        return f"other {faulty.size - count} retuned"
     return f"{count} of {faulty.size} broken" if count else f"{faulty.size} elements"
 
 

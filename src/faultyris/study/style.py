@@ -79,10 +79,19 @@ class SchemeStyle(Section):
 
 
 class Style(Section):
-    """The defaults fit IEEE's two-column templates."""
+    """The defaults fit IEEE's two-column templates.
+
+    Attributes:
+        column_width_in: Of most figures.
+        page_width_in: Of the wide figures; None is two columns and their gap.
+        font: A family that Matplotlib knows.
+        font_size_pt: Of the axes' labels; ticks and legends are 7/8 of it.
+        formats: Of the pictures.
+        schemes: Each scheme's label, colour and marker, by its name.
+    """
 
     column_width_in: float = Field(3.5, ge=2, le=12)
-    page_width_in: float | None = Field(None, ge=4, le=25)  #: None is two columns and their gap
+    page_width_in: float | None = Field(None, ge=4, le=25)
     font: Annotated[str, AfterValidator(_font)] = DEFAULT_FONT
     font_size_pt: float = Field(8, ge=5, le=16)
     formats: list[Literal["pdf", "png", "svg", "eps"]] = Field(["pdf", "png"], min_length=1)

@@ -19,16 +19,25 @@ TRIALS_KEY: Key = ("Single trials (too few for an interval)", Pen(GREY, "o", Non
 
 @dataclass(frozen=True)
 class Curve:
-    """Consecutive rows of the CSV, and the columns of them that are drawn."""
+    """Consecutive rows of the CSV, and the columns of them that are drawn.
+
+    Attributes:
+        rows: One for each point of the curve.
+        pen: Of its line and markers.
+        x: A column. None puts the rows at 0, 1, ..., as on an axis of names.
+        y: A column.
+        interval: The columns of a band about a line, or of bars through markers that have no line.
+        shift: Along x, so that markers of one category stand side by side.
+        marked: The first row that has a marker, and the step to the next.
+    """
 
     rows: list[Row]
     pen: Pen
-    x: str | None = "point"  #: None puts the rows at 0, 1, ..., as on an axis of names
+    x: str | None = "point"
     y: str = "value"
-    #: A band about a line, or bars through markers that have no line.
     interval: tuple[str, str] | None = ("low", "high")
-    shift: float = 0.0  #: along x, so that markers of one category stand side by side
-    marked: tuple[int, int] = (0, 1)  #: the first row that has a marker, and the step to the next
+    shift: float = 0.0
+    marked: tuple[int, int] = (0, 1)
 
     def column(self, name: str) -> Array:
         """NaN where there is nothing finite to draw."""
@@ -87,27 +96,52 @@ def _few_trials(row: Row) -> Array | None:
 
 @dataclass(frozen=True)
 class Axis:
+    """One axis of a panel.
+
+    Attributes:
+        label: The quantity, and its unit.
+        log: It is logarithmic.
+        limits: None fits the curves.
+        ticks: None chooses round numbers.
+        names: Of categories, which stand at 0, 1, ...
+        floor: Smaller values are drawn here, at a tick that says so.
+        stretched: For ratios on y: logarithmic, but with more room near 1.
+    """
+
     label: str = ""
     log: bool = False
-    limits: tuple[float, float] | None = None  #: None fits the curves
+    limits: tuple[float, float] | None = None
     ticks: tuple[float, ...] | None = None
-    names: tuple[str, ...] | None = None  #: of categories, at 0, 1, ...
-    floor: float | None = None  #: smaller values are drawn here, at a tick that says so
-    #: For ratios on y: logarithmic, but with more room near 1, where a few percent matter.
+    names: tuple[str, ...] | None = None
+    floor: float | None = None
     stretched: bool = False
 
 
 @dataclass(frozen=True)
 class Panel:
+    """Curves on one pair of axes.
+
+    Attributes:
+        curves: The last is drawn on top.
+        x: The horizontal axis.
+        y: The vertical axis.
+        title: Stands above it.
+        height: Over the width of a column, which is half a wide figure's.
+        levels: Horizontal lines.
+        thresholds: Vertical lines.
+        note: Stands at its foot.
+        marks_missing: Crosses at the top count the trials that have no result.
+    """
+
     curves: list[Curve]
     x: Axis
     y: Axis
     title: str = ""
-    height: float = 0.55  #: over the width of a column, which is half a wide figure's
-    levels: list[tuple[float, Pen]] = field(default_factory=list)  #: horizontal lines
-    thresholds: list[tuple[float, Pen]] = field(default_factory=list)  #: vertical lines
-    note: str = ""  #: at the foot of the panel
-    marks_missing: bool = False  #: crosses at the top count the trials that have no result
+    height: float = 0.55
+    levels: list[tuple[float, Pen]] = field(default_factory=list)
+    thresholds: list[tuple[float, Pen]] = field(default_factory=list)
+    note: str = ""
+    marks_missing: bool = False
 
     @property
     def has_dots(self) -> bool:
@@ -126,11 +160,19 @@ class Panel:
 
 @dataclass(frozen=True)
 class Chart:
-    """Panels, row by row, under one legend. Those above one another share their x axis."""
+    """Panels, row by row, under one legend. Those above one another share their x axis.
+
+    Attributes:
+        panels: From the top left.
+        legend: Each entry's label and pen.
+        rows: The whole CSV, which holds the rows of every curve.
+        columns: The number of panels side by side.
+        shared_y: All panels have one y axis.
+    """
 
     panels: list[Panel]
     legend: list[Key]
-    rows: list[Row]  #: the whole CSV, which holds the rows of every curve
+    rows: list[Row]
     columns: int = 1
     shared_y: bool = False
 
