@@ -62,7 +62,7 @@ def typical_trial(errors: DataArray) -> int | None:
     whole = errors.where(np.isfinite(errors)).dropna("trial")
     if not whole.sizes["trial"]:
         return None
-    distance = (np.log(whole / errors.median("trial")) ** 2).sum("scheme")
+    distance = ((whole / errors.median("trial")).pipe(np.log) ** 2).sum("scheme")
     return int(distance.idxmin("trial"))
 
 
@@ -107,7 +107,7 @@ def draw(data: Dataset, theme: Theme) -> Picture:
     columns = {"root_regional_lb_deg": errors, "served_share": data["served_share"]}
     columns |= {
         "peak_gain_w": data["peak_gain"],
-        "drawn": (data["trial"] == trial).broadcast_like(errors),
+        "drawn": data["trial"].isin([trial]).broadcast_like(errors),
     }
     return Picture(sheet.figure, series.trial_rows(data, columns))
 
@@ -132,7 +132,7 @@ def _paint_beam(axes: Axes, shown: Dataset, scheme: str) -> str:
     target = own["target_angles"].sel(angle=list(beam.ANGLE_AXES)).values
     beam.paint_zoom(axes, gain, target, NEAR_TARGET_DEG)
     if scheme == "perfect":
-        words = {"color": "white", "fontsize": "small", "ha": "center"}
+        words: dict[str, Any] = {"color": "white", "fontsize": "small", "ha": "center"}
         pointer = {
             "arrowstyle": "-",
             "color": "white",
@@ -142,7 +142,7 @@ def _paint_beam(axes: Axes, shown: Dataset, scheme: str) -> str:
         }
         axes.annotate(
             "target",
-            target[::-1],
+            (target[1], target[0]),
             (0.2, 0.86),
             textcoords="axes fraction",
             arrowprops=pointer,
@@ -171,7 +171,7 @@ def _paint_error(axes: Axes, shown: Dataset, scheme: str) -> str:
 
 def _paint_users(axes: Axes, shown: Dataset, scheme: str, users: int) -> str:
     served = round(users * float(shown["served_share"].sel(scheme=scheme)))
-    place = {"ha": "center", "va": "center", "color": _COLUMNS[scheme][1]}
+    place: dict[str, Any] = {"ha": "center", "va": "center", "color": _COLUMNS[scheme][1]}
     axes.text(0.5, 0.5, f"{served} of {users}", **place, **_BOLD)
     return ""
 

@@ -99,7 +99,10 @@ class Sheet:
     def legend(self, keys: Sequence[Key], top: float) -> None:
         """A further one across the figure, from these inches below the first."""
         labels, columns = fitted_legend(keys, self.theme)
-        place = {"loc": "upper center", "bbox_to_anchor": self._share(self.theme.width / 2, top)}
+        place: dict[str, Any] = {
+            "loc": "upper center",
+            "bbox_to_anchor": self._share(self.theme.width / 2, top),
+        }
         pads = {"borderaxespad": 0.5, "borderpad": 0}
         self.figure.legend(handles(keys), labels, ncols=columns, **place, **pads)
 

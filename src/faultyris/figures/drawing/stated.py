@@ -125,7 +125,7 @@ def served_marks(sweep: str | None, ours: dict[str, list[Row]], pens: dict[str, 
     rates = dict.fromkeys(faults, STATED["served-to-100"])
     rates |= {count: STATED[f"served-{count}"] for count in (120, 140)}
     # A rate that holds throughout is a line with one star, where no other marker stands.
-    lines = {
+    lines: dict[str, tuple[dict[Any, float], tuple[int, int]]] = {
         "perfect": (dict.fromkeys([0, 130, 140], STATED["served-ub"]), (1, 3)),
         "proposed": (rates, (0, 1)),
         "naive": (dict.fromkeys([20, 70, 140], STATED["served-naive"]), (1, 3)),
