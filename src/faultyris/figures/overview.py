@@ -62,7 +62,8 @@ def typical_trial(errors: DataArray) -> int | None:
     whole = errors.where(np.isfinite(errors)).dropna("trial")
     if not whole.sizes["trial"]:
         return None
-    distance = ((whole / errors.median("trial")).pipe(np.log) ** 2).sum("scheme")
+    logs: Any = np.log(whole / errors.median("trial"))
+    distance = (logs**2).sum("scheme")
     return int(distance.idxmin("trial"))
 
 

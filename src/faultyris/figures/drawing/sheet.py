@@ -103,8 +103,8 @@ class Sheet:
             "loc": "upper center",
             "bbox_to_anchor": self._share(self.theme.width / 2, top),
         }
-        pads = {"borderaxespad": 0.5, "borderpad": 0}
-        self.figure.legend(handles(keys), labels, ncols=columns, **place, **pads)
+        place |= {"borderaxespad": 0.5, "borderpad": 0}
+        self.figure.legend(handles(keys), labels, ncols=columns, **place)
 
     def text(self, left: float, top: float, text: str, **look: Any) -> None:
         """Centred on these inches from the left edge and from below the legend."""
