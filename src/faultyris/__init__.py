@@ -23,6 +23,7 @@ _HOMES = {
     "compare": "api.summaries",
     "crb": "api.primitives",
     "design": "api",
+    "diagnose": "api.diagnosis",
     "draw_system": "readers.system",
     "evaluate": "api",
     "load_result": "api",
@@ -31,6 +32,9 @@ _HOMES = {
     "mcrb": "api.primitives",
     "plot_sweep": "figures.drawing.sweep",
     "steering_vector": "api.primitives",
+    "plot_diagnosis": "figures.drawing.verdicts",
+    "plot_sweep": "figures.drawing.sweep",
+    "probe_patterns": "api.diagnosis",
     "sweep": "api.sweeping",
     "user_rows": "model.communication",
 }
@@ -41,6 +45,8 @@ if TYPE_CHECKING:
     from faultyris.api import design as design
     from faultyris.api import evaluate as evaluate
     from faultyris.api import load_result as load_result
+    from faultyris.api.diagnosis import diagnose as diagnose
+    from faultyris.api.diagnosis import probe_patterns as probe_patterns
     from faultyris.api.primitives import crb as crb
     from faultyris.api.primitives import mcrb as mcrb
     from faultyris.api.primitives import steering_vector as steering_vector
@@ -53,6 +59,7 @@ if TYPE_CHECKING:
     from faultyris.errors import SolverError as SolverError
     from faultyris.errors import StorageError as StorageError
     from faultyris.figures.drawing.sweep import plot_sweep as plot_sweep
+    from faultyris.figures.drawing.verdicts import plot_diagnosis as plot_diagnosis
     from faultyris.model.communication import user_rows as user_rows
     from faultyris.model.system import Design as Design
     from faultyris.model.system import System as System

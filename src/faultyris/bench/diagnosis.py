@@ -212,7 +212,9 @@ def _with_links(blank: Diagnosis, links: Links, live: Array, good: Array) -> Dia
 
 def _without(found: Diagnosis, reason: str, warning: str) -> Diagnosis:
     """No verdict on any element."""
-    return _warned(replace(found, reason=np.where(found.reason == "", reason, found.reason)), warning)
+    return _warned(
+        replace(found, reason=np.where(found.reason == "", reason, found.reason)), warning
+    )
 
 
 def _warned(found: Diagnosis, warning: str) -> Diagnosis:
@@ -241,8 +243,8 @@ def _poor_fit(found: Diagnosis, coherent: bool) -> str:
     drift = " If the phase drifts between readings, or may have the other sign, give powers."
     return (
         f"Poor fit: the error on readings that the fit did not see is {to_db(found.error):.1f} dB, "
-        f"and a verdict needs {to_db(POOR_ERROR):.0f} dB or less. Check that each reading is beside "
-        "its own pattern, that the states are right and that nothing moved; or measure more "
+        f"and a verdict needs {to_db(POOR_ERROR):.0f} dB or less. Check that each reading is "
+        "beside its own pattern, that the states are right and that nothing moved; or measure more "
         f"patterns.{drift * coherent}"
     )
 
@@ -254,9 +256,9 @@ def _explained(found: Diagnosis) -> Diagnosis:
         SWITCHES_WITH_OTHERS: "always switch together with others, and cannot be told from them",
         IN_THE_NOISE: "are lost in the noise of the fit. Measure more patterns, or more links",
         MAY_BE_A_FADE: (
-            "are weak, but there are too few links to tell a dead element from a fade: "
-            f"{found.used.sum()}, worth {found.independent_links:.1f} independent ones. Add "
-            "links, with both ends moved, or measure more patterns"
+            "are weak. There are too few links to tell a dead element from a fade that deep "
+            f"({found.used.sum()}, worth {found.independent_links:.1f} with independent errors). "
+            "Add links, with both ends moved, or measure more patterns"
         ),
     }
     for reason, text in advice.items():

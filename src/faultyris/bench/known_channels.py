@@ -64,7 +64,7 @@ def fit_known(patterns: Array, readings: Array, channels: Array) -> tuple[Links,
 
 
 class _User:
-    """One user's readings, as a Gaussian likelihood for u = g + e in its real and imaginary parts."""
+    """One user's readings, as a Gaussian likelihood for the two parts of g + e."""
 
     def __init__(self, patterns: Array, readings: Array, channels: Array) -> None:
         self.mean_pattern = patterns.mean(axis=0)
@@ -118,7 +118,7 @@ class _User:
         return precision, precision @ gains + rows @ (shrink * slope) / self.noise
 
     def error_share(self, gains: Array, sound: Array) -> float:
-        """All of the fit that the known channels of the sound elements lack, over what they give."""
+        """What the fit adds to the sound elements' known channels, over what those give."""
         parts = (gains + self.error - sound, sound)
         wrong, right = (float(squared_modulus(self.reflected(part)).sum()) for part in parts)
         return wrong / max(right, LEAST_ERROR * wrong, np.finfo(float).tiny)

@@ -17,6 +17,8 @@ from faultyris.version import __version__
 COMMANDS = {
     "design": "design for one scenario, and give its bounds",
     "evaluate": "score a design made elsewhere",
+    "patterns": "write patterns to measure, for diagnose",
+    "diagnose": "find the faulty elements from a log of patterns and readings",
     "figures": "build figures into DIR/figures",
     "clean": "remove results that the config does not refer to",
     "init": "write an editable config, with comments",

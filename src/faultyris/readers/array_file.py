@@ -166,6 +166,15 @@ class ArrayFile:
         self.used.add(name)
         return values
 
+    def text(self, name: str) -> list[str] | None:
+        """The strings of a name that `find` gave, or None if it holds anything else."""
+        read = self._others[name].text if name in self._others else None
+        if read is None:
+            return None
+        with self._reading():
+            entries = np.ravel(read()).tolist()
+            return [each.decode() if isinstance(each, bytes) else each for each in entries]
+
     def text_beside(self, name: str) -> list[str]:
         """The fields that hold no numbers, in the struct or table that `name` is a field of."""
         parent = name.rpartition(".")[0]

@@ -6,16 +6,24 @@ import math
 import re
 import unicodedata
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from faultyris.errors import InputError
-from faultyris.scenario.text import MEGABYTE, read_text, require_file, require_small_archive
+from faultyris.scenario.text import (
+    MAX_TEXT_BYTES,
+    MEGABYTE,
+    read_text,
+    require_file,
+    require_small_archive,
+)
 
 MAX_WORKBOOK_BYTES = 20 * MEGABYTE  # unpacked
 MAX_ROWS = 20_000
 MAX_COLUMNS = 1024
+_LARGE_SIDE, _LARGE_BYTES = 10, 50  # the factors on those limits for a log of measurements
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm")
 _COMMENT = re.compile(r"(?!#(N/A|[A-Z/0]+[!?]))[#%]")  # and not an error such as #REF!
 _DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -44,16 +52,29 @@ def is_comment(row: Row) -> bool:
     return bool(_COMMENT.match(row.cells[0]))
 
 
-def read_rows(path: Path, sheet: str | None, advice: str) -> list[Row]:
+def read_rows(
+    path: Path,
+    sheet: str | None,
+    advice: str,
+    *,
+    large: bool = False,
+    score: Callable[[list[Row]], int] | None = None,
+) -> list[Row]:
     """The rows that are not empty, without empty cells at their ends.
 
     Args:
         path: Delimited text, or a workbook.
         sheet: The workbook's sheet; None takes the only one that holds numbers.
         advice: What to tell the user if there are several.
+        large: Raise the limits on its size.
+        score: How well some rows suit the caller, from 0. It chooses the delimiter and the sheet;
+            by default it counts the rows with numbers.
     """
     workbook = path.suffix.lower() in (".xlsx", ".xlsm")
-    return _workbook_rows(path, sheet, advice) if workbook else _text_rows(path)
+    score, side, size = score or _data_rows, _LARGE_SIDE**large, _LARGE_BYTES**large
+    if workbook:
+        return _workbook_rows(path, sheet, advice, score, side, size * MAX_WORKBOOK_BYTES)
+    return _text_rows(path, score, side * MAX_ROWS, size * MAX_TEXT_BYTES)
 
 
 def _row(where: str, cells: list[object]) -> Row | None:
@@ -64,10 +85,10 @@ def _row(where: str, cells: list[object]) -> Row | None:
     return Row(where, tuple(texts)) if texts else None
 
 
-def _text_rows(path: Path) -> list[Row]:
-    text = read_text(path, only_ascii_matters=True)
-    if text.count("\n") > MAX_ROWS:
-        raise InputError(f"{path}: has more than {MAX_ROWS} lines, the limit")
+def _text_rows(path: Path, score: Callable[[list[Row]], int], lines: int, size: int) -> list[Row]:
+    text = read_text(path, only_ascii_matters=True, limit=size)
+    if text.count("\n") > lines:
+        raise InputError(f"{path}: has more than {lines} lines, the limit")
 
     def split(delimiter: str) -> list[Row]:
         source = re.sub(r"(?m)^ +", "", text) if delimiter == " " else text
@@ -78,7 +99,7 @@ def _text_rows(path: Path) -> list[Row]:
             raise InputError(f"{path}, line {reader.line_num}: cannot be split: {error}") from None
         return [row for row in rows if row]
 
-    return max(map(split, _DELIMITERS), key=_data_rows)
+    return max(map(split, _DELIMITERS), key=score)
 
 
 def _data_rows(rows: list[Row]) -> int:
@@ -90,22 +111,32 @@ def _data_rows(rows: list[Row]) -> int:
     return sum(sum(map(known, row.cells)) >= 2 for row in rows)
 
 
-def _workbook_rows(path: Path, sheet: str | None, advice: str) -> list[Row]:
+def _workbook_rows(
+    path: Path,
+    sheet: str | None,
+    advice: str,
+    score: Callable[[list[Row]], int],
+    side: int,
+    size: int,
+) -> list[Row]:
     import openpyxl
 
-    require_file(path, MAX_WORKBOOK_BYTES)
+    require_file(path, size)
     if not path.stat().st_size:
         raise InputError(f"{path}: is empty (0 bytes); save it again")
     try:
-        require_small_archive(path, MAX_WORKBOOK_BYTES)
+        require_small_archive(path, size)
         with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheets = {page.title: _sheet_rows(path, page) for page in book.worksheets}
+            sheets = {
+                page.title: _sheet_rows(path, page, side * MAX_ROWS, side * MAX_COLUMNS)
+                for page in book.worksheets
+            }
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on the errors of zipfile and of its XML parser
         raise InputError(f"{path}: cannot be read as a workbook ({error}); save it again") from None
-    filled = [title for title, rows in sheets.items() if _data_rows(rows)]
+    filled = [title for title, rows in sheets.items() if score(rows)]
     if sheet is None and len(filled) <= 1:
         return sheets[filled[0]] if filled else []
     if sheet is None or sheet not in sheets:
@@ -114,14 +145,14 @@ def _workbook_rows(path: Path, sheet: str | None, advice: str) -> list[Row]:
     return sheets[sheet]
 
 
-def _sheet_rows(path: Path, page: Any) -> list[Row]:
+def _sheet_rows(path: Path, page: Any, height: int, width: int) -> list[Row]:
     page.reset_dimensions()  # a stated size may be wrong, or the whole sheet
     rows = []
     for index, cells in enumerate(page.iter_rows(values_only=True), start=1):
         if not any(cell is not None for cell in cells):
             continue
         row = _row(f"{path}, sheet {page.title}, row {index}", list(cells))
-        if row and (index > MAX_ROWS or len(row.cells) > MAX_COLUMNS):
-            raise InputError(f"{row.where}: is past the limit of {MAX_ROWS} × {MAX_COLUMNS} cells")
+        if row and (index > height or len(row.cells) > width):
+            raise InputError(f"{row.where}: is past the limit of {height} × {width} cells")
         rows += [row] if row else []
     return rows

@@ -42,13 +42,13 @@ def require_small_archive(path: Path, limit: int) -> None:
         )
 
 
-def read_text(path: Path, only_ascii_matters: bool = False) -> str:
+def read_text(path: Path, only_ascii_matters: bool = False, limit: int = MAX_TEXT_BYTES) -> str:
     """The file's text with plain newlines, from UTF-8, UTF-16 or UTF-32.
 
     A legacy code page does not say which one it is. It is accepted only where no character
     outside ASCII can change the result.
     """
-    require_file(path, MAX_TEXT_BYTES)
+    require_file(path, limit)
     try:
         data = path.read_bytes()
     except OSError as error:

@@ -107,6 +107,9 @@ _TABLE = {
         "regional LB on new faults; without, with pilots",
     ),
     "fresh_outage": ("pilots draw", "1", "share of users below the threshold on new faults"),
+    "diagnosis_readings": ("log_length", "1", "number of one-bit patterns measured"),
+    "diagnosis_missed": ("method log_length", "1", "faulty elements that are not called faulty"),
+    "diagnosis_false_alarms": ("method log_length", "1", "working elements called faulty"),
     "user_position": ("user space", "m", "x, y and z of each user"),
 }
 

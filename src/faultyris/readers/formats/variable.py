@@ -1,7 +1,7 @@
 """The one form that every format is brought to: arrays under dotted names."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -28,9 +28,11 @@ class Other:
 
     cause: str = "must hold numbers, not text or an object"
     may_hold_numbers: bool = False
+    text: Callable[[], Array] | None = None  #: reads it, if it is an array of strings
 
 
 Contents = dict[str, Variable | Other]
+_TEXT = "SUT"  # NumPy's kinds of string
 EMPTY = np.empty((0, 0))
 
 
@@ -51,11 +53,15 @@ def flattened(value: Any, name: str = "") -> Contents:
         return found
     if hasattr(value, "toarray"):  # sparse
         return {name: Variable(value.shape, value.toarray)}
+    if isinstance(value, str):
+        value = np.array(value)
     if not isinstance(value, np.ndarray):
         return {name: Other()}
     if value.dtype.kind in "biufc" or not value.size:
         return {name: Variable(value.shape, lambda: value)}
-    return _cell(value, name) if value.dtype == object else {name: Other()}
+    if value.dtype == object:
+        return _cell(value, name)
+    return {name: Other(text=(lambda: value) if value.dtype.kind in _TEXT else None)}
 
 
 def typed(shape: Shape, dtype: np.dtype, read: Callable[[], Array]) -> Any:
@@ -64,6 +70,8 @@ def typed(shape: Shape, dtype: np.dtype, read: Callable[[], Array]) -> Any:
     A compound type is complex if its two fields are a `complex_pair`. Otherwise each field is an
     array of its own, as in a struct.
     """
+    if dtype.kind in _TEXT:
+        return Other(text=read)
     if dtype.names is None:
         return Variable(shape + dtype.shape, read) if dtype.base.kind in "biufc" else Other()
     pair = complex_pair(dtype.names)
@@ -101,13 +109,21 @@ def _cell(cell: Array, name: str) -> Contents:
         parts = [entry.get(key) for entry in entries]
         arrays = [part for part in parts if isinstance(part, Variable)]
         if not arrays:
-            found[key] = next(filter(None, parts))
+            found[key] = _texts([part for part in parts if isinstance(part, Other)])
         elif len(arrays) == len(parts) and len({(a.shape, a.listed) for a in arrays}) == 1:
             found[key] = _stacked(arrays, outer)
         else:
             field = key.removeprefix(name)
             found |= {f"{name}{{{i}}}{field}": part for i, part in enumerate(parts, 1) if part}
     return found
+
+
+def _texts(parts: list[Other]) -> Other:
+    """A cell of strings is one array of them."""
+    reads = [part.text for part in parts if part.text]
+    if len(reads) < len(parts):
+        return replace(parts[0], text=None)
+    return Other(text=lambda: np.concatenate([np.ravel(read()) for read in reads]))
 
 
 def _stacked(parts: list[Variable], outer: Shape) -> Variable:

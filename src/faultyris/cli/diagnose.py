@@ -1,0 +1,129 @@
+"""`faultyris diagnose`."""
+
+import math
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import numpy as np
+from xarray import Dataset
+
+from faultyris.api.diagnosis import diagnosed
+from faultyris.arrays import squared_modulus
+from faultyris.bench.diagnosis import FAULTY, NOT_OBSERVED, WORKING
+from faultyris.cli.options import add_scenario_arguments
+from faultyris.cli.outputs import check_output
+from faultyris.cli.surface_options import surface_settings
+from faultyris.errors import InputError
+from faultyris.figures.drawing.verdicts import save_diagnosis
+from faultyris.readers.log_file import Log, Names, read_log
+from faultyris.readers.scenario_file import file_warnings, scenario_from
+from faultyris.scenario.schema import Scenario
+from faultyris.store.tables import write_csv
+from faultyris.units import to_db
+
+_SIGNS = {WORKING: ".", FAULTY: "X", NOT_OBSERVED: "?"}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("log", type=Path, help="patterns and readings: .csv, .xlsx, .mat or .npz")
+    add_scenario_arguments(parser, default="a surface of the log's size, with two states")
+    add("--out", type=Path, metavar="FILE.csv", help="the fault map; default: LOG-faults.csv")
+    add("--picture", type=Path, metavar="FILE", help=".png or .pdf; default: beside the map")
+    add(
+        "--channels",
+        choices=("known", "unknown"),
+        help="known takes the scenario's; default: known if it has a channel.file",
+    )
+    add("--powers-only", action="store_true", help="ignore the phases of complex readings")
+    add("--by-columns", action="store_true", help="the log lists the elements column by column")
+    add("--sheet", metavar="NAME", help="of a workbook with several logs")
+    add("--patterns", metavar="NAME", help="their variable, in a file of arrays")
+    readings = parser.add_mutually_exclusive_group()
+    readings.add_argument("--power-dbm", metavar="NAME", help="the same, for powers")
+    readings.add_argument("--response", metavar="NAME", help="the same, for complex readings")
+
+
+def run(options: Namespace) -> int:
+    settings = surface_settings(options)
+    scenario = scenario_from(settings)
+    out = options.out or Path(f"{options.log.stem}-faults.csv")
+    picture = options.picture or out.with_suffix(".png")
+    inputs = [options.log, scenario.ris.states_file]
+    check_output("--out", out, (".csv",), inputs)
+    check_output("--picture", picture, (".png", ".pdf"), inputs)
+    names = Names(options.sheet, options.patterns, options.power_dbm, options.response)
+    log = read_log(options.log, scenario, names)
+    sized = not {("ris", "rows"), ("ris", "columns")}.isdisjoint(settings.values)
+    rows, columns, guessed = _shape(options.log, log, scenario, sized=sized)
+    patterns, readings = log.patterns, log.readings
+    if options.by_columns and log.shape is not None:
+        raise InputError(f"--by-columns: {options.log} gives each element's row and column itself")
+    if options.by_columns:
+        patterns = patterns.reshape(-1, columns, rows).mT.reshape(patterns.shape)
+    if options.powers_only and np.iscomplexobj(readings):
+        readings = to_db(squared_modulus(readings))
+    coherent = np.iscomplexobj(readings)
+    known = options.channels == "known" if options.channels else scenario.channel.file is not None
+    try:
+        power_dbm, response = (None, readings) if coherent else (readings, None)
+        with_channels = scenario if known else None
+        found = diagnosed(patterns, power_dbm, response, with_channels, options.trial or 0)
+    except InputError as error:
+        hint = " (--channels unknown)" * str(error).endswith("without the channels")
+        raise InputError(f"{options.log}: {error}{hint}") from None
+
+    _write_map(out, found, columns, scenario.faults.first_index)
+    save_diagnosis(picture, found, rows, scenario.faults.first_index)
+    links = readings.shape[1]
+    print(
+        f"Read {len(patterns)} patterns of {rows} × {columns} elements from {options.log}, as "
+        f"{log.states},\nwith {'complex readings' if coherent else 'powers'} on {links} "
+        f"link{'s' * (links != 1)}. The channels are {found.attrs['channels']}.\n"
+    )
+    _describe(found, rows)
+    of_channels = file_warnings(scenario) if known else []
+    for warning in (*log.warnings, *guessed, *of_channels, *found.attrs["warnings"]):
+        print(f"Warning: {warning}")
+    unobserved = int((found["verdict"] == NOT_OBSERVED).sum())
+    caveat = f"; it counts the {unobserved} not observed as working" * bool(unobserved)
+    print(f"Wrote {out}, for faults.file{caveat}\nWrote {picture}")
+    return 0
+
+
+def _shape(path: Path, log: Log, scenario: Scenario, *, sized: bool) -> tuple[int, int, list[str]]:
+    """The rows and the columns, and a warning if they are a guess."""
+    elements, ris = log.patterns.shape[1], scenario.ris
+    side, own = math.isqrt(elements), (ris.rows, ris.columns)
+    if log.shape is not None and (not sized or log.shape == own):
+        return log.shape[0], log.shape[1], []
+    if log.shape is None and elements == ris.elements:
+        return *own, []
+    if not sized and side**2 == elements:
+        guess = f"{path}: the surface is taken to be square; if not, set ris.rows and ris.columns"
+        return side, side, [guess]
+    found = " × ".join(map(str, log.shape or [elements]))
+    raise InputError(
+        f"{path}: has patterns of {found} elements, but ris.rows × ris.columns is "
+        f"{ris.rows} × {ris.columns}; set those, as in --set ris.rows=8 --set ris.columns=16"
+    )
+
+
+def _describe(found: Dataset, rows: int) -> None:
+    verdict = found["verdict"].values
+    print("Seen from the front; X is faulty, and ? is not observed:")
+    for row in verdict.reshape(rows, -1):
+        print(" ".join(_SIGNS[each] for each in row))
+    print("\n" + ", ".join(f"{(verdict == name).sum()} {name}" for name in _SIGNS) + ".")
+    if np.isfinite(error := found["fit_error_db"].item()):
+        print(f"The model's error is {error:.1f} dB, on readings that its fit did not see.")
+
+
+def _write_map(path: Path, found: Dataset, columns: int, first_index: int) -> None:
+    def entry(element: int, verdict: str, reason: str, gain: float) -> dict[str, object]:
+        row, column = (each + first_index for each in divmod(element, columns))
+        note = verdict + f" ({reason})" * bool(reason) + f" at {gain:.1f} dB" * math.isfinite(gain)
+        return {"row": row, "column": column, "faulty": int(verdict == FAULTY), "note": note}
+
+    parts = (found[name].values.tolist() for name in ("element", "verdict", "reason", "gain_db"))
+    write_csv(path, [entry(*each) for each in zip(*parts, strict=True)])

@@ -1,0 +1,49 @@
+"""`faultyris patterns`."""
+
+import csv
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import numpy as np
+
+from faultyris.api.diagnosis import PATTERNS_AN_ELEMENT, probing
+from faultyris.cli.options import add_set_argument, positive
+from faultyris.cli.outputs import check_output
+from faultyris.cli.surface_options import surface_settings
+from faultyris.readers.scenario_file import scenario_from
+from faultyris.store.atomic import atomic_path
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("scenario", nargs="?", type=Path, help="YAML; default: the paper's")
+    add_set_argument(parser, "ris.bits=1")
+    parser.add_argument(
+        "--count", type=positive, metavar="N", help=f"default: {PATTERNS_AN_ELEMENT} an element"
+    )
+    parser.add_argument(
+        "--out", type=Path, default="patterns.csv", metavar="FILE.csv", help="default: %(default)s"
+    )
+
+
+def run(options: Namespace) -> int:
+    scenario = scenario_from(surface_settings(options))
+    ris = scenario.ris
+    check_output("--out", options.out, (".csv",), [ris.states_file])
+    states, indices = probing(scenario, options.count)
+    heading, labels, what = "e", states.labels, "its state"
+    if not ris.has_states:
+        phases = np.round(np.angle(states.values.conj(), deg=True)) % 360
+        heading, labels, what = "phase_deg_", phases.astype(int), "its reflection phase in degrees"
+    with atomic_path(options.out) as path, path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(f"{heading}{element}" for element in range(1, ris.elements + 1))
+        writer.writerows(labels[row].tolist() for row in indices)
+    print(
+        f"Wrote {options.out}: {len(indices)} patterns for {ris.rows} × {ris.columns} elements.\n"
+        f"A column is an element, row by row as seen from the front, and holds {what}: "
+        f"{', '.join(map(str, labels[np.unique(indices)]))}.\n"
+        "Load each pattern, and add what each link reads in a column such as rx1_dbm, or rx1_real "
+        "and rx1_imag.\nUse five links or more. Then run `faultyris diagnose` on the file, with "
+        "the same scenario."
+    )
+    return 0

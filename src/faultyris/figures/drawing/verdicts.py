@@ -1,0 +1,87 @@
+"""A diagnosed surface, as seen from the front."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from faultyris.bench.diagnosis import FAULTY, NOT_OBSERVED
+from faultyris.errors import InputError
+from faultyris.figures.drawing.files import save_picture
+from faultyris.figures.drawing.notebook import SCREEN, styled_axes
+from faultyris.figures.drawing.theme import BLACK, PALE, RED
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from xarray import Dataset
+
+_RANGE_DB = (-20, 5)
+_MARKS = {FAULTY: ("X", RED, "white"), NOT_OBSERVED: ("o", "white", BLACK)}
+
+
+def plot_diagnosis(
+    diagnosis: Dataset, rows: int, ax: Axes | None = None, first_index: int = 1
+) -> Axes:
+    """Draw each element's gain as a colour, and mark those that are faulty or not observed.
+
+    Args:
+        diagnosis: From `diagnose`. An element without a gain is grey.
+        rows: The number of the surface's rows.
+        ax: Where to draw; None opens a pyplot figure. No setting of Matplotlib's is changed.
+        first_index: The number of the first row and column.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: if the elements do not fill so many rows.
+
+    Examples:
+        >>> import faultyris
+        >>> system = faultyris.draw_system(faultyris.load_scenario())
+        >>> patterns = faultyris.probe_patterns(count=32)
+        >>> rows = faultyris.user_rows(system, system.realise(patterns.conj()))
+        >>> found = faultyris.diagnose(patterns, response=rows, scenario={})
+        >>> faultyris.plot_diagnosis(found, rows=10).get_xlabel()
+        'Column'
+    """
+    import matplotlib
+    from matplotlib.ticker import MaxNLocator
+
+    if rows < 1 or diagnosis.sizes["element"] % rows:
+        raise InputError(f"rows: {diagnosis.sizes['element']} elements do not fill {rows} rows")
+    verdict, gain = (diagnosis[name].values.reshape(rows, -1) for name in ("verdict", "gain_db"))
+    down, across = (np.arange(size + 1) + first_index - 0.5 for size in gain.shape)
+    colors = matplotlib.colormaps["viridis"].with_extremes(bad=PALE)
+    with styled_axes(ax, []) as ax:
+        gaps = {"edgecolors": "white", "linewidth": min(0.5, 8 / max(gain.shape))}
+        low, high = _RANGE_DB
+        shown = np.maximum(gain, low - 1)
+        mesh = ax.pcolormesh(across, down, shown, cmap=colors, vmin=low, vmax=high, **gaps)
+        size = min(9, 130 / max(gain.shape))
+        for name, (marker, face, edge) in _MARKS.items():
+            row, column = np.array(np.nonzero(verdict == name)) + first_index
+            label = f"{name.capitalize()}: {len(row)}"
+            look = {"markerfacecolor": face, "markeredgecolor": edge, "markeredgewidth": size / 15}
+            ax.plot(column, row, marker, markersize=size, label=label, **look)
+        ax.set(aspect="equal", xlabel="Column", ylabel="Row", ylim=(down[-1], down[0]))
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, title="Seen from the front")
+        ax.grid(visible=False)
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_major_locator(MaxNLocator(integer=True))
+        bar = ax.inset_axes((1.03, 0, 0.035, 1))
+        ax.figure.colorbar(mesh, bar, label="Gain over the typical element (dB)", extend="both")
+    return ax
+
+
+def save_diagnosis(path: Path, diagnosis: Dataset, rows: int, first_index: int) -> None:
+    """Write the picture of `plot_diagnosis`, in the format that the suffix names."""
+    from matplotlib.figure import Figure
+
+    height = np.clip(0.2 + 0.72 * rows**2 / diagnosis.sizes["element"], 0.6, 1.2)
+    with SCREEN.applied([]):
+        figure = Figure(figsize=(SCREEN.width, height * SCREEN.width), layout="constrained")
+        plot_diagnosis(diagnosis, rows, figure.subplots(), first_index)
+        save_picture(figure, path)

@@ -1,0 +1,70 @@
+"""One trial of the diagnosis on a simulated bench."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultyris.arrays import Array
+from faultyris.bench.diagnosis import FAULTY, Diagnosis, diagnose_known, diagnose_unknown
+from faultyris.bench.patterns import element_channels, probing_states, simulated_responses
+from faultyris.errors import InfeasibleError
+from faultyris.store.netcdf import Record
+from faultyris.study.stages import Stage
+from faultyris.study.trial import Trial
+from faultyris.units import from_db
+
+SNR_DB = 30
+ONE_BIT = np.array([1, -1], dtype=complex)
+_MOST_AN_ELEMENT = 8  # the readings double for as long as they are no more than this
+
+
+@dataclass(frozen=True)
+class Method:
+    """What the diagnosis is given."""
+
+    label: str
+    known: bool
+    coherent: bool
+
+    def __call__(self, patterns: Array, responses: Array, channels: Array) -> Diagnosis:
+        """All have as many links as there are antennas: user 1's, or a share of each user's."""
+        readings = responses if self.coherent else np.abs(responses)
+        if self.known:
+            return diagnose_known(patterns, readings[:, :1], channels[:1])
+        antennas = np.arange(readings.shape[2])
+        return diagnose_unknown(patterns, readings[:, antennas % readings.shape[1], antennas])
+
+
+METHODS = (
+    Method("Known channels, complex", known=True, coherent=True),
+    Method("Known channels, powers", known=True, coherent=False),
+    Method("Unknown, complex", known=False, coherent=True),
+    Method("Unknown, powers", known=False, coherent=False),
+)
+
+
+def diagnosis(trial: Trial) -> Record:
+    """Each method's mistakes, on logs of one-bit patterns that double in length."""
+    system = trial.drawn
+    if not system.users:
+        raise InfeasibleError("users.count is 0, so there is no receiver to take readings")
+    counts = 2 ** np.arange(4, int(np.log2(_MOST_AN_ELEMENT * system.elements)) + 1)
+    channels = element_channels(system)
+    accused = np.empty((len(METHODS), len(counts), system.elements), dtype=bool)
+    for index, count in enumerate(counts.tolist()):
+        random = system.random(f"diagnosis {count}")
+        patterns = ONE_BIT[probing_states(ONE_BIT, count, system.elements, random)]
+        responses = simulated_responses(system, patterns, from_db(SNR_DB), random)
+        accused[:, index] = [m(patterns, responses, channels).verdict == FAULTY for m in METHODS]
+    return {
+        "diagnosis_readings": counts.astype(float),
+        "diagnosis_missed": (system.faulty & ~accused).sum(axis=-1).astype(float),
+        "diagnosis_false_alarms": (accused & system.working).sum(axis=-1).astype(float),
+    }
+
+
+def _seconds() -> float:
+    return 6.0
+
+
+DIAGNOSIS = Stage("diagnosis", diagnosis, _seconds)
