@@ -30,11 +30,10 @@ _HOMES = {
     "load_scenario": "readers.scenario_file",
     "load_summary": "api.summaries",
     "mcrb": "api.primitives",
-    "plot_sweep": "figures.drawing.sweep",
-    "steering_vector": "api.primitives",
     "plot_diagnosis": "figures.drawing.verdicts",
     "plot_sweep": "figures.drawing.sweep",
     "probe_patterns": "api.diagnosis",
+    "steering_vector": "api.primitives",
     "sweep": "api.sweeping",
     "user_rows": "model.communication",
 }

@@ -287,12 +287,19 @@ def _from_arrays(file: ArrayFile, scenario: Scenario, names: Names) -> Log:
             "readings × rows × columns, or a string for each reading"
         )
     pairs = [(0, 0), (-1, -1), (0, -1), (-1, 0)]
-    axes = next((p for p in pairs if values.shape[p[0]] == readings.shape[p[1]]), None)
-    if axes is None:
+    pairs = [(own, other) for own, other in pairs if values.shape[own] == readings.shape[other]]
+    if not pairs:
         raise InputError(
             f"{where}: is {describe(values.shape)}, and {readings_name} is "
             f"{describe(readings.shape)}; the first axis of each must count the readings"
         )
+
+    def likelihood(pair: tuple[int, int]) -> tuple[bool, int]:
+        """The number of links may equal that of the elements, or of the surface's rows."""
+        length = values.shape[pair[0]]
+        return values.size == length * scenario.ris.elements, length * (values.ndim == 3)
+
+    axes = max(pairs, key=likelihood)
     values, readings = np.moveaxis(values, axes[0], 0), np.moveaxis(readings, axes[1], 0)
     count, shape = len(values), values.shape[1:] if values.ndim == 3 else None
     patterns, how = values.reshape(count, -1), "complex reflections"
