@@ -15,7 +15,7 @@ def test_each_method_is_a_curve_of_means_against_readings(tmp_path, monkeypatch)
     given = {"diagnosis_readings": [16, 32], "diagnosis_missed": missed}
     chart, caption = summaries.drawn(tmp_path, summaries.study_with(), "diagnosis", **given)
     curve = chart.panels[0].curves[1]
-    assert curve.rows[0]["method"] == "Known channels, powers"
+    assert curve.rows[0]["label"] == "Known channels, powers"
     assert list(curve.places) == [16, 32]
     assert curve.column("value") == pytest.approx([6, 7])
     assert f"{diagnosis.SNR_DB} dB" in caption

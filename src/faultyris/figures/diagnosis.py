@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +14,6 @@ from faultyris.figures.drawing.theme import SERIES, Pen, Theme
 from faultyris.study.diagnosis import DIAGNOSIS, METHODS, SNR_DB
 from faultyris.study.requests import Point, Request
 from faultyris.study.schema import Study
-from faultyris.study.statistics import estimate
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -47,18 +45,18 @@ def draw(data: Dataset, theme: Theme) -> Chart:
     cell = (tally.points[0], next(iter(tally.labels)))
     counts = series.results(data, "diagnosis_readings").max(["point", "scheme", "trial"]).values
     pens = [Pen.of(look) for look in SERIES[: len(METHODS)]]
-    panels = []
+    panels, x = [], Axis("Readings (patterns)", log=True)
     for (name, label), quantity in zip(_PANELS.items(), _QUANTITIES, strict=True):
         values, curves = tally.cells(series.results(data, name))[cell], []
-        for method, pen, own in zip(METHODS, pens, values, strict=True):
+        for method, pen, own in zip(METHODS, pens, values, strict=False):
             rows = [
-                {"readings": count, "method": method.label, "quantity": quantity}
-                | {"statistic": "mean", **asdict(estimate(samples, np.mean)), **tally.counts(*cell)}
+                tally.estimated(
+                    *cell, quantity, np.mean, samples, readings=count, label=method.label
+                )
                 for count, samples in zip(counts, own, strict=True)
             ]
             curves.append(Curve(rows, pen, x="readings"))
-        top = max(1, np.nan_to_num(values).mean(axis=-1).max())
-        x = Axis("Readings (patterns)", log=True)
+        top = max(1, np.nan_to_num(values).max())
         panels.append(
             Panel(curves, x, Axis(f"{label} (elements)", limits=(-0.05 * top, 1.1 * top)))
         )

@@ -108,7 +108,11 @@ _TABLE = {
     ),
     "fresh_outage": ("pilots draw", "1", "share of users below the threshold on new faults"),
     "diagnosis_readings": ("log_length", "1", "number of one-bit patterns measured"),
-    "diagnosis_missed": ("method log_length", "1", "faulty elements that are not called faulty"),
+    "diagnosis_missed": (
+        "method log_length",
+        "1",
+        "faults not found: known channels, complex then powers; unknown ones, the same",
+    ),
     "diagnosis_false_alarms": ("method log_length", "1", "working elements called faulty"),
     "user_position": ("user space", "m", "x, y and z of each user"),
 }
