@@ -1,3 +1,10 @@
+"""Design for a block of trials: each scheme and point that stands on one fault-free design."""
+
+from rule_support import command_line
+
+from faultyris.pipeline.job import block_named
+from faultyris.pipeline.job_file import JobFile
 from faultyris.pipeline.runner import run_job
 
-run_job(work)
+with command_line(__doc__, trials=True) as options:
+    run_job(JobFile.read(options.job), block_named(options.trials), options.inputs, options.out)

@@ -1,14 +1,21 @@
 rule beampattern:
+    """Compute the beampatterns of one figure's designs, for a block of trials."""
     input:
-        job_inputs("beampattern"),
+        job=ancient("jobs/beampattern/{name}.json"),
+        results=results_for("beampattern"),
     output:
-        "results/beampattern/{key}/{trials}.nc",
+        directory("results/beampattern/{name}/{trials}"),
     log:
-        "logs/beampattern/{key}/{trials}.log",
+        "logs/beampattern/{name}/{trials}.log",
+    benchmark:
+        "logs/beampattern/{name}/{trials}.tsv"
+    priority: priority_of("beampattern")
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=job_resource("beampattern", memory_mb),
-        runtime=job_resource("beampattern", runtime_minutes),
-    run:
-        RUN.execute(STEPS.trials(output[0], log[0]), conda_env)
+        mem_mb=resource_of("beampattern", needs.memory_mb),
+        runtime=resource_of("beampattern", needs.runtime_minutes),
+    params:
+        script=python_script("beampattern"),
+    shell:
+        "{params.script:q} {input:q} --trials {wildcards.trials} --out {output:q} > {log:q} 2>&1"

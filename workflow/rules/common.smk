@@ -1,18 +1,20 @@
 import re
+import sys
+
+from snakemake.exceptions import WorkflowError
 
 from faultyris.cli.workflow import Run
-from faultyris.pipeline.launch import stamp
-from faultyris.pipeline.plan import RULES
-from faultyris.pipeline.resources import memory_mb, runtime_minutes
+from faultyris.pipeline import resources as needs
+from faultyris.pipeline.schedule import RULES
+from faultyris.study.bundle import ROOT, SCRIPTS
 
-# A script of the same name does each job's work, through RUN.execute. The `script` directive would
-# start a new Python for each job, and fails if the path of that Python has a space in it.
-RUN = Run(workflow)
-PLAN, STEPS = RUN.plan, RUN.steps
-# Made before Snakemake first lists the directory, which it does only once.
-SUMMARY_STAMPS = {name: stamp(STEPS.summary(name)) for name in PLAN.requests}
-FIGURE_STAMPS = {name: stamp(STEPS.figure(name)) for name in PLAN.figures}
-ENVIRONMENT = "../../envs/faultyris.yaml"
+# This writes jobs/: for each job, a file that tells its script what to compute.
+RUN = Run(config, workflow.configfiles, workflow.config_settings.config)
+STEPS, PLAN, JOBS = RUN.steps, RUN.steps.plan, RUN.steps.schedule.jobs
+PRIORITIES = needs.seconds_to_the_end(JOBS)
+ENVIRONMENT = str(ROOT / "envs" / "faultyris.yaml")
+# A conda environment, a container or an environment module brings its own Python.
+PYTHON = "python" if workflow.deployment_settings.deployment_method else sys.executable
 CATEGORIES = {"paper": "The paper's figures", "extensions": "Past the paper"}
 
 
@@ -21,7 +23,7 @@ def one_of(names):
 
 
 wildcard_constraints:
-    key=r"[\w-]+",
+    name=r"[\w-]+",
     trials=r"\d+-\d+",
     experiment=one_of(
         {r.stage.name for r in PLAN.requests.values() if r.stage not in RULES}
@@ -29,27 +31,60 @@ wildcard_constraints:
     summary=one_of(PLAN.requests),
 
 
-def job_path(stage, wildcards):
+def python_script(name):
+    """Its code is in each digest, so moving Python or the script must make nothing stale.
+
+    Snakemake leaves a param out of that decision if it is a function of `threads`.
+    """
+    return lambda wildcards, threads: [PYTHON, str(SCRIPTS / f"{name}.py")]
+
+
+def planned(table, key):
+    if key not in table:
+        raise WorkflowError(
+            f"{key} is no part of this study. If the code or the config was changed during "
+            "the run, run the same command again."
+        )
+    return table[key]
+
+
+def folder_of(stage, wildcards):
     stage = wildcards.get("experiment", stage)
-    return f"results/{stage}/{wildcards.key}/{wildcards.trials}.nc"
+    return f"results/{stage}/{wildcards.name}/{wildcards.trials}"
 
 
-def job_inputs(stage):
-    return lambda wildcards: RUN.job_inputs(job_path(stage, wildcards))
+def results_for(stage):
+    return lambda wildcards: planned(JOBS, folder_of(stage, wildcards)).inputs
 
 
-def job_resource(stage, amount):
-    return lambda wildcards, attempt: amount(
-        STEPS.job(job_path(stage, wildcards)), attempt
-    )
+def priority_of(stage):
+    return lambda wildcards: round(PRIORITIES[folder_of(stage, wildcards)])
+
+
+def resource_of(stage, amount):
+    return lambda wildcards, attempt: amount(JOBS[folder_of(stage, wildcards)], attempt)
 
 
 def doubling(amount):
     return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
 
 
+def inputs_of(step):
+    return {"job": str(step.file.path), "results": list(map(str, step.inputs))}
+
+
+def summary_inputs(wildcards):
+    if error := PLAN.why_impossible(wildcards.summary):
+        raise WorkflowError(str(error))
+    return inputs_of(planned(STEPS.summaries, wildcards.summary))
+
+
+def plot_inputs(wildcards):
+    return inputs_of(planned(STEPS.plots, wildcards.name))
+
+
 def figure_inputs(wildcards):
-    return RUN.figure_inputs(wildcards.figure)
+    return inputs_of(STEPS.figures[wildcards.figure])
 
 
 def figure_category(wildcards):

@@ -1,16 +1,21 @@
-# Designs go first: they are the long jobs, and the short ones then fill the cores at the end.
 rule optimize:
+    """Design all that stands on one fault-free design, for a block of trials."""
     input:
-        job_inputs("design"),
+        job=ancient("jobs/optimize/{name}.json"),
+        results=results_for("design"),
     output:
-        "results/design/{key}/{trials}.nc",
+        directory("results/design/{name}/{trials}"),
     log:
-        "logs/design/{key}/{trials}.log",
-    priority: 1
+        "logs/design/{name}/{trials}.log",
+    benchmark:
+        "logs/design/{name}/{trials}.tsv"
+    priority: priority_of("design")
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=job_resource("design", memory_mb),
-        runtime=job_resource("design", runtime_minutes),
-    run:
-        RUN.execute(STEPS.trials(output[0], log[0]), conda_env)
+        mem_mb=resource_of("design", needs.memory_mb),
+        runtime=resource_of("design", needs.runtime_minutes),
+    params:
+        script=python_script("optimize"),
+    shell:
+        "{params.script:q} {input:q} --trials {wildcards.trials} --out {output:q} > {log:q} 2>&1"

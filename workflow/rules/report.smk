@@ -1,14 +1,15 @@
 rule claims:
+    """Judge the paper's claims."""
     input:
-        STEPS.summary_paths,
-        stamp(STEPS.claims()),
+        **inputs_of(STEPS.claims),
     output:
-        report(
+        table=report(
             "figures/claims.csv",
             caption="../report/claims.rst",
             category="Claims",
             labels={"table": "claims"},
         ),
+        provenance="results/provenance/claims/claims.json",
     log:
         "logs/report/claims.log",
     conda:
@@ -16,18 +17,22 @@ rule claims:
     resources:
         mem_mb=doubling(800 + PLAN.study.trials),
         runtime=doubling(2 + PLAN.study.trials // 200),
-    run:
-        RUN.execute(STEPS.claims(log[0]), conda_env)
+    params:
+        script=python_script("claims"),
+    shell:
+        "{params.script:q} {input.job:q} {input.results:q} --out {output.table:q}"
+        " --provenance {output.provenance:q} > {log:q} 2>&1"
 
 
 rule page:
+    """Write the report, with every figure and verdict."""
     input:
+        **inputs_of(STEPS.page),
         figures=PLAN.group_files("paper", "extensions"),
-        summaries=STEPS.summary_paths,
         claims="figures/claims.csv",
-        stamp=stamp(STEPS.page()),
     output:
-        "figures/report.html",
+        page="figures/report.html",
+        provenance="results/provenance/page/report.json",
     log:
         "logs/report/page.log",
     conda:
@@ -35,5 +40,8 @@ rule page:
     resources:
         mem_mb=doubling(800 + PLAN.study.trials),
         runtime=doubling(2 + PLAN.study.trials // 200),
-    run:
-        RUN.execute(STEPS.page(log[0]), conda_env)
+    params:
+        script=python_script("page"),
+    shell:
+        "{params.script:q} {input.job:q} {input.results:q} --out {output.page:q}"
+        " --provenance {output.provenance:q} > {log:q} 2>&1"

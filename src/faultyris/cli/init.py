@@ -1,10 +1,15 @@
 """`faultyris init`."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from faultyris.errors import InputError
 from faultyris.store.atomic import atomic_path
 from faultyris.study.bundle import CONFIG, ROOT
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("directory", type=Path, metavar="DIR")
 
 
 def run(options: Namespace) -> int:

@@ -1,48 +1,90 @@
-"""What a finished run says: how its trials went, and where its figures are."""
+"""What a run says: its warnings, how its trials went, and what became of its figures."""
 
-from collections.abc import Collection, Iterator
+import json
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
-from faultyris.pipeline.plan import Plan
+from faultyris.pipeline.plan import REPORT, Plan
+from faultyris.pipeline.steps import Steps
+from faultyris.readers.scenario_file import file_warnings
 from faultyris.store import netcdf
+from faultyris.study.sharing import as_scored
 
-_REPORT = Path("figures/report.html")
 _CAUSES_SHOWN = 10
+_NAMES_SHOWN = 3
 
 
-def lines(plan: Plan, files: Collection[Path], logs: list[str]) -> Iterator[str]:
-    """For a run in the working directory, whose jobs read or wrote `files`."""
-    yield from _trials(plan, [n for n in plan.requests if plan.summary_path(n) in files])
-    if any(path.parts[0] == _REPORT.parent.name for path in files):
-        yield f"The figures are in {_REPORT.parent.absolute()}"
-        if _REPORT in files:
-            yield f"The report is {_REPORT.absolute()}"
+def warnings(plan: Plan, summaries: Iterable[str]) -> list[str]:
+    """About the user's files, and settings that the schemes of these summaries ignore."""
+    return file_warnings(plan.study.scenario)
+
+
+def lines(plan: Plan, summaries: Iterable[str], directory: Path, no_report: bool) -> Iterator[str]:
+    """The last words of a run in `directory`. With `no_report`, one that is there is not its own."""
+    yield from _trials(plan, summaries, directory)
+    report = (directory / REPORT).absolute()
+    if report.parent.is_dir():
+        yield f"The figures are in {report.parent}"
+        if report.exists() and not no_report:
+            yield f"The report is {report}"
         else:
-            yield f"The target `report` also builds {_REPORT}, which judges the paper's claims."
-    for log in logs:
-        yield f"The log is {log}"
+            yield f"The target `report` also builds {REPORT}, which judges the paper's claims."
 
 
-def _trials(plan: Plan, summaries: list[str]) -> Iterator[str]:
+def figures_of_other_settings(steps: Steps) -> dict[str, str]:
+    """Each figure in `figures/` that does not come from these settings, with where it does."""
+    found = {}
+    for name, step in steps.figures.items():
+        if step.is_outdated():
+            preset = (step.made_from() or {}).get("settings", {}).get("preset")
+            found[name] = f"the preset {preset}" if preset else "an earlier release"
+    return found
+
+
+def replaced(steps: Steps, before: dict[str, str], preset: str) -> Iterator[str]:
+    """Which figures of other settings a run replaced, and which it left beside its own."""
+    left = figures_of_other_settings(steps)
+    ours = f"the preset {preset}"
+    for origin in dict.fromkeys(before.values()):
+        names = [name for name in before if before[name] == origin]
+        source = f"{origin} with other settings or code" if origin == ours else origin
+        if gone := [name for name in names if name not in left]:
+            yield f"Replaced in figures/, from {source}: {_some(gone)}. The old results are kept."
+        if stay := [name for name in names if name in left]:
+            yield f"Still in figures/, from {source}: {_some(stay)}."
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + f" and {more} more" * (more > 0)
+
+
+def _trials(plan: Plan, summaries: Iterable[str], directory: Path) -> Iterator[str]:
     """A trial that several figures share counts once."""
-    statuses: dict[tuple[str, int], str] = {}
-    causes = []
-    for name in filter(lambda name: plan.summary_path(name).exists(), summaries):
-        request = plan.requests[name]
-        values = netcdf.read(plan.summary_path(name), ("status", "cause")).values
-        status = values["status"]
-        for point, row in enumerate(plan.cells[name]):
-            for scheme, paths in enumerate(row):
-                folder = Path(paths[0]).parent.as_posix()
-                statuses |= {(folder, n): each for n, each in enumerate(status[point, scheme])}
+    statuses: dict[tuple[Any, ...], str] = {}
+    causes: list[str] = []
+    suspects: set[str] = set()
+    for name in summaries:
+        if not (path := directory / plan.summary_path(name)).exists():
+            continue
+        request, table = plan.requests[name], netcdf.read(path, ("status", "cause"))
+        status = table.values["status"]
+        for point, row in zip(request.points, status, strict=True):
+            for scheme, trials in zip(request.schemes, row, strict=True):
+                scenario = as_scored(point.scenario, plan.schemes[scheme]) if scheme else None
+                part = (request.stage.name, scenario, scheme, json.dumps(request.options))
+                statuses |= {(part, number): each for number, each in enumerate(trials)}
         for kind in ("infeasible", "failed"):
             points, schemes, trials = (status == kind).nonzero()
             if len(points):
-                first = values["cause"][points[0], schemes[0], trials[0]]
+                first = table.values["cause"][points[0], schemes[0], trials[0]]
                 place = request.points[points[0]].label
                 where = request.schemes[schemes[0]] + (f" at {place}" if place else "")
                 share = f"{len(points)} of {status.size}"
                 causes.append(f"  {name}: {share} trials {kind}; the first, {where}: {first}")
+        if (status == "failed").any() and not plan.study.published:
+            suspects |= set(json.loads(table.attributes["jobs"]))
     if statuses:
         found = list(statuses.values())
         failed, infeasible = found.count("failed"), found.count("infeasible")
@@ -50,3 +92,22 @@ def _trials(plan: Plan, summaries: list[str]) -> Iterator[str]:
         yield from causes[:_CAUSES_SHOWN]
         if len(causes) > _CAUSES_SHOWN:
             yield "  Each figure's CSV counts its own, and its summary holds every cause."
+    if folders := _failing_jobs(suspects, directory):
+        yield f"To try the failed ones again, add: --forcerun {' '.join(folders)}"
+
+
+def _failing_jobs(files: set[str], directory: Path) -> list[str]:
+    """The folders of the jobs in which a failure began, rather than was handed on by a design."""
+    failures: dict[str, set[tuple[int, str]]] = {}
+    for file in sorted(file for file in files if (directory / file).exists()):
+        values = netcdf.read(directory / file, ("trial", "status", "cause")).values
+        failed = values["status"] == "failed"
+        found = zip(values["trial"][failed], values["cause"][failed], strict=True)
+        failures.setdefault(Path(file).parent.as_posix(), set()).update(found)
+    designs = [folder for folder in failures if Path(folder).parts[1] == "design"]
+    handed_on = set().union(*(failures[folder] for folder in designs))
+    return [
+        folder
+        for folder, found in failures.items()
+        if (found if folder in designs else found - handed_on)
+    ]

@@ -26,12 +26,13 @@ class _Lines(tqdm):
         pass
 
 
-def bar(total: float, description: str, left: str = "about") -> tqdm:
+def bar(total: float, description: str, ending: str) -> tqdm:
+    """`ending` follows the elapsed time, with the fields of tqdm's `bar_format`."""
     on_terminal = sys.stderr.isatty()
     return (tqdm if on_terminal else _Lines)(
         total=total,
         desc=description,
-        bar_format="{desc} {percentage:3.0f}%|{bar:20}| {elapsed}, " + left + " {remaining} left",
+        bar_format="{desc} {percentage:3.0f}%|{bar:20}| {elapsed}, " + ending,
         mininterval=0.2 if on_terminal else _LOGGED_SECONDS,
         miniters=0 if on_terminal else total / _LOGGED_UPDATES,
         maxinterval=float("inf"),
@@ -53,7 +54,7 @@ class _Bars(logging.Handler):
         stage, done, most = cast(tuple[str, int, int], record.args)
         if self._bar is None or stage != self._stage or done < self._bar.n:
             self.close()
-            self._stage, self._bar = stage, bar(most, stage, left="at most")
+            self._stage, self._bar = stage, bar(most, stage, "at most {remaining} left")
         self._bar.update(done - self._bar.n)
 
     def close(self) -> None:

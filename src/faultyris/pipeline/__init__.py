@@ -1,1 +1,1 @@
-"""The plan of jobs, their digests and resources, and how they run."""
+"""The plan of jobs, their paths and resources, and what each stage does."""

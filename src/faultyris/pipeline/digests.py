@@ -5,7 +5,7 @@ import inspect
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -71,10 +71,39 @@ class Fingerprint:
 
     digest: str
     files: tuple[Watched, ...]
+    versions: dict[str, str | None] = field(default_factory=dict)  #: of libraries, by name
+
+    @classmethod
+    def of(cls, digest: str, sources: Iterable["Fingerprint"]) -> "Fingerprint":
+        """With this digest, and the files and libraries of all the sources."""
+        sources = list(sources)
+        files = {file.path: file for each in sources for file in each.files}
+        versions = {name: v for each in sources for name, v in each.versions.items()}
+        return cls(digest, tuple(files.values()), versions)
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "Fingerprint":
+        files = (Watched(Path(path), *rest) for path, rest in plain["files"].items())
+        return cls(plain["digest"], tuple(files), plain["versions"])
+
+    @property
+    def plain(self) -> dict[str, Any]:
+        files = {str(file.path): (file.modified, file.digest) for file in self.files}
+        return {"digest": self.digest, "versions": self.versions, "files": files}
 
     def require_unchanged(self) -> None:
         for file in self.files:
             file.require_unchanged()
+
+    def require_same_libraries(self) -> None:
+        """Raises StorageError in an environment whose results would be wrongly named."""
+        for name, planned in self.versions.items():
+            if version(name) != planned:
+                raise StorageError(
+                    f"this job's environment has {name} {version(name)}, but its results are named "
+                    f"by {name} {planned}, which Snakemake runs with. Give both the same; for "
+                    "--sdm conda in a clone, use: uv run --python 3.11 snakemake ..."
+                )
 
 
 class Fingerprints:
@@ -84,11 +113,10 @@ class Fingerprints:
         self._finder = CodeFinder()
         self._watched = cache(self._watch)
         self.of_code = cache(self._of_code)
+        self.of_scenario = cache(self._of_scenario)
 
     def _watch(self, path: Path) -> Watched:
-        modified = path.stat().st_mtime_ns
-        found = self._finder.source(path).digest if path.suffix == ".py" else file_digest(path)
-        return Watched(path, modified, found)
+        return Watched(path, path.stat().st_mtime_ns, file_digest(path))
 
     def _of_code(self, files: tuple[Path, ...], libraries: tuple[str, ...] = ()) -> Fingerprint:
         """Of these files, of all that they import, and of the versions of the libraries."""
@@ -97,9 +125,11 @@ class Fingerprints:
         watched = tuple(map(self._watched, sorted([*code.files, *data])))
         used = {*libraries, *_distributions(code.libraries)}
         contents = sorted((file.path.name, file.digest) for file in watched)
-        return Fingerprint(digest(contents, {name: version(name) for name in used}), watched)
+        versions = {name: version(name) for name in sorted(used)}
+        required = {name: versions[name] for name in libraries}
+        return Fingerprint(digest(contents, versions), watched, required)
 
-    def of_scenario(self, scenario: Scenario) -> Fingerprint:
+    def _of_scenario(self, scenario: Scenario) -> Fingerprint:
         """A user's file counts by its contents, not by its path."""
         plain, files = scenario.model_dump(), []
         for section in plain.values():

@@ -2,8 +2,8 @@
 
 import json
 import platform
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, partial
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,10 @@ from typing import Any
 import numpy as np
 
 from faultyris.arrays import Array
+from faultyris.errors import StorageError
 from faultyris.pipeline.digests import NUMERICAL_LIBRARIES, version
+from faultyris.pipeline.job import files_of
+from faultyris.pipeline.job_file import JobFile
 from faultyris.store import netcdf
 from faultyris.store.coordinates import key_units, summary_coordinates
 from faultyris.store.netcdf import Record, Table
@@ -24,72 +27,89 @@ _SOLVER_FAILED = "solver failed"
 _TEXTS = ("status", "cause", "stop_reason", "violations")
 
 
-@dataclass(frozen=True, eq=False)
-class Gathering:
-    """All that one summary is made from."""
+def summary_settings(
+    request: Request, cells: list[list[str]], parts: list[str], labels: list[str], custom: list[str]
+) -> dict[str, Any]:
+    """What `gather` is told, as plain data.
 
-    path: Path
-    request: Request
-    cells: list[list[list[str]]]  #: the jobs' files, by point, scheme and block of trials
-    jobs: list[str]  #: those, and the ones that they stand on
-    labels: list[str]  #: of the schemes
-    custom: list[str]  #: the study's own schemes
+    Args:
+        request: The data that is asked for.
+        cells: The names of the parts that hold it, by point and scheme.
+        parts: Those, and the ones that they stand on, whose cost the summary records.
+        labels: Of the schemes.
+        custom: The study's own schemes.
+    """
+    points, setting = request.points, attrgetter(request.key)
+    described = {
+        "axis": request.axis,
+        "key": request.key,
+        "labels": labels,
+        "points": [point.label for point in points],
+        "values": [point.value for point in points],
+        "snapshots": [point.scenario.sensing.snapshots for point in points],
+        "custom": custom,
+        "options": request.options,
+        "scenario": points[0].scenario.model_dump(),
+    }
+    numeric = request.key and all(point.value is not None for point in points)
+    return {
+        "attributes": described,
+        "variables": request.variables,
+        "schemes": request.schemes,
+        "trials": request.trials,
+        "point_setting": [setting(point.scenario) for point in points] if numeric else None,
+        "cells": cells,
+        "parts": parts,
+    }
 
-    def description(self) -> dict[str, Any]:
-        """The summary's attributes, each of which is stored as JSON."""
-        points = self.request.points
-        return {
-            "axis": self.request.axis,
-            "key": self.request.key,
-            "labels": self.labels,
-            "points": [point.label for point in points],
-            "values": [point.value for point in points],
-            "snapshots": [point.scenario.sensing.snapshots for point in points],
-            "custom": self.custom,
-            "options": self.request.options,
-            "scenario": points[0].scenario.model_dump(),
+
+def gather(job: JobFile, inputs: Sequence[Path], out: Path) -> None:
+    """Write the summary `out`, from the folders `inputs` of the numerical jobs."""
+    settings, described = job.settings, dict(job.settings["attributes"])
+    wanted = {"trial", "status", "cause", "stop_reason", *settings["variables"]}
+    read, trials = cache(partial(netcdf.read, only=wanted)), range(settings["trials"])
+
+    def cell(part: str) -> Record:
+        rows = {
+            int(number): table.row(index)
+            for table in map(read, files_of(part, inputs))
+            for index, number in enumerate(table.values["trial"])
         }
+        if missing := [number for number in trials if number not in rows]:
+            raise StorageError(
+                f"{part}.nc: no input holds its trial {missing[0]}. Delete the folder in results/ "
+                "that should, and run the same command again"
+            )
+        return netcdf.stack([rows[number] for number in trials])
 
-
-def gather(work: Gathering) -> None:
-    request, described = work.request, work.description()
-    wanted = {"trial", "status", "cause", "stop_reason", *request.variables}
-    read = cache(lambda path: netcdf.read(Path(path), wanted))
-
-    def cell(paths: list[str]) -> Record:
-        rows = [
-            table.row(int(index))
-            for table in map(read, paths)
-            for index in np.flatnonzero(table.values["trial"] < request.trials)
-        ]
-        return netcdf.stack(rows)
-
-    values = netcdf.stack([netcdf.stack([cell(paths) for paths in row]) for row in work.cells])
+    values = netcdf.stack([netcdf.stack(list(map(cell, row))) for row in settings["cells"]])
     values |= {name: _absent(name, values["status"].shape) for name in sorted(wanted - set(values))}
     if "beam_gain" in values:
         values["beam_gain"] = _coarse(values["beam_gain"])
     values |= _stop_counts(values)
-    values |= {"scheme": np.array(request.schemes), "trial": np.arange(request.trials)}
+    values |= {"scheme": np.array(settings["schemes"]), "trial": np.array(trials)}
     values |= summary_coordinates(
         *(described[n] for n in ("points", "values", "labels", "snapshots"))
     )
-    descriptions = {"point": {"long_name": request.axis}} if request.axis else {"point": {}}
-    if request.key and values["point"].dtype.kind != "U":
-        values["point_setting"] = np.array(
-            [attrgetter(request.key)(p.scenario) for p in request.points]
-        )
-        descriptions["point_setting"] = {"units": key_units(request.key), "long_name": request.key}
-        descriptions["point"]["units"] = key_units(request.key)
+    axis, key = described["axis"], described["key"]
+    descriptions = {"point": {"long_name": axis} if axis else {}}
+    if settings["point_setting"] and values["point"].dtype.kind != "U":
+        values["point_setting"] = np.array(settings["point_setting"])
+        descriptions["point_setting"] = {"units": key_units(key), "long_name": key}
+        descriptions["point"]["units"] = key_units(key)
 
     seconds = {
-        path: round(float(np.sum(read(path).attributes["seconds"])), 2) for path in work.jobs
+        path.as_posix(): round(float(np.sum(read(path).attributes["seconds"])), 2)
+        for part in settings["parts"]
+        for path in files_of(part, inputs)
     }
     libraries = {name: version(name) for name in (*NUMERICAL_LIBRARIES, "snakemake")}
     described |= {"jobs": seconds, "versions": {"python": platform.python_version()} | libraries}
     attributes = {name: json.dumps(value) for name, value in described.items()}
-    attributes["solver"] = request.points[0].scenario.solver.backend
+    attributes["solver"] = described["scenario"]["solver"]["backend"]
     table = Table(values, ("point", "scheme", "trial"), attributes, descriptions)
-    netcdf.write(work.path, table, compress=True)
+    job.fingerprint.require_unchanged()
+    netcdf.write(out, table, compress=True)
 
 
 def _absent(name: str, shape: tuple[int, ...]) -> Array:

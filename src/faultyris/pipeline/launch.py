@@ -1,51 +1,80 @@
-"""From Snakemake's options to a plan, and the guards on a run's directory."""
+"""From Snakemake's config to a checked plan."""
 
-import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
-from faultyris.errors import StorageError
 from faultyris.figures.drawing.fonts import check_labels
 from faultyris.pipeline.plan import Plan
-from faultyris.pipeline.workers import Call
 from faultyris.scenario.settings import Settings
 from faultyris.solvers.backends import get_backend
 from faultyris.study.bundle import CONFIG, PRESETS
 from faultyris.study.loading import load_study
 from faultyris.study.schema import Study
 
-LOCK = Path(".snakemake") / "faultyris.lock"
-STAMPS = LOCK.with_name("faultyris-stamps")
-#: A config whose name starts so was resolved by `faultyris figures`, and is complete.
+#: A config named <this><preset>-<digest>.yaml was resolved by `faultyris figures`, and is complete.
 RESOLVED = "faultyris-resolved-"
-#: A variable of the environment, set by `faultyris figures`: "quiet" or "verbose".
-COMMAND = "FAULTYRIS_COMMAND"
 
 
 def checked_plan(study: Study) -> Plan:
-    """Raises InputError if the solver, or one of the user's own schemes, cannot be loaded."""
+    """Raises InputError if the solver is not installed, or two figures have one name."""
     if study.scenario.solver.backend != "native":
         get_backend(study.scenario.solver.backend)
     check_labels(study)
     return Plan(study)
 
 
-def study_from_snakemake(files: Sequence[str | Path], overrides: Mapping[str, Any]) -> Study:
-    """From --configfile and --config.
+def study_from_snakemake(
+    config: Mapping[str, Any], files: Mapping[Path, Any], given: Mapping[str, Any]
+) -> tuple[Study, str]:
+    """The study that Snakemake's `config` describes, and the name of its preset.
 
-    The files are read again here, because Snakemake's reader drops a repeated key in silence.
+    The files behind it are read again, since `config` does not tell what a path in it is relative
+    to, which line a key came from, or that a key was repeated.
+
+    Args:
+        config: The Snakefile's. In a `module`, it is what the importing workflow gives.
+        files: Each config file, with what Snakemake reads in it. One whose keys are not all in
+            `config` belongs to an importing workflow, and is passed over.
+        given: By --config.
     """
-    paths, preset = [CONFIG / "config.yaml"], "default"
-    for path in map(Path, files):
+    wanted = _leaves(config)
+    paths, preset, named = [CONFIG / "config.yaml"], "default", None
+    read: dict[tuple[str, ...], Any] = {}
+    for path, content in files.items():
+        if not _is_within(content, config):
+            continue
+        read |= _leaves(content)
         shipped = [name for name, file in PRESETS.items() if file == path.resolve()]
         if shipped:
             preset = shipped[0]
         elif path.name.startswith(RESOLVED):
             paths = [path]  # nothing of config/config.yaml may seep into it
+            named = path.name.removeprefix(RESOLVED).partition("-")[0]
         elif path.resolve() != paths[0]:
             paths.append(path)
-    return load_study(paths, _typed(overrides), preset)
+    insisted = _leaves(given)
+    overrides = {
+        ".".join(key): value
+        for key, value in wanted.items()
+        if key in insisted or key not in read or repr(read[key]) != repr(value)
+    }
+    return load_study(paths, _typed(overrides), preset), named or preset
+
+
+def _leaves(tree: Mapping[str, Any], prefix: Sequence[str] = ()) -> dict[tuple[str, ...], Any]:
+    found = {}
+    for name, value in tree.items():
+        key = (*prefix, str(name))
+        found |= _leaves(value, key) if isinstance(value, Mapping) else {key: value}
+    return found
+
+
+def _is_within(part: Any, whole: Any) -> bool:
+    """Whether each key of `part` is in `whole`, or was replaced there by a plain value."""
+    if not (isinstance(part, Mapping) and isinstance(whole, Mapping)):
+        return True
+    return all(key in whole and _is_within(value, whole[key]) for key, value in part.items())
 
 
 def _typed(overrides: Mapping[str, Any]) -> Settings:
@@ -63,39 +92,3 @@ def _typed(overrides: Mapping[str, Any]) -> Settings:
 
 def _as_typed(value: Any) -> str:
     return f"[{', '.join(map(_as_typed, value))}]" if isinstance(value, list) else str(value)
-
-
-def stamp(call: Call) -> Path:
-    """An input that stands for a call's code and settings: it is new whenever they are.
-
-    As `params` they would go unheeded whenever Snakemake lacks its record of one of the outputs.
-    """
-    path = STAMPS / call.fingerprint.digest
-    if not path.exists():
-        STAMPS.mkdir(parents=True, exist_ok=True)
-        path.touch()
-    return path
-
-
-def lock_directory(directory: Path = Path()) -> IO[bytes]:
-    """Held until the returned file is closed. Raises StorageError if another process holds it.
-
-    Unlike Snakemake's lock file, this lock ends with the process, however that is killed.
-    """
-    (directory / LOCK).parent.mkdir(exist_ok=True)
-    file = (directory / LOCK).open("ab")
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        file.close()
-        raise StorageError("another run is using this directory; let it finish") from None
-    except OSError:
-        pass  # some cluster file systems have no locks; results are written atomically regardless
-    return file

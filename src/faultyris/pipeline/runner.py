@@ -1,83 +1,120 @@
-"""Run a job trial by trial, without ever computing a finished trial twice."""
+"""What the numerical rules do: compute each part of a job, and store them all as one folder."""
 
-import hashlib
 import logging
 import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
 
-from faultyris.model.system import Design
-from faultyris.pipeline import reuse
-from faultyris.pipeline.job import Job
-from faultyris.pipeline.reuse import Finished
-from faultyris.schemes.registry import is_built_in
+from faultyris.errors import StorageError
+from faultyris.model.system import Design, System
+from faultyris.pipeline.job import Part, files_of, from_settings
+from faultyris.pipeline.job_file import JobFile, whole_folder
+from faultyris.readers.system import draw_system
 from faultyris.schemes.running import one_blas_thread
-from faultyris.store.netcdf import Record
-from faultyris.study.stages import DESIGN, attempt, design_in
+from faultyris.store import netcdf
+from faultyris.store.netcdf import Record, Table
+from faultyris.study.stages import CHANNELS, Stage, attempt, design_in
 from faultyris.study.trial import Trial
 
 logger = logging.getLogger(__name__)
 
-CHECKPOINT_SECONDS = 2.0  # the most work that a kill can cost, beyond the trial under way
+_LINKS = ("bs_ris_channel", "ris_user_channel", "direct_channel")
+_PARTS_KEPT = 8  # in memory once read; neighbouring parts read the same few
+
+Records = dict[int, Record]  #: by trial
 
 
-def run_job(job: Job) -> None:
-    files = {name: reuse.read_trials(Path(path)) for name, path in job.designs.items()}
-    designs = {n: {name: file[n].record for name, file in files.items()} for n in job.trials}
-    origins = {trial: _digest(designs[trial]) for trial in job.trials}
-    finished = {
-        trial: each
-        for trial, each in reuse.finished_earlier(job)
-        if each.record["made_from"] == origins[trial] and not _is_worth_retrying(job, each.record)
+def run_job(job: JobFile, trials: range, inputs: Sequence[Path], out: Path) -> None:
+    """Compute a block of trials, and write the folder `out`, with a file for each part.
+
+    A trial that fails or is infeasible is stored as such, with its cause.
+
+    Args:
+        job: From `jobs/`.
+        trials: The block.
+        inputs: The folders that hold the channels and designs of those trials.
+        out: Appears whole, or not at all.
+
+    Raises:
+        StorageError: if an input is damaged, `out` cannot be written, or the code was changed.
+    """
+    stage, parts = from_settings(job.settings)
+    tables: dict[str, Table] = {}
+
+    @lru_cache(_PARTS_KEPT)
+    def read(name: str) -> Records:
+        found = [netcdf.read(path) for path in files_of(name, inputs)]
+        found += [tables[name]] if name in tables else []
+        return {int(n): each.row(i) for each in found for i, n in enumerate(each.values["trial"])}
+
+    def stored(name: str, trial: int) -> Record:
+        if trial not in read(name):
+            raise StorageError(
+                f"{name}.nc: no input holds its trial {trial}. Delete the folder that should, "
+                f"and run the same command again. The inputs: {', '.join(map(str, inputs))}"
+            )
+        return read(name)[trial]
+
+    for part in parts:
+        if numbers := part.trials_in(trials):
+            tables[part.name] = _table(stage, part, numbers, stored)
+    with whole_folder(out, job) as folder:
+        for name, table in tables.items():
+            netcdf.write(folder / f"{name}.nc", table)
+
+
+def _table(stage: Stage, part: Part, trials: range, stored: Callable[[str, int], Record]) -> Table:
+    records, seconds = [], []
+    for number in trials:
+        channels = stored(part.channels, number) if part.channels else {}
+        designs = {scheme: stored(name, number) for scheme, name in part.designs.items()}
+        # Drawing channels has no use for SciPy, which limiting its threads would load.
+        compute = _record if stage == CHANNELS else one_blas_thread()(_record)
+        start = time.perf_counter()
+        record = compute(stage, part, number, channels, designs)
+        seconds.append(time.perf_counter() - start)
+        records.append(record | {"trial": number})
+        logger.info("%s, trial %d: %s %s", part.name, number, record["status"], record["cause"])
+    attributes = {
+        "scenario": part.scenario.model_dump_json(),
+        "solver": part.scenario.solver.backend,
+        "scheme": part.scheme.name,
+        "seconds": seconds,
     }
-    logger.info("%s: %d of %d trials are finished", job.path, len(finished), len(job.trials))
-    unsaved: list[Finished] = []
-    with one_blas_thread():
-        for trial in (trial for trial in job.trials if trial not in finished):
-            if sum(each.seconds for each in unsaved) > CHECKPOINT_SECONDS:
-                reuse.save_checkpoint(job, unsaved)
-                unsaved = []
-            start = time.perf_counter()
-            record = _computed(job, trial, designs[trial])
-            record |= {"trial": trial, "made_from": origins[trial]}
-            finished[trial] = Finished(record, time.perf_counter() - start)
-            unsaved.append(finished[trial])
-            logger.info("computed trial %d: %s %s", trial, record["status"], record["cause"])
-    reuse.note_retry(job, any(_is_worth_retrying(job, each.record) for each in finished.values()))
-    reuse.save_whole(job, [finished[trial] for trial in job.trials])
+    return Table(netcdf.stack(records), ("trial",), attributes)
 
 
-def _computed(job: Job, number: int, designs: dict[str, Record]) -> Record:
-    def stored(name: str) -> Design | None:
+def _record(
+    stage: Stage, part: Part, number: int, channels: Record, designs: dict[str, Record]
+) -> Record:
+    def reference(name: str) -> Design | None:
         return design_in(designs[name], name) if name in designs else None
 
-    own = designs.get(job.scheme.name)
+    own = designs.get(part.scheme.name)
     if own is not None and own["status"] != "ok":
         return {"status": own["status"], "cause": own["cause"]}
-    trial = Trial(job.scenario, job.scheme, number, stored, design_in(own) if own else None)
-    return attempt(job.stage, trial, job.options)
+    finished = design_in(own) if own else None
+    trial = _TrialOnChannels(
+        part.scenario, part.scheme, number, reference, finished, links=channels
+    )
+    return attempt(stage, trial, part.options)
 
 
-def _is_worth_retrying(job: Job, record: Record) -> bool:
-    """A failure in code that is not ours may have come from the machine, such as a licence."""
-    foreign = not is_built_in(job.scheme) or job.scenario.solver.backend != "native"
-    return job.stage == DESIGN and foreign and record["status"] == "failed"
+@dataclass(frozen=True, eq=False)
+class _TrialOnChannels(Trial):
+    """A trial whose channels are those that the rule `channels` stored."""
 
+    links: Record | None = None
 
-def _digest(designs: dict[str, Record]) -> str:
-    """A design that is computed again may differ, and what was made from it is then stale."""
-    found = hashlib.sha256()
-    for _, record in sorted(designs.items()):
-        found.update(f"{record['status']} {record['cause']}".encode())
-        if record["status"] == "ok":
-            design = design_in(record)
-            for array in (
-                design.surface,
-                design.assumed_surface,
-                design.beamformers,
-                design.sensing_covariance,
-            ):
-                found.update(np.ascontiguousarray(array).tobytes())
-            found.update(f"{design.fault_aware} {design.stop_reason}".encode())
-    return found.hexdigest()[:12]
+    @cached_property
+    def drawn(self) -> System:
+        system, links = draw_system(self.scenario, self.number), self.links or {}
+        # In the library's own memory order, on which the rounding of matrix products depends.
+        arrays = {name: np.empty_like(getattr(system, name)) for name in _LINKS if name in links}
+        for name, array in arrays.items():
+            array[...] = links[name].reshape(array.shape)
+        return replace(system, **arrays)  # type: ignore[arg-type]

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from faultyris.study.bundle import PACKAGE
+from faultyris.study.bundle import PACKAGE, SCRIPTS
 
 # A scheme's declaration holds its label, look and cost. What else it says is in the job's key.
 _DECLARATION = "SCHEME"
@@ -107,6 +107,8 @@ class CodeFinder:
                 files += _files_along(path.parents[min(dots, len(path.parents)) - 1], parts)
             elif parts[0] == PACKAGE.name:
                 files += _files_along(PACKAGE.parent, parts)
+            elif path.parent == SCRIPTS:
+                files += _files_along(SCRIPTS, parts[:1])
             elif path.is_relative_to(PACKAGE) or parts[0] in sys.stdlib_module_names:
                 continue  # the libraries behind our own numbers are listed in `digests`
             elif folder := _users_folder(parts[0]):

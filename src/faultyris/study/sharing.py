@@ -38,6 +38,25 @@ def as_scored(scenario: Scenario, scheme: Scheme) -> Scenario:
     return scenario.model_copy(update=fixed)
 
 
+def as_fault_free(scenario: Scenario) -> Scenario:
+    """Two points with equal results here stand on the same fault-free design."""
+    fixed = {"faults": Faults(count=0), "scatterer": Scatterer()}
+    return scenario.model_copy(
+        update=fixed | {"evaluation": EvaluationOptions(), "solver": Solver()}
+    )
+
+
+def as_drawn(scenario: Scenario) -> Scenario:
+    """Two points with equal results here have the same channels in every trial."""
+    usual = Scenario()
+    bs = scenario.bs.model_copy(update={"power_dbm": usual.bs.power_dbm})
+    users = scenario.users.model_copy(
+        update={key: getattr(usual.users, key) for key in ("sinr_threshold_db", "noise_dbm")}
+    )
+    fixed = {"bs": bs, "users": users, "sensing": usual.sensing, "errors": usual.errors}
+    return as_fault_free(scenario).model_copy(update=fixed)
+
+
 def _solver_keys(scheme: Scheme, scenario: Scenario) -> set[str]:
     own = set(Solver.model_fields if scheme.settings is None else scheme.settings)
     return own.union(*(_solver_keys(other, scenario) for other in references(scheme, scenario)))

@@ -6,28 +6,24 @@ default-resources:
   # slurm_partition: my-partition
   disk_mb: 1000
 
-# On a cluster with no accounting database, where `sacct` fails, add these two:
+# On a cluster with no accounting database, where `sacct` fails, name no account and add:
 # slurm-status-command: squeue
-# slurm-no-account: true
 
 executor: slurm
 jobs: 100
-cores: 2  # for each submission
+cores: 2  # at most, for each submission
 retries: 2  # each asks for twice the memory and time of the one before
 latency-wait: 60
 
-# One submission takes all that stands on one fault-free design, for one block of trials.
-# One more draws all the figures.
+# Each numerical job is a submission of its own. One more draws the channels, and one the figures.
 groups:
-  channels: numerics
-  optimize: numerics
-  evaluate: numerics
-  beampattern: numerics
-  experiment: numerics
+  channels: channels
   summarise: figures
   plot: figures
-  picture: figures
+  publish: figures
+  publish_picture: figures
   claims: figures
   page: figures
 group-components:
+  channels: 1000
   figures: 1000
