@@ -42,7 +42,7 @@ def command_line(purpose, *, trials=False, provenance=False):
     try:
         yield options
     except (InputError, StorageError) as error:
-        print(f"faultyris: {error}", file=sys.stderr)
+        sys.stderr.write(f"faultyris: {error}\n")
         sys.exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
         sys.exit(130)

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from faultyris.cli import describe, lifetime, outcome
+from faultyris.cli.listing import add_figure_listing
 from faultyris.cli.options import add_set_argument, positive
 from faultyris.cli.study_options import checked_directory, overrides, usual_config
 from faultyris.errors import InputError
@@ -45,6 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--force", action="store_true", help="compute finished results again")
     add("--forcerun", nargs="+", metavar="JOB", help="the same for some rules or folders only")
     add("--verbose", action="store_true", help="show every job, in place of a bar")
+    add_figure_listing(parser)
 
 
 def run(options: Namespace) -> int:

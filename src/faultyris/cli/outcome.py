@@ -8,8 +8,14 @@ from typing import Any
 from faultyris.pipeline.plan import REPORT, Plan
 from faultyris.pipeline.steps import Steps
 from faultyris.readers.scenario_file import file_warnings
+from faultyris.schemes.declaration import Scheme
+from faultyris.schemes.setting_use import setting_warnings
+from faultyris.schemes.task import ASSUMED_BY_DEFAULT
 from faultyris.store import netcdf
+from faultyris.study.requests import Request
+from faultyris.study.schema import PAPER_SWEEPS
 from faultyris.study.sharing import as_scored
+from faultyris.study.stages import DESIGN
 
 _CAUSES_SHOWN = 10
 _NAMES_SHOWN = 3
@@ -17,12 +23,33 @@ _NAMES_SHOWN = 3
 
 def warnings(plan: Plan, summaries: Iterable[str]) -> list[str]:
     """About the user's files, and settings that the schemes of these summaries ignore."""
-    return file_warnings(plan.study.scenario)
+    study, requests = plan.study, [plan.requests[name] for name in summaries]
+
+    def schemes(*chosen: Request) -> list[Scheme]:
+        return [plan.schemes[name] for each in chosen for name in each.schemes if name]
+
+    found = file_warnings(study.scenario) + setting_warnings(study.scenario, schemes(*requests))
+    for request in requests:
+        if study.sweeps.get(request.name) and request.name not in PAPER_SWEEPS:
+            usual = setting_warnings(study.scenario, schemes(request))
+            at_points = (setting_warnings(p.scenario, schemes(request)) for p in request.points)
+            found += [f"{request.name}: {t}" for each in at_points for t in each if t not in usual]
+    return list(dict.fromkeys(found))
 
 
 def lines(plan: Plan, summaries: Iterable[str], directory: Path, no_report: bool) -> Iterator[str]:
-    """The last words of a run in `directory`. With `no_report`, one that is there is not its own."""
-    yield from _trials(plan, summaries, directory)
+    """The last words of a run in `directory`. With `no_report`, any report there is stale."""
+    paths = {name: directory / plan.summary_path(name) for name in summaries}
+    tables = {
+        n: netcdf.read(path, ("status", "cause")) for n, path in paths.items() if path.exists()
+    }
+    yield from _trials(plan, tables)
+    if not plan.study.published:
+        failing = [table for table in tables.values() if (table.values["status"] == "failed").any()]
+        if folders := _failing_jobs(_sources(failing, directory), directory):
+            yield f"To try the failed ones again, add: --forcerun {' '.join(folders)}"
+        for name in _with_assumed_phases(plan, _sources(tables.values(), directory), directory):
+            yield f"Warning: {name}: {ASSUMED_BY_DEFAULT}"
     report = (directory / REPORT).absolute()
     if report.parent.is_dir():
         yield f"The figures are in {report.parent}"
@@ -60,16 +87,12 @@ def _some(names: list[str]) -> str:
     return ", ".join(names[:_NAMES_SHOWN]) + f" and {more} more" * (more > 0)
 
 
-def _trials(plan: Plan, summaries: Iterable[str], directory: Path) -> Iterator[str]:
+def _trials(plan: Plan, tables: dict[str, netcdf.Table]) -> Iterator[str]:
     """A trial that several figures share counts once."""
     statuses: dict[tuple[Any, ...], str] = {}
     causes: list[str] = []
-    suspects: set[str] = set()
-    for name in summaries:
-        if not (path := directory / plan.summary_path(name)).exists():
-            continue
-        request, table = plan.requests[name], netcdf.read(path, ("status", "cause"))
-        status = table.values["status"]
+    for name, table in tables.items():
+        request, status = plan.requests[name], table.values["status"]
         for point, row in zip(request.points, status, strict=True):
             for scheme, trials in zip(request.schemes, row, strict=True):
                 scenario = as_scored(point.scenario, plan.schemes[scheme]) if scheme else None
@@ -83,8 +106,6 @@ def _trials(plan: Plan, summaries: Iterable[str], directory: Path) -> Iterator[s
                 where = request.schemes[schemes[0]] + (f" at {place}" if place else "")
                 share = f"{len(points)} of {status.size}"
                 causes.append(f"  {name}: {share} trials {kind}; the first, {where}: {first}")
-        if (status == "failed").any() and not plan.study.published:
-            suspects |= set(json.loads(table.attributes["jobs"]))
     if statuses:
         found = list(statuses.values())
         failed, infeasible = found.count("failed"), found.count("infeasible")
@@ -92,19 +113,35 @@ def _trials(plan: Plan, summaries: Iterable[str], directory: Path) -> Iterator[s
         yield from causes[:_CAUSES_SHOWN]
         if len(causes) > _CAUSES_SHOWN:
             yield "  Each figure's CSV counts its own, and its summary holds every cause."
-    if folders := _failing_jobs(suspects, directory):
-        yield f"To try the failed ones again, add: --forcerun {' '.join(folders)}"
 
 
-def _failing_jobs(files: set[str], directory: Path) -> list[str]:
+def _sources(summaries: Iterable[netcdf.Table], directory: Path) -> list[Path]:
+    """The files of the numerical jobs behind some summaries, relative to `directory`."""
+    files = {file for table in summaries for file in json.loads(table.attributes["jobs"])}
+    return [Path(file) for file in sorted(files) if (directory / file).exists()]
+
+
+def _with_assumed_phases(plan: Plan, files: list[Path], directory: Path) -> Iterator[str]:
+    """The user's schemes that set phases of their own, and leave open what the receiver assumes."""
+    if plan.study.scenario.evaluation.assumed_surface == "commanded":
+        return
+    designs = [file for file in files if file.parts[1] == DESIGN.name]
+    for name in plan.study.with_custom([]):
+        own = (directory / file for file in designs if file.stem.rpartition("-")[0] == name)
+        flags = (netcdf.read(path, ["assumed_by_default"]).values for path in own)
+        if any(flag.any() for each in flags for flag in each.values()):
+            yield name
+
+
+def _failing_jobs(files: list[Path], directory: Path) -> list[str]:
     """The folders of the jobs in which a failure began, rather than was handed on by a design."""
     failures: dict[str, set[tuple[int, str]]] = {}
-    for file in sorted(file for file in files if (directory / file).exists()):
+    for file in files:
         values = netcdf.read(directory / file, ("trial", "status", "cause")).values
         failed = values["status"] == "failed"
         found = zip(values["trial"][failed], values["cause"][failed], strict=True)
-        failures.setdefault(Path(file).parent.as_posix(), set()).update(found)
-    designs = [folder for folder in failures if Path(folder).parts[1] == "design"]
+        failures.setdefault(file.parent.as_posix(), set()).update(found)
+    designs = [folder for folder in failures if Path(folder).parts[1] == DESIGN.name]
     handed_on = set().union(*(failures[folder] for folder in designs))
     return [
         folder

@@ -39,7 +39,9 @@ class Run:
             contents = {Path(file): yaml.safe_load(Path(file).read_bytes()) or {} for file in files}
             study, self._preset = study_from_snakemake(config, contents, given)
             plan = checked_plan(study)
-            for warning in outcome.warnings(plan, plan.requests):
+            # A Snakefile is not told its targets, so these are the warnings of the default one.
+            paper = [each.request for each in plan.figures.values() if each.group == "paper"]
+            for warning in outcome.warnings(plan, [each.name for each in paper if each]):
                 logger.warning("%s", warning)
             self.steps = Steps(plan, self._preset)
             self.steps.write_job_files()

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from faultyris.pipeline.job import Part
 from faultyris.pipeline.schedule import Job
+from faultyris.schemes.setting_use import ERROR_KEYS, changed
 from faultyris.study.stages import DESIGN
 
 #: For one design at the paper's size, if the scheme does not say, or uses a back end through CVXPY.
@@ -53,8 +54,7 @@ def _seconds(job: Job, part: Part) -> float:
         unknown = scheme.seconds is None or _through_cvxpy(job, part)
         seconds += UNKNOWN_SECONDS if unknown else scheme.seconds or 0
         seconds *= _ON_STATES if scenario.ris.has_states else 1
-        errors = (scenario.errors.ris_user_db, scenario.errors.bs_ris_db, scenario.errors.phase_deg)
-        seconds *= _FOR_ERRORS if scheme.designs_for_errors and errors != (None,) * 3 else 1
+        seconds *= _FOR_ERRORS if scheme.designs_for_errors and changed(scenario, ERROR_KEYS) else 1
         if scheme.solves_sdps:
             size = max(size, size**3)
     size *= max(scenario.bs.antennas / _PAPER_ANTENNAS, 1)

@@ -1,8 +1,8 @@
 """The job file and the inputs of every step of the workflow, from the channels to the report.
 
 Most results have a digest in their path, so they are never stale. Summaries, figures and the report
-have fixed names instead. The job that writes one first copies its job file to `results/provenance/`.
-If that copy is not the job file of the present settings, the latter is written anew, and Snakemake
+have fixed names. The job that writes one first copies its job file to `results/provenance/`. If
+that copy is not the job file of the present settings, the latter is written anew, and Snakemake
 sees a newer input. So nothing rests on Snakemake's own records.
 """
 
@@ -45,7 +45,7 @@ class Step:
         return PROVENANCE / self.file.rule / f"{self.file.label}.json"
 
     def made_from(self) -> dict[str, Any] | None:
-        """The job file from which the present outputs come: {} if unknown, None if there are none."""
+        """The job file behind the present outputs: {} if unknown, None if there are none."""
         if not any(Path(path).exists() for path in self.fixed):
             return None
         try:

@@ -6,6 +6,7 @@ from faultyris.scenario.schema import EvaluationOptions, Faults, Scatterer, Scen
 from faultyris.scenario.solver import Solver
 from faultyris.schemes.declaration import Scheme
 from faultyris.schemes.registry import built_in_schemes
+from faultyris.schemes.setting_use import solver_keys_read
 
 
 def references(scheme: Scheme, scenario: Scenario) -> list[Scheme]:
@@ -29,7 +30,7 @@ def as_designed(scenario: Scenario, scheme: Scheme) -> Scenario:
 
 def as_scored(scenario: Scenario, scheme: Scheme) -> Scenario:
     """The same for the design's evaluation."""
-    read = {key: getattr(scenario.solver, key) for key in _solver_keys(scheme, scenario)}
+    read = {key: getattr(scenario.solver, key) for key in solver_keys_read(scheme, scenario)}
     fixed: dict[str, Any] = {"solver": Solver().model_copy(update=read)}
     if scheme.fault_free:
         fixed["faults"] = Faults(count=0)
@@ -55,8 +56,3 @@ def as_drawn(scenario: Scenario) -> Scenario:
     )
     fixed = {"bs": bs, "users": users, "sensing": usual.sensing, "errors": usual.errors}
     return as_fault_free(scenario).model_copy(update=fixed)
-
-
-def _solver_keys(scheme: Scheme, scenario: Scenario) -> set[str]:
-    own = set(Solver.model_fields if scheme.settings is None else scheme.settings)
-    return own.union(*(_solver_keys(other, scenario) for other in references(scheme, scenario)))
