@@ -2,8 +2,8 @@
 
 from rule_support import command_line
 
-from faultyris.pipeline.job import block_named
 from faultyris.pipeline.job_file import JobFile
+from faultyris.pipeline.paths import block_named
 from faultyris.pipeline.runner import run_job
 
 with command_line(__doc__, trials=True) as options:

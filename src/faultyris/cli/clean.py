@@ -11,9 +11,9 @@ from faultyris.cli.options import add_set_argument
 from faultyris.cli.study_options import checked_directory, overrides, usual_config
 from faultyris.errors import InputError
 from faultyris.pipeline import cleaning
-from faultyris.pipeline.job import RESULTS
 from faultyris.pipeline.launch import checked_plan
 from faultyris.pipeline.lock import lock_directory
+from faultyris.pipeline.paths import RESULTS
 from faultyris.pipeline.steps import Steps
 from faultyris.study.bundle import PRESETS
 from faultyris.study.loading import load_study

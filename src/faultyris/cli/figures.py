@@ -15,7 +15,8 @@ from faultyris.cli.study_options import checked_directory, overrides, usual_conf
 from faultyris.errors import InputError
 from faultyris.pipeline.digests import digest
 from faultyris.pipeline.launch import RESOLVED, checked_plan
-from faultyris.pipeline.plan import CLAIMS, REPORT, Plan
+from faultyris.pipeline.paths import CLAIMS, REPORT
+from faultyris.pipeline.plan import Plan
 from faultyris.scenario.settings import Settings, to_yaml
 from faultyris.scenario.validation import suggestion
 from faultyris.store.atomic import atomic_path

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from faultyris.pipeline.plan import REPORT, Plan
+from faultyris.pipeline.paths import REPORT
+from faultyris.pipeline.plan import Plan
 from faultyris.pipeline.steps import Steps
 from faultyris.readers.scenario_file import file_warnings
 from faultyris.schemes.declaration import Scheme

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from faultyris.pipeline.job import RESULTS
-from faultyris.pipeline.job_file import JOBS
+from faultyris.pipeline.paths import JOBS, RESULTS
 from faultyris.pipeline.steps import Steps
 
 _NAMED = re.compile(r".+-[0-9a-f]{12}")

@@ -9,11 +9,13 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from faultyris.errors import StorageError
 from faultyris.pipeline.sources import CodeFinder, source
-from faultyris.scenario.schema import Scenario
+
+if TYPE_CHECKING:
+    from faultyris.scenario.schema import Scenario
 
 #: The libraries that every number passes through.
 NUMERICAL_LIBRARIES = ("numpy", "scipy")
@@ -129,7 +131,7 @@ class Fingerprints:
         required = {name: versions[name] for name in libraries}
         return Fingerprint(digest(contents, versions), watched, required)
 
-    def _of_scenario(self, scenario: Scenario) -> Fingerprint:
+    def _of_scenario(self, scenario: "Scenario") -> Fingerprint:
         """A user's file counts by its contents, not by its path."""
         plain, files = scenario.model_dump(), []
         for section in plain.values():

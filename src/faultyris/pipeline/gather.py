@@ -6,20 +6,22 @@ from collections.abc import Sequence
 from functools import cache, partial
 from operator import attrgetter
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from faultyris.arrays import Array
 from faultyris.errors import StorageError
 from faultyris.pipeline.digests import NUMERICAL_LIBRARIES, version
-from faultyris.pipeline.job import files_of
 from faultyris.pipeline.job_file import JobFile
+from faultyris.pipeline.paths import files_of
 from faultyris.store import netcdf
 from faultyris.store.coordinates import key_units, summary_coordinates
 from faultyris.store.netcdf import Record, Table
 from faultyris.store.variables import VARIABLES
-from faultyris.study.requests import Request
+
+if TYPE_CHECKING:
+    from faultyris.study.requests import Request
 
 # A raster is only looked at. Keeping 4 bits of each mantissa (0.3 dB) lets it compress.
 _RASTER_MASK = np.uint32(0xFFF80000)
@@ -28,7 +30,11 @@ _TEXTS = ("status", "cause", "stop_reason", "violations")
 
 
 def summary_settings(
-    request: Request, cells: list[list[str]], parts: list[str], labels: list[str], custom: list[str]
+    request: "Request",
+    cells: list[list[str]],
+    parts: list[str],
+    labels: list[str],
+    custom: list[str],
 ) -> dict[str, Any]:
     """What `gather` is told, as plain data.
 

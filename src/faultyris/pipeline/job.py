@@ -1,9 +1,8 @@
 """A numerical job: one stage of several schemes and points, for a block of trials."""
 
 import pickle
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from faultyris.scenario.schema import Scenario
@@ -11,8 +10,6 @@ from faultyris.schemes.declaration import Scheme
 from faultyris.schemes.own import FunctionInFile
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.study.stages import Stage
-
-RESULTS = Path("results")
 
 
 def _no_design(task: Any) -> Any:
@@ -87,19 +84,3 @@ def _scheme(plain: dict[str, Any]) -> Scheme:
         function = FunctionInFile(plain["file"], plain["function"])
         return Scheme(name, name, function, tuple(plain["needs"]))
     return built_in_schemes()[name] if name else NOBODY
-
-
-def block_name(trials: range) -> str:
-    """Such as "0-49", which includes both ends."""
-    return f"{trials[0]}-{trials[-1]}"
-
-
-def block_named(name: str) -> range:
-    """The reverse of `block_name`."""
-    first, last = map(int, name.split("-"))
-    return range(first, last + 1)
-
-
-def files_of(part: str, folders: Iterable[Path]) -> Iterator[Path]:
-    """The files of a part, among the outputs of some jobs."""
-    return (path for folder in folders if (path := folder / f"{part}.nc").exists())

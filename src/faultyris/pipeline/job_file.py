@@ -13,9 +13,8 @@ from typing import Any
 
 from faultyris.errors import InputError, StorageError
 from faultyris.pipeline.digests import Fingerprint
+from faultyris.pipeline.paths import JOBS
 from faultyris.store.atomic import atomic_path
-
-JOBS = Path("jobs")
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,16 +4,13 @@ from pathlib import Path
 
 from faultyris.errors import InputError
 from faultyris.figures.catalogue import Catalogue
-from faultyris.pipeline.job import RESULTS
+from faultyris.pipeline.paths import RESULTS
 from faultyris.schemes.registry import require_designs_on_states
 from faultyris.study.bundle import PUBLISHED
 from faultyris.study.causes import report_requests
 from faultyris.study.loading import require_enough_realisations, scheme_table
 from faultyris.study.requests import Request
 from faultyris.study.schema import Study
-
-CLAIMS = "figures/claims.csv"
-REPORT = "figures/report.html"
 
 
 class Plan:

@@ -11,8 +11,9 @@ import numpy as np
 
 from faultyris.errors import StorageError
 from faultyris.model.system import Design, System
-from faultyris.pipeline.job import Part, files_of, from_settings
+from faultyris.pipeline.job import Part, from_settings
 from faultyris.pipeline.job_file import JobFile, whole_folder
+from faultyris.pipeline.paths import files_of
 from faultyris.readers.system import draw_system
 from faultyris.schemes.running import one_blas_thread
 from faultyris.store import netcdf

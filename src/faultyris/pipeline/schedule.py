@@ -21,8 +21,9 @@ from faultyris.pipeline.digests import (
     digest,
     file_of,
 )
-from faultyris.pipeline.job import NOBODY, RESULTS, Part, block_name, to_settings
+from faultyris.pipeline.job import NOBODY, Part, to_settings
 from faultyris.pipeline.job_file import JobFile
+from faultyris.pipeline.paths import RESULTS, block_name
 from faultyris.pipeline.plan import Plan
 from faultyris.scenario.schema import Scenario
 from faultyris.schemes.declaration import Scheme

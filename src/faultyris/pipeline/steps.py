@@ -15,14 +15,12 @@ from typing import Any
 
 from faultyris.pipeline.digests import Fingerprint, digest
 from faultyris.pipeline.gather import summary_settings
-from faultyris.pipeline.job import RESULTS
 from faultyris.pipeline.job_file import JobFile
-from faultyris.pipeline.plan import CLAIMS, REPORT, Plan
+from faultyris.pipeline.paths import CLAIMS, PLOTS, PROVENANCE, REPORT
+from faultyris.pipeline.plan import Plan
 from faultyris.pipeline.schedule import Schedule
 from faultyris.study.bundle import PACKAGE, SCRIPTS
 
-PLOTS = RESULTS / "plots"
-PROVENANCE = RESULTS / "provenance"
 _SOURCES = (".py", ".yaml", ".html", ".tex", ".md", ".mplstyle")
 
 
