@@ -44,8 +44,6 @@ def command_line(purpose, *, trials=False, provenance=False):
     except (InputError, StorageError) as error:
         sys.stderr.write(f"faultyris: {error}\n")
         sys.exit(2 if isinstance(error, InputError) else 1)
-    except KeyboardInterrupt:
-        sys.exit(130)
     gc.freeze()  # which spares Python a last search of every library's objects
 
 

@@ -80,6 +80,8 @@ class LogHandler(LogHandlerBase):
     def _tell_failure(self, record: Any) -> None:
         logs = [Path(log) for log in record.log if Path(log).is_file()]
         lines = logs[0].read_text("utf-8", "replace").splitlines() if logs else []
+        if lines[-1:] == [KeyboardInterrupt.__name__]:
+            return
         ours = [line for line in lines if line.startswith(_OUR_MESSAGE)]
         if ours and not self.common_settings.show_failed_logs:
             text = ours[-1]

@@ -65,6 +65,8 @@ class Run:
             lines += outcome.lines(steps.plan, present, Path(), steps.page.is_outdated())
         print(*lines, sep="\n", end="\n" * bool(lines), flush=True)
 
-    def fail(self) -> None:
+    def fail(self, logs: Iterable[str]) -> None:
         for line in outcome.replaced(self.steps, self._others, self._preset):
             print(line, flush=True)
+        for log in logs:
+            print(f"The run did not finish. Its log is {log}", file=sys.stderr)

@@ -83,7 +83,7 @@ class CodeFinder:
     """Follows imports. It reads each file once, so make a new one to see later edits."""
 
     def __init__(self) -> None:
-        self.source = cache(source)
+        self._module_files = cache(_module_files)
         self._imported_by = cache(self._find_imports)
 
     def reached_from(self, files: Iterable[Path]) -> Code:
@@ -101,21 +101,27 @@ class CodeFinder:
     def _find_imports(self, path: Path) -> Code:
         files: list[Path] = []
         libraries: set[str] = set()
-        for name in self.source(path).imports:
+        ours = path.is_relative_to(PACKAGE)
+        for name in source(path).imports:
             parts = name.lstrip(".").split(".")
             if dots := len(name) - len(name.lstrip(".")):
-                files += _files_along(path.parents[min(dots, len(path.parents)) - 1], parts)
+                files += self._files_along(path.parents[min(dots, len(path.parents)) - 1], parts)
             elif parts[0] == PACKAGE.name:
-                files += _files_along(PACKAGE.parent, parts)
+                files += self._files_along(PACKAGE.parent, parts)
             elif path.parent == SCRIPTS:
-                files += _files_along(SCRIPTS, parts[:1])
-            elif path.is_relative_to(PACKAGE) or parts[0] in sys.stdlib_module_names:
+                files += self._files_along(SCRIPTS, parts[:1])
+            elif ours or parts[0] in sys.stdlib_module_names:
                 continue  # the libraries behind our own numbers are listed in `digests`
             elif folder := _users_folder(parts[0]):
-                files += _files_along(folder, parts)
+                files += self._files_along(folder, parts)
             else:
                 libraries.add(parts[0])
         return Code(frozenset(files), frozenset(libraries))
+
+    def _files_along(self, folder: Path, parts: list[str]) -> Iterator[Path]:
+        """The files that run when the dotted name `parts` is imported from `folder`."""
+        for count in range(1, len(parts) + 1):
+            yield from self._module_files(folder, *parts[:count])
 
 
 def is_installed(path: Path) -> bool:
@@ -134,8 +140,6 @@ def _users_folder(module: str) -> Path | None:
     return next((Path(p).resolve().parent for p in places or () if not is_installed(Path(p))), None)
 
 
-def _files_along(folder: Path, parts: list[str]) -> Iterator[Path]:
-    """The files that run when the dotted name `parts` is imported from `folder`."""
-    for part in parts:
-        folder = folder / part
-        yield from (p for p in (folder / "__init__.py", folder.with_suffix(".py")) if p.is_file())
+def _module_files(folder: Path, *parts: str) -> list[Path]:
+    module = folder.joinpath(*parts)
+    return [path for path in (module / "__init__.py", module.with_suffix(".py")) if path.is_file()]
