@@ -17,7 +17,7 @@ import faultyris
 from faultyris.api.work import plan
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.study import trial
-from tests.support import small, small_result
+from tests.support import SMALL, small, small_result
 
 sweep = partial(faultyris.sweep, cores=1, progress=False)
 
@@ -236,3 +236,31 @@ def test_a_function_that_cannot_be_sent_to_a_worker_runs_here(caplog):
 
     assert sweep(small(), {}, locking, 1, cores=2)["status"].item() == "ok"
     assert "Using one core" in caplog.text and "lock" in caplog.text
+
+
+def test_a_mapping_or_a_path_serves_as_the_scenario(tmp_path):
+    (path := tmp_path / "small.yaml").write_text("".join(f"{k}: {v}\n" for k, v in SMALL.items()))
+    for scenario in (SMALL, path, str(path)):
+        assert sweep(scenario, {}, "naive", 1)["mcrb"] == small_result("naive").evaluation.mcrb
+
+
+def test_an_ignored_setting_and_unannounced_phases_are_each_told_once(caplog):
+    def mirrored(task):
+        perfect = task.reference("perfect")
+        return task.design(perfect.surface.conj(), perfect.beamformers, perfect.sensing_covariance)
+
+    sweep(small({"solver.echo": "exact"}), {"faults.count": [2, 4]}, [mirrored, scaled], 2)
+    assert caplog.text.count("solver.echo is exact and evaluation.echo is not") == 1
+    [told] = [message for message in caplog.messages if "is taken to assume" in message]
+    assert told.startswith("mirrored: ")
+
+
+def test_a_second_sweep_sees_an_edit_to_the_users_module(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def importing(task):
+        raise faultyris.InfeasibleError(__import__("edited_between_sweeps").TEXT)
+
+    for text in ("first", "the second"):
+        (tmp_path / "edited_between_sweeps.py").write_text(f"TEXT = {text!r}")
+        assert sweep(small(), {}, importing, 1, cores=2)["cause"].item().startswith(text)

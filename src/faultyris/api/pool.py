@@ -1,141 +1,114 @@
-"""Run a sweep's work on several cores, each piece once the designs that it builds on are there."""
+"""Run a sweep's work through joblib, each piece after the designs that it builds on."""
 
+import io
 import linecache
 import logging
 import marshal
+import pickle
 import signal
-from collections import Counter, deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager
-from itertools import islice
-from pickle import PicklingError
+import uuid
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from types import CodeType
 from typing import Any
 
-from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+import cloudpickle
+from joblib import Parallel, delayed, parallel_config
 
 from faultyris.api.work import Outcome, Work, perform
 from faultyris.store.netcdf import Record
 
 logger = logging.getLogger(__name__)
 
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
+_TRIALS_A_CORE = 4  # in one round: more keep the cores busier, fewer finish whole trials sooner
+_IDLE_SECONDS = 30  # after which a worker ends
 
-Job = tuple[int, int]  #: a trial, and a place in the plan
-Submit = Callable[..., "Future[Outcome]"]
+Keep = Callable[[Work, int, Outcome], None]
 
 
-def run(
-    works: Sequence[Work], trials: int, cores: int, keep: Callable[[Work, int, Outcome], None]
-) -> None:
+def run(works: Sequence[Work], trials: int, cores: int, keep: Keep) -> None:
     """Do the work of each trial, earlier trials first, and hand each outcome to `keep`.
 
     Raises:
-        KeyboardInterrupt, BrokenProcessPool: after all that was finished has been handed over.
+        KeyboardInterrupt, BrokenProcessPool: what was handed over until then stays valid.
     """
-    queue = _Queue(works, trials)
-    running: dict[Future[Outcome], Job] = {}
-
-    def collect(future: "Future[Outcome]") -> None:
-        trial, place = job = running.pop(future)
-        keep(works[place], trial, future.result())
-        queue.finish(job, future.result().design)
-
-    with _workers(min(cores, len(works) * trials), works) as (submit, places):
-        try:
-            while queue.waiting or running:
-                for trial, place in queue.take(places - len(running)):
-                    future = submit(perform, works[place], trial, queue.inputs((trial, place)))
-                    running[future] = (trial, place)
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    collect(future)
-        finally:
-            for future in [each for each in running if each.done() and not each.exception()]:
-                collect(future)
+    cores = min(cores, len(works) * trials)
+    # The token gives each sweep new processes, so that none holds an old copy of a user's module.
+    workers = {"initializer": _start_worker, "initargs": (_notebook_cells(), uuid.uuid4())}
+    with parallel_config(
+        "loky", inner_max_num_threads=1, idle_worker_timeout=_IDLE_SECONDS, **workers
+    ):
+        packed = _packed(works, cores) if cores > 1 else None
+        step = _TRIALS_A_CORE * cores if packed else 1
+        options = {"return_as": "generator_unordered", "batch_size": 1, "max_nbytes": None}
+        with Parallel(cores if packed else 1, **options) as parallel:
+            for first in range(0, trials, step):
+                _round(parallel, works, packed, range(first, min(first + step, trials)), keep)
 
 
-class _Queue:
-    """The jobs not yet started, and the finished designs that some of them still need."""
+def _round(
+    parallel: Parallel,
+    works: Sequence[Work],
+    packed: Mapping[str, bytes] | None,
+    trials: range,
+    keep: Keep,
+) -> None:
+    """Some trials, in waves: the designs of a wave build only on those of earlier waves."""
+    waves: list[int] = []
+    for work in works:
+        waves.append(max((waves[place] + 1 for place in work.needs.values()), default=0))
+    needed = {place for work in works for place in work.needs.values()}
+    designs: dict[tuple[int, int], Record] = {}
 
-    def __init__(self, works: Sequence[Work], trials: int) -> None:
-        self._works = works
-        self.waiting = deque((t, place) for t in range(trials) for place in range(len(works)))
-        self._uses = Counter(place for work in works for place in work.needs.values())
-        self._designs: dict[Job, Record] = {}
-        self._uses_left: dict[Job, int] = {}
+    def task(trial: int, place: int) -> Any:
+        work = works[place]
+        finished = {name: designs[trial, other] for name, other in work.needs.items()}
+        if packed is None:
+            return delayed(_perform)(work, None, trial, place, finished)
+        bare = replace(work, scheme=None)  # type: ignore[arg-type]
+        return delayed(_perform)(bare, packed[work.scheme.name], trial, place, finished)
 
-    def take(self, most: int) -> list[Job]:
-        """Remove and return the first jobs that can start."""
-        jobs = list(islice(filter(self._is_ready, self.waiting), most))
-        for job in jobs:
-            self.waiting.remove(job)
-        return jobs
-
-    def inputs(self, job: Job) -> dict[str, Record]:
-        """The designs that a job builds on. Each is forgotten after its last use."""
-        trial, place = job
-        found = {}
-        for name, needed in self._works[place].needs.items():
-            found[name] = self._designs[trial, needed]
-            self._uses_left[trial, needed] -= 1
-            if not self._uses_left[trial, needed]:
-                del self._designs[trial, needed], self._uses_left[trial, needed]
-        return found
-
-    def finish(self, job: Job, design: Record) -> None:
-        if uses := self._uses[job[1]]:
-            self._designs[job], self._uses_left[job] = design, uses
-
-    def _is_ready(self, job: Job) -> bool:
-        trial, place = job
-        return all((trial, needed) in self._designs for needed in self._works[place].needs.values())
+    for wave in range(max(waves) + 1):
+        places = [place for place, each in enumerate(waves) if each == wave]
+        for trial, place, outcome in parallel([task(t, p) for t in trials for p in places]):
+            keep(works[place], trial, outcome)
+            if place in needed:
+                designs[trial, place] = outcome.design
 
 
-@contextmanager
-def _workers(cores: int, works: Sequence[Work]) -> Iterator[tuple[Submit, int]]:
-    """A way to submit jobs, and how many to have under way.
-
-    The processes are new for each sweep, so that none holds an old copy of a user's module.
-    """
-    if cores > 1:
-        pool = ProcessPoolExecutor(
-            cores,
-            job_reducers={CodeType: _whole_code},
-            initializer=_start_worker,
-            initargs=(_notebook_cells(),),
-            env=_ONE_THREAD,
-        )
-        try:
-            if _can_receive(pool, works):
-                yield pool.submit, cores + 1  # one more, so that no worker waits for this process
-                return
-        finally:
-            pool.shutdown(kill_workers=True)
-    yield _run_here, 1
+def _perform(
+    work: Work, scheme: bytes | None, trial: int, place: int, finished: Mapping[str, Record]
+) -> tuple[int, int, Outcome]:
+    whole = replace(work, scheme=pickle.loads(scheme)) if scheme else work
+    return trial, place, perform(whole, trial, finished)
 
 
-def _can_receive(pool: ProcessPoolExecutor, works: Sequence[Work]) -> bool:
+def _packed(works: Sequence[Work], cores: int) -> dict[str, bytes] | None:
+    """Each scheme as a worker receives it; None, with a warning, if one cannot be sent."""
+    packed = {}
     try:
-        pool.submit(len, list({work.scheme.name: work.scheme for work in works}.values())).result()
-    except (PicklingError, BrokenProcessPool) as error:
-        cause = str(error.__cause__ or error).strip("\"'\n").splitlines()[-1]
-        logger.warning("Using one core: a scheme cannot be sent to another process (%s)", cause)
-        return False
-    return True
+        for name, scheme in {work.scheme.name: work.scheme for work in works}.items():
+            _Pickler(stream := io.BytesIO()).dump(scheme)
+            packed[name] = stream.getvalue()
+        Parallel(cores, max_nbytes=None)([delayed(_unpack)(list(packed.values()))])
+    except Exception as error:  # a user's object may raise anything as it is pickled or loaded
+        logger.warning("Using one core: a scheme cannot be sent to another process (%s)", error)
+        return None
+    return packed
 
 
-def _run_here(function: Callable[..., Outcome], *arguments: Any) -> "Future[Outcome]":
-    future: Future[Outcome] = Future()
-    future.set_result(function(*arguments))
-    return future
+def _unpack(schemes: list[bytes]) -> None:
+    for each in schemes:
+        pickle.loads(each)
 
 
-def _whole_code(code: CodeType) -> tuple[Any, ...]:
-    """cloudpickle would erase the name of its file, by which the user's own line is found."""
-    return marshal.loads, (marshal.dumps(code),)
+class _Pickler(cloudpickle.Pickler):
+    """joblib's own would erase the name of a function's file, by which the user's line is found."""
+
+    def reducer_override(self, item: Any) -> Any:
+        if isinstance(item, CodeType):
+            return marshal.loads, (marshal.dumps(item),)
+        return super().reducer_override(item)
 
 
 def _notebook_cells() -> dict[str, Any]:
@@ -144,6 +117,6 @@ def _notebook_cells() -> dict[str, Any]:
     return {name: entry for name, entry in entries.items() if len(entry) == 4 and entry[1] is None}
 
 
-def _start_worker(cells: dict[str, Any]) -> None:
+def _start_worker(cells: dict[str, Any], token: uuid.UUID) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process decides what an interrupt does
     linecache.cache.update(cells)

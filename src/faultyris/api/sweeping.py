@@ -4,6 +4,7 @@ import json
 import logging
 import sys
 from collections.abc import Iterable, Mapping
+from concurrent.futures.process import BrokenProcessPool
 from dataclasses import fields
 from numbers import Integral
 from typing import Any
@@ -11,7 +12,6 @@ from typing import Any
 import joblib
 import numpy as np
 import xarray
-from joblib.externals.loky import BrokenProcessPool
 from tqdm import tqdm
 
 from faultyris.api import pool
@@ -21,10 +21,12 @@ from faultyris.api.troubles import Troubles, with_cause
 from faultyris.api.work import Outcome, Work, plan
 from faultyris.bounds.evaluation import Evaluation
 from faultyris.errors import InputError
-from faultyris.readers.scenario_file import file_warnings, trials_allowed
-from faultyris.scenario.schema import MAX_TRIALS, Scenario
+from faultyris.readers.scenario_file import ScenarioLike, as_scenario, file_warnings, trials_allowed
+from faultyris.scenario.schema import MAX_TRIALS
 from faultyris.schemes.declaration import Scheme
 from faultyris.schemes.registry import is_built_in
+from faultyris.schemes.setting_use import setting_warnings
+from faultyris.schemes.task import ASSUMED_BY_DEFAULT
 from faultyris.store.labelled import to_dataset
 from faultyris.store.netcdf import Record, Table, stack
 from faultyris.store.variables import VARIABLES
@@ -39,7 +41,7 @@ Cell = tuple[int, str, int]  #: a point, a scheme's name and a trial
 
 
 def sweep(
-    scenario: Scenario,
+    scenario: ScenarioLike,
     grid: Mapping[str, Iterable[Any]],
     schemes: Choice | Iterable[Choice] | Mapping[str, Choice] = ("perfect", "naive", "proposed"),
     trials: int = 5,
@@ -54,7 +56,8 @@ def sweep(
     After an interrupt the finished trials are returned, and the rest have the status "not run".
 
     Args:
-        scenario: From `load_scenario`. It gives every key that the grid does not.
+        scenario: From `load_scenario`, or a path or a mapping that it would take. It gives every
+            key that the grid does not.
         grid: Scenario keys, each with its values, such as `{"faults.count": [0, 20, 40]}`.
         schemes: Names and functions, as for `design`. A mapping gives the functions their names.
         trials: Random draws at each point. All points and schemes share them.
@@ -69,18 +72,29 @@ def sweep(
 
     Raises:
         InputError: before any work, for a bad key, value, scheme or number.
+
+    Examples:
+        >>> small = {"ris.rows": 4, "ris.columns": 6, "bs.antennas": 8, "faults.count": 0}
+        >>> data = sweep(small, {"faults.count": [2, 4]}, ["naive"], 1, cores=1, progress=False)
+        >>> dict(data["mcrb"].sizes)
+        {'faults_count': 2, 'scheme': 1, 'trial': 1}
     """
-    points, chosen = Grid.of(scenario, grid), named(schemes)
+    points, chosen = Grid.of(as_scenario(scenario), grid), named(schemes)
     trials = _count("trials", trials)
     cores = _count("cores", joblib.cpu_count() if cores is None else cores)
-    _check(points, chosen.values(), trials)
+    _check(points, list(chosen.values()), trials)
 
     works = plan(points.scenarios, list(chosen.values()))
     records: dict[Cell, Record] = {}
     troubles, stopped = Troubles(), ""
+    assuming: set[str] = set()
 
     def keep(work: Work, trial: int, outcome: Outcome) -> None:
         name = work.scheme.name
+        if name not in assuming and _leaves_the_receiver_open(work, outcome):
+            assuming.add(name)
+            with tqdm.external_write_mode():
+                logger.warning("%s: %s", name, ASSUMED_BY_DEFAULT)
         for sharing, evaluation in zip(work.scored.values(), outcome.evaluations, strict=True):
             record = with_cause(evaluation, work.scheme)
             records.update({(point, name, trial): record for point in sharing})
@@ -105,6 +119,12 @@ def sweep(
     return _dataset(records, points, chosen, trials, {"status": NOT_RUN, "cause": stopped})
 
 
+def _leaves_the_receiver_open(work: Work, outcome: Outcome) -> bool:
+    """Whether a user's scheme set phases of its own, and did not say what the receiver assumes."""
+    usual = any(each.evaluation.assumed_surface != "commanded" for each in work.scored)
+    return usual and not is_built_in(work.scheme) and bool(outcome.design.get("assumed_by_default"))
+
+
 def _count(name: str, value: Any) -> int:
     if (
         isinstance(value, bool)
@@ -115,8 +135,8 @@ def _count(name: str, value: Any) -> int:
     return int(value)
 
 
-def _check(points: Grid, schemes: Iterable[Scheme], trials: int) -> None:
-    """Refuse what would fail later, and log what there is to say about the user's files."""
+def _check(points: Grid, schemes: list[Scheme], trials: int) -> None:
+    """Refuse what would fail later, and log what there is to say about files and settings."""
     for scheme in schemes:
         for scenario in points.scenarios:
             require_runnable(scheme, scenario)
@@ -127,7 +147,9 @@ def _check(points: Grid, schemes: Iterable[Scheme], trials: int) -> None:
                 f"trials: {scenario.channel.file} holds {allowed} realisations, one for each "
                 f"trial; ask for at most {allowed}, not {trials}"
             )
-    for warning in dict.fromkeys(text for each in by_files for text in file_warnings(each)):
+    warnings = [text for each in by_files for text in file_warnings(each)]
+    warnings += [text for each in points.scenarios for text in setting_warnings(each, schemes)]
+    for warning in dict.fromkeys(warnings):
         logger.warning("%s", warning)
 
 
