@@ -7,6 +7,7 @@ from typing import Any
 from faultyris.figures.drawing.fonts import check_labels
 from faultyris.pipeline.plan import Plan
 from faultyris.scenario.settings import Settings
+from faultyris.schemes.own import FunctionInFile
 from faultyris.solvers.backends import get_backend
 from faultyris.study.bundle import CONFIG, PRESETS
 from faultyris.study.loading import load_study
@@ -17,11 +18,15 @@ RESOLVED = "faultyris-resolved-"
 
 
 def checked_plan(study: Study) -> Plan:
-    """Raises InputError if the solver is not installed, or two figures have one name."""
+    """Raises InputError if the solver is not installed, or a user's scheme cannot be loaded."""
     if study.scenario.solver.backend != "native":
         get_backend(study.scenario.solver.backend)
     check_labels(study)
-    return Plan(study)
+    plan = Plan(study)
+    for scheme in plan.schemes.values():
+        if isinstance(scheme.design, FunctionInFile):
+            _ = scheme.design.function  # it may also add to the path on which its imports are found
+    return plan
 
 
 def study_from_snakemake(

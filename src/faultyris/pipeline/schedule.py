@@ -177,7 +177,6 @@ class Schedule:
         files = [SCRIPTS / f"{RULES.get(stage, EXPERIMENT)}.py", file_of(stage.record)]
         libraries: list[str] = [*NUMERICAL_LIBRARIES]
         if stage == DESIGN and isinstance(scheme.design, FunctionInFile):
-            _ = scheme.design.function  # it may add to the path on which its imports are found
             # It may ask for any of our schemes, whatever it declares.
             ours = (file_of(each.design) for each in built_in_schemes().values())
             files += [Path(scheme.design.file), *ours]
