@@ -7,11 +7,8 @@ imported only when its command is chosen, so `faultyris --help` waits for none o
 import argparse
 from collections.abc import Sequence
 from importlib import import_module
-from pathlib import Path
 from typing import NoReturn
 
-from faultyris.cli.options import add_set_argument, positive
-from faultyris.study.bundle import PRESETS
 from faultyris.version import __version__
 
 COMMANDS = {
@@ -45,46 +42,6 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         command = commands.add_parser(name, help=purpose, description=description)
         if name == chosen:
             module = import_module(f"faultyris.cli.{name}")
-            getattr(module, "add_arguments", globals().get(f"_{name}"))(command)
+            module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser.parse_args(arguments)
-
-
-def _figures(figures: argparse.ArgumentParser) -> None:
-    figures.add_argument(
-        "names", nargs="*", metavar="NAME", help="a figure, all (the default), extensions or report"
-    )
-    figures.add_argument("--preset", choices=list(PRESETS), default="default")
-    figures.add_argument("--cores", type=positive, metavar="N", help="default: all of them")
-    figures.add_argument("--directory", type=Path, default=Path(), metavar="DIR")
-    figures.add_argument(
-        "--config", type=Path, metavar="FILE", help="default: DIR/config.yaml, if any"
-    )
-    add_set_argument(figures, "trials=10 or scenario.faults.count=20")
-    figures.add_argument(
-        "--published",
-        action="store_true",
-        help="redraw the paper preset from its stored results, without optimising",
-    )
-    figures.add_argument("--dry-run", action="store_true", help="count the jobs, and run none")
-    figures.add_argument("--profile", metavar="NAME", help="slurm, or a Snakemake profile's folder")
-    figures.add_argument("--force", action="store_true", help="compute finished results again")
-    figures.add_argument("--verbose", action="store_true", help="show every job, in place of a bar")
-
-
-def _clean(clean: argparse.ArgumentParser) -> None:
-    clean.add_argument("--directory", type=Path, default=Path(), metavar="DIR")
-    clean.add_argument(
-        "--config",
-        type=Path,
-        action="append",
-        metavar="FILE",
-        help="keep its results; may be repeated. Default: as for figures",
-    )
-    clean.add_argument("--preset", choices=list(PRESETS), help="keep only its; default: all")
-    add_set_argument(clean, "faults.count=20, as it was given to figures")
-    clean.add_argument("--dry-run", action="store_true", help="say what would be removed")
-
-
-def _init(init: argparse.ArgumentParser) -> None:
-    init.add_argument("directory", type=Path, metavar="DIR")
