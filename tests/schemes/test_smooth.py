@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -9,13 +11,20 @@ from faultyris.bounds.pseudo_true import AngleSearch
 from faultyris.model.echo import Aperture
 from faultyris.model.geometry import region_rule
 from faultyris.model.streams import complex_normal
-from faultyris.schemes.least_power import least_power
+from faultyris.schemes.least_power import least_power, least_power_surface, needed_share
 from faultyris.schemes.smooth.descent import PATIENCE, PEAK_LOST, Descent
 from faultyris.schemes.smooth.objectives import Cases, CovarianceDistance, Crb, MisspecifiedBound
 from faultyris.schemes.smooth.precoder import Precoder
 from faultyris.schemes.smooth.starts import ranked_starts
 from faultyris.solvers.lbfgs import gradient_error, minimise, minimise_each
 from tests.support import small, small_result
+
+
+def with_direct_link(system, decibels):
+    """A Rayleigh one, this much stronger than the link through arbitrary phases."""
+    reflected = np.abs(system.ris_user_channel) ** 2 @ np.abs(system.bs_ris_channel.T) ** 2
+    white = complex_normal(np.random.default_rng(7), *reflected.shape)
+    return replace(system, direct_channel=white * np.sqrt(reflected * 10 ** (decibels / 10)))
 
 
 @pytest.mark.parametrize("users", [0, 1, 3])
@@ -137,3 +146,38 @@ def test_a_descent_goes_back_to_the_last_checkpoint_that_was_real(system, real_u
     assert (found.stop_reason, len(found.history) - 1) == (PEAK_LOST, real_until - 5)
     assert found.value == pytest.approx(objective(found.surface, found.factor)[0])
     assert objective.iteration <= real_until + PATIENCE
+
+
+def test_a_descent_with_a_direct_link_has_its_gradient_and_serves_the_users_through_both(system):
+    system = with_direct_link(system, 8)
+    descent = Descent(system, Crb(system), ranked_starts(system, [np.ones(system.elements)])[0])
+    nearby, direction = np.random.default_rng(0).standard_normal((2, len(descent.start)))
+    assert gradient_error(descent, descent.start + 0.01 * nearby, direction) < 1e-6
+    surface, factor = descent.decode(descent.start + 0.01 * nearby)
+    columns = (system.ris_user_channel * surface) @ system.bs_ris_channel.T + system.direct_channel
+    heard = np.abs(columns.conj() @ factor) ** 2
+    sinr = heard.diagonal() / (heard.sum(axis=1) - heard.diagonal() + system.user_noise)
+    assert (sinr >= system.sinr_threshold * (1 - 1e-9)).all()
+
+
+def test_the_least_power_turns_every_path_into_phase_with_the_direct_link():
+    system = with_direct_link(
+        faultyris.draw_system(small({"users.count": 1, "faults.count": 0})), 8
+    )
+    first = {
+        "bs_ris_channel": system.bs_ris_channel[:1],
+        "direct_channel": system.direct_channel[:, :1],
+    }
+    system = replace(system, power_budget=1e-12, **first)
+    surface = least_power_surface(system, np.ones(system.elements, complex), system.working)
+    paths = np.append(system.bs_ris_channel * system.ris_user_channel, system.direct_channel)
+    least = system.sinr_threshold * system.user_noise / np.abs(paths).sum() ** 2
+    assert needed_share(system, surface) * system.power_budget == pytest.approx(least, rel=1e-3)
+
+
+def test_a_user_that_the_surface_does_not_reach_is_named_unless_it_has_a_direct_link(system):
+    blocked = {"ris_user_channel": system.ris_user_channel * [[1], [0]]}
+    surface = np.ones(system.elements)
+    with pytest.raises(faultyris.InfeasibleError, match="no signal reaches user 2 of 2"):
+        needed_share(replace(system, **blocked), surface)
+    assert needed_share(replace(with_direct_link(system, 0), **blocked), surface) < 1
