@@ -11,6 +11,7 @@ from faultyris.arrays import Array
 from faultyris.bounds.crb import angle_crb
 from faultyris.errors import InfeasibleError
 from faultyris.model.geometry import steering
+from faultyris.model.rank import require_enough_paths
 from faultyris.model.streams import unit_phasors
 from faultyris.model.system import System
 from faultyris.schemes.smooth.descent import Descent, Iterate, continued
@@ -55,18 +56,13 @@ def lowest_crb(system: System) -> Iterate:
 
 def require_identifiable(system: System) -> None:
     """If generic phases, lit from every antenna, leave the CRB infinite, then all designs do."""
+    require_enough_paths(system)
     generic = unit_phasors(system.random("generic phases"), system.elements) * system.working
-    if np.isfinite(angle_crb(system, generic, np.eye(system.antennas))):
-        return
-    if np.linalg.matrix_rank(system.bs_ris_channel, rtol=1e-6) < 2:
-        cause = (
-            "the BS-RIS channel has rank one, as in pure line of sight, so a move of the target "
-            "only rescales the echo, as its unknown gain does; a finite channel.bs_ris_k_factor, "
-            "or a channel with two paths or more, is needed"
+    if not np.isfinite(angle_crb(system, generic, np.eye(system.antennas))):
+        raise InfeasibleError(
+            "the angles cannot be identified: the working elements "
+            f"({system.working.sum()} of them) lie on one line"
         )
-    else:
-        cause = f"the working elements ({system.working.sum()} of them) lie on one line"
-    raise InfeasibleError(f"the angles cannot be identified: {cause}")
 
 
 def _plain_beam(system: System) -> Array:
