@@ -129,7 +129,9 @@ def _readings(words: list[list[str]]) -> list[Reading]:
         elif stem[:1] == ("response",):
             found += [("complex", [column]) for column in columns]
     readings = [Reading(kind, tuple(own), tuple(map(units, own))) for kind, own in found]
-    return [reading for reading in readings if reading.kind != "power"] or readings
+    readings = [reading for reading in readings if reading.kind != "power"] or readings
+    # Known channels need the links in their order, and a table may have sorted rx10 before rx2.
+    return sorted(readings, key=lambda r: [int(w) for w in words[r.columns[0]] if w.isdecimal()])
 
 
 def _all_paired(words: list[list[str]]) -> bool:

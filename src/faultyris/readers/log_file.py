@@ -141,6 +141,10 @@ def _from_table(path: Path, rows: list[Row], scenario: Scenario) -> Log:
     if not body:
         raise InputError(f"{where}: has no readings under it")
     for row in body:
+        if not any(map(str.isdigit, "".join(row.cells))):
+            raise InputError(
+                f"{row.where}: has no number; delete it, and put any units in the headings"
+            )
         if len(row.cells) > len(headings) or _fills_an_unnamed_column(row, headings, columns):
             raise InputError(
                 f"{row.where}: has a cell with no heading; "
@@ -152,7 +156,7 @@ def _from_table(path: Path, rows: list[Row], scenario: Scenario) -> Log:
     links = [_link(where, cells, places, headings, reading) for reading in columns.readings]
     log = replace(log, readings=np.column_stack(links))
     keys = [column for column in columns.links if len(set(cells[:, column])) > 1]
-    if keys and (by_link := _one_row_a_link(path, log, cells[:, keys], headings[keys[0]])):
+    if keys and (by_link := _one_row_a_link(places, log, cells[:, keys], headings[keys[0]])):
         log, used = by_link, used + keys
     used += [column for reading in columns.readings for column in reading.columns]
     unused = [h for c, h in enumerate(headings) if h and c not in {*used, *columns.bookkeeping}]
@@ -250,7 +254,7 @@ def _dbm(values: Array, unit: str) -> Array:
     return to_db(values * MILLIWATTS[unit] if unit else values**2)
 
 
-def _one_row_a_link(path: Path, log: Log, keys: Array, heading: str) -> Log | None:
+def _one_row_a_link(places: list[str], log: Log, keys: Array, heading: str) -> Log | None:
     """The rows of each link side by side. None if no pattern was measured on two links."""
     pattern = np.unique(log.patterns, axis=0, return_inverse=True)[1].ravel()
     groups: dict[tuple[str, ...], list[int]] = defaultdict(list)
@@ -259,11 +263,12 @@ def _one_row_a_link(path: Path, log: Log, keys: Array, heading: str) -> Log | No
     rows = [np.array(own)[np.argsort(pattern[own], kind="stable")] for own in groups.values()]
     if sum(len(set(pattern[own])) for own in rows) == len(set(pattern)):
         return None
-    for key, own in zip(groups, rows, strict=True):
-        if not np.array_equal(pattern[own], pattern[rows[0]]):
+    fullest = max(rows, key=len)
+    for key, own in sorted(zip(groups, rows, strict=True), key=lambda pair: len(pair[1])):
+        if not np.array_equal(pattern[own], pattern[fullest]):
             raise InputError(
-                f"{path}: the {len(own)} patterns of {heading} {', '.join(key)} are not the "
-                f"{len(rows[0])} of the first link; every link needs the same ones. If "
+                f"{places[own.min()]}: {heading} {', '.join(key)!r} has {len(own)} patterns, which "
+                f"are not the {len(fullest)} of another link; every link needs the same ones. If "
                 f"{heading!r} does not name a link, rename that column"
             )
     order = np.argsort(rows[0])

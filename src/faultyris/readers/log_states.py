@@ -36,20 +36,24 @@ def split_strings(strings: Sequence[str], places: Sequence[str], scenario: Scena
     rows = []
     for string, place in zip(strings, places, strict=True):
         text = string.strip("'\"[]() ").removeprefix("0b")
+        if not text:
+            raise InputError(f"{place}: has no pattern; delete the row if it is no reading")
         if _MANGLED.fullmatch(text):
             raise InputError(f"{place}: the pattern is {string!r}; {_KEEP_AS_TEXT}")
         if digits := _HEXADECIMAL.fullmatch(text):
             text = f"{int(digits[1], 16):0{4 * len(digits[1])}b}"
         rows.append(re.split(r"[\s,;|]+", text))
-    widths = [sum(map(len, row)) if _is_packed(rows[0], scenario) else len(row) for row in rows]
+    packed = _is_packed(sorted(rows, key=len)[len(rows) // 2], scenario)
+    widths = [sum(map(len, row)) if packed else len(row) for row in rows]
     usual = max(set(widths), key=lambda width: (widths.count(width), width))
-    for width, place in zip(widths, places, strict=True):
+    for string, width, place in zip(strings, widths, places, strict=True):
         if width != usual:
+            hint = f"; if its leading zeros are lost, {_KEEP_AS_TEXT}" * string.isdecimal()
             raise InputError(
-                f"{place}: the pattern has a length of {width}, and the others of {usual}; if its "
-                f"leading zeros are lost, {_KEEP_AS_TEXT}"
+                f"{place}: the pattern {string[:20] + '…' * (len(string) > 20)!r} has a length of "
+                f"{width}, and the others of {usual}{hint}"
             )
-    if not _is_packed(rows[0], scenario):
+    if not packed:
         return np.array(rows)
     return _unpacked(np.array([list("".join(row)) for row in rows]), scenario)
 
