@@ -83,7 +83,8 @@ class Descent:
         self._turn_unit = _PHASE_SCALE * np.sqrt(system.elements)
         rows = scaled_rows(system, start.surface)
         self._precoder = Precoder(rows, system.sinr_threshold)
-        parameters = self._precoder.parameters(rows, start.factor / system.power_budget**0.5)
+        unit_factor = start.factor / system.power_budget**0.5
+        parameters = self._precoder.parameters(rows, unit_factor, objective.headroom)
         self._shape = parameters.shape[-2:]
         self.start = _joined(np.zeros(surface.shape), parameters)
 

@@ -25,7 +25,14 @@ _PAIRS_TO_B = np.einsum("aij,bkl->jlikab", _SLOPES.conj(), _SLOPES).reshape(81, 
 
 
 class Objective(ABC):
-    """What a descent minimises."""
+    """What a descent minimises.
+
+    Attributes:
+        headroom: a descent starts with every SINR this share above γ at least. An objective that
+            wants more than γ needs some, since its slope by a surplus of zero is zero.
+    """
+
+    headroom = 0.0
 
     @abstractmethod
     def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
@@ -106,13 +113,21 @@ class CovarianceDistance(Objective):
 
 @dataclass(frozen=True, eq=False)
 class Cases:
-    """What the truth may be: n weighted draws of the target, the faults and the scatterer."""
+    """What the truth may be: n weighted draws of the target, the faults and the scatterer.
 
-    weights: Array  #: (n,), summing to 1
-    target_angles: Array  #: (n, 2)
-    fault_values: Array  #: (n, element)
-    scatterer_angles: Array  #: (n, 2)
-    scatterer_gains: Array  #: α', (n,)
+    Attributes:
+        weights: (n,), summing to 1.
+        target_angles: (n, 2), in radians.
+        fault_values: the entries of v at the faulty elements, (n, element).
+        scatterer_angles: (n, 2), in radians.
+        scatterer_gains: α', (n,).
+    """
+
+    weights: Array
+    target_angles: Array
+    fault_values: Array
+    scatterer_angles: Array
+    scatterer_gains: Array
 
     @classmethod
     def known(cls, system: System, offsets: Array, weights: Array) -> "Cases":
@@ -128,10 +143,38 @@ class Cases:
 
 
 class MisspecifiedBound(Objective):
-    """The weighted mean over cases of tr(MCRB), eq. (28), or of tr(LB), eq. (26), in rad².
+    r"""The weighted mean over cases of tr(MCRB), eq. (28), or of tr(LB), eq. (26), in rad².
 
-    Each case's pseudo-true parameter is tracked by Newton's method from that of the last iterate.
-    It moves with the design, and the gradient follows it through the implicit function theorem.
+    Each case's pseudo-true parameter η₀ is tracked by Newton's method from that of the last
+    iterate. It moves with the design, and the gradient follows it.
+
+    **The gradient**, for one case. Let :math:`m_0, \dots, m_5` be the assumed echo and its
+    derivatives by angle, :math:`\bar\mu` the true echo, and :math:`\epsilon = \bar\mu - m_0`. With
+    the matches :math:`t_n = \epsilon^H m_n`, the Gram matrix :math:`G_{ij} = m_i^H m_j` of the
+    first three, and the constant tables F (`FIRST`) and S (`SECOND`), eqs. (23) and (24) read
+
+    .. math::
+        s = \Re F t, \qquad B = \Re F^* G F^T, \qquad A = \Re \textstyle\sum_n S_n t_n - B,
+
+    where the score s is zero at η₀. With P the projector on the two angles and
+    :math:`\nu = \sigma^2 / 2T`, the value is
+
+    .. math:: L = \operatorname{tr}(P M) + \|\phi_0 - \phi\|^2, \qquad M = \nu A^{-1} B A^{-1}.
+
+    1. Hold η₀. From :math:`d(A^{-1}) = -A^{-1} \, dA \, A^{-1}`,
+
+       .. math:: \bar A = -A^{-1} P M - M P A^{-1}, \qquad \bar B = \nu A^{-1} P A^{-1}.
+
+       So :math:`t_n` has the weight :math:`\langle \bar A, S_n \rangle`. B also enters through A,
+       so the first three :math:`m_i` gain :math:`2 F^H (\bar B - \bar A) F m`.
+    2. Move η₀. It enters only through the :math:`m_n` and the bias. An angle shifts each derivative
+       of the beam b to the next, and the gain scales every :math:`m_n`. That gives
+       :math:`\bar\eta = \partial L / \partial \eta`.
+    3. The score stays zero, and its derivative by η is A. So a change of the design that would
+       change it by ds moves η₀ by :math:`-A^{-1} ds`, and adds :math:`-\bar\eta^T A^{-1} \Re F dt`
+       to dL. That is one more set of weights on the matches.
+    4. The :math:`m_n` depend on Z alone, since the receiver's surface is fixed. The true echo
+       depends on Z and, through each reflector's beam, on the working elements.
 
     Args:
         system: gives the channel, the noise and which elements work.
@@ -199,34 +242,54 @@ class MisspecifiedBound(Objective):
         error = (self._latest - cases.target_angles) * self._bias
         value = cases.weights @ (trace(mcrb[:, :2, :2]) + (error**2).sum(axis=1))
 
-        # First with η₀ held.
-        half = inverse[:, :, :2] @ mcrb[:, :2]
-        by_a, by_b = -half - half.mT, noise * inverse[:, :, :2] @ inverse[:, :2]
-        by_match = by_a.reshape(-1, 16) @ SECOND.reshape(16, 6)
-        by_gram = 2 * FIRST.conj().T @ (by_b - by_a) @ FIRST
-        by_model, by_echo = _match_backward(fit, by_match)
-        by_model[:, :3] += by_gram @ fit.model[:, :3]
+        by_model, by_echo = _held_backward(fit, inverse, mcrb, noise)  # step 1
+        by_beams, by_factor = _model_backward(fit, beams[:, :6], factor, by_model)
 
-        # Then η₀ itself: dη₀ = −A⁻¹ d(score).
-        shape, gain = (-1, 6, *factor.shape), fit.gain.conj()[:, None, None, None]
-        by_beams, by_factor = _echo_backward(beams[:, :6], factor, by_model.reshape(shape) * gain)
+        # Step 2.
         by_angles = (beams[:, _SHIFTED] * by_beams.conj()[:, None]).real.sum(axis=(2, 3))
         by_gain = np.vecdot(fit.model, by_model).sum(axis=1)
         by_eta = np.column_stack([by_angles + 2 * error, by_gain.real, by_gain.imag])
-        by_match = np.zeros_like(by_match)
-        by_match[:, :3] = -np.vecdot(inverse, by_eta[:, None]) @ FIRST
-        by_model, more = _match_backward(fit, by_match)
-        by_model = by_model.reshape(shape)[:, :3] * gain
-        by_factor += _echo_backward(beams[:, :3], factor, by_model)[1]
 
-        by_echo = self._gains.conj() * (by_echo + more).reshape(-1, 1, *factor.shape)
-        by_beams, lit = _echo_backward(true_beams[:, :, None], factor, by_echo[:, :, None])
-        by_factor += lit.sum(axis=1)
-        by_beams = cases.weights[:, None, None] * by_beams[:, self._tunable, 0]
+        # Step 3.
+        by_match = np.zeros(fit.model.shape[:2], dtype=complex)
+        by_match[:, :3] = -np.vecdot(inverse, by_eta[:, None]) @ FIRST
+        by_model, through_score = _match_backward(fit, by_match)
+        by_factor += _model_backward(fit, beams[:, :3], factor, by_model)[1]
+
+        # Step 4.
+        by_surface, lit = self._truth_backward(true_beams, factor, by_echo + through_score)
+        return value, by_surface, np.tensordot(cases.weights, by_factor + lit, 1)
+
+    def _truth_backward(self, beams: Array, factor: Array, by_echo: Array) -> tuple[Array, Array]:
+        """Carry a gradient by each true echo back to v, as a mean, and to Z, for each case."""
+        system = self._system
+        by_echo = self._gains.conj() * by_echo.reshape(-1, 1, *factor.shape)
+        by_beams, by_factor = _echo_backward(beams[:, :, None], factor, by_echo[:, :, None])
+        by_beams = self._cases.weights[:, None, None] * by_beams[:, self._tunable, 0]
         towards = self._steering.reshape(-1, system.elements)
         by_channel = by_beams.reshape(len(towards), -1).conj().T @ towards
-        by_surface = (by_channel * system.bs_ris_channel).sum(axis=0).conj()
-        return value, by_surface, np.tensordot(cases.weights, by_factor, 1)
+        return (by_channel * system.bs_ris_channel).sum(axis=0).conj(), by_factor.sum(axis=1)
+
+
+def _held_backward(
+    fit: Expansion, inverse: Array, mcrb: Array, noise: float
+) -> tuple[Array, Array]:
+    """Gradients of tr(P M) at a fixed η₀, by the model and by the true echo."""
+    half = inverse[:, :, :2] @ mcrb[:, :2]
+    by_a, by_b = -half - half.mT, noise * inverse[:, :, :2] @ inverse[:, :2]
+    by_match = by_a.reshape(-1, 16) @ SECOND.reshape(16, 6)
+    by_gram = 2 * FIRST.conj().T @ (by_b - by_a) @ FIRST
+    by_model, by_echo = _match_backward(fit, by_match)
+    by_model[:, :3] += by_gram @ fit.model[:, :3]
+    return by_model, by_echo
+
+
+def _model_backward(
+    fit: Expansion, beams: Array, factor: Array, by_model: Array
+) -> tuple[Array, Array]:
+    """Carry a gradient by the model's first rows, one for each of `beams`, back to those and Z."""
+    by_derivatives = by_model.reshape(-1, 6, *factor.shape)[:, : beams.shape[1]]
+    return _echo_backward(beams, factor, by_derivatives * fit.gain.conj()[:, None, None, None])
 
 
 def _match_backward(fit: Expansion, weights: Array) -> tuple[Array, Array]:

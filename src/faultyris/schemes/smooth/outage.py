@@ -29,6 +29,9 @@ from faultyris.schemes.least_power import power_weights
 # left over covers the error of the approximation to the outage.
 AIMED_SHARE = 0.9
 PASSING_SHARE = 0.95
+# Nepers, or 0.01 dB, above each constraint. Under a tiny error, a shortfall far smaller than a
+# descent resolves would take the outage from none to all.
+MARGIN = 0.002
 # Saddle points, times the standard deviation of X. Nearer to zero, rounding spoils the formula.
 _SADDLES = np.geomspace(1e-2, 1e6, 200)
 # Errors that move X by less than this share of the noise are none.

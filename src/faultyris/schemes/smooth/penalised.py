@@ -9,12 +9,9 @@ from faultyris.arrays import Array
 from faultyris.model.geometry import steering
 from faultyris.model.system import System
 from faultyris.schemes.smooth.objectives import Objective
-from faultyris.schemes.smooth.outage import AIMED_SHARE, Shortfall
+from faultyris.schemes.smooth.outage import AIMED_SHARE, MARGIN, Shortfall
 
 _ECHO_WEIGHT = 10.0  # the echo then ends within a few per cent of its floor
-# Nepers, or 0.01 dB, above each constraint. Under a tiny error, a shortfall far smaller than a
-# descent resolves would take the outage from none to all.
-_MARGIN = 0.002
 # exp(p) is taken as (1 + p/n)ⁿ, which cannot overflow far from the constraints.
 _SOFTNESS = 20
 
@@ -35,6 +32,8 @@ class Penalised(Objective):
         echo_floor: in the units of `TargetEcho`.
         weight: ρ at first.
     """
+
+    headroom = MARGIN
 
     def __init__(
         self, system: System, objective: Objective, echo_floor: float, weight: float
@@ -64,17 +63,17 @@ class Penalised(Objective):
             The largest distance of a user from its constraint, in nepers. A user with room to
             spare counts only as far as its multiplier was pushing it.
         """
-        pushed = self._shortfall(surface, factor, self._deviations)[0] + _MARGIN
+        pushed = self._shortfall(surface, factor, self._deviations)[0] + MARGIN
         earlier = self._multipliers
         self._multipliers = np.maximum(earlier + self.weight * pushed, 0)
         self.calibrate(surface, factor)
-        shortfalls = self._shortfall(surface, factor, self._deviations)[0] + _MARGIN
+        shortfalls = self._shortfall(surface, factor, self._deviations)[0] + MARGIN
         return float(np.abs(np.maximum(shortfalls, -earlier / self.weight)).max())
 
     def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
         value, by_surface, by_factor = self.objective(surface, factor)
         shortfalls, backward = self._shortfall(surface, factor, self._deviations)
-        forces = np.maximum(self._multipliers + self.weight * (shortfalls + _MARGIN), 0)
+        forces = np.maximum(self._multipliers + self.weight * (shortfalls + MARGIN), 0)
         penalty = np.vecdot(forces, forces) / (2 * self.weight)
         pull_surface, pull_factor = backward(forces)
 

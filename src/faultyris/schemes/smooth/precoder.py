@@ -44,12 +44,13 @@ class Precoder:
         cost = np.linalg.inv(rows @ adjoint(rows))[self._own].real * (1 + threshold)
         self._unit = 1 / np.sqrt(cost)[..., None]
 
-    def parameters(self, rows: Array, factor: Array) -> Array:
+    def parameters(self, rows: Array, factor: Array, headroom: float = 0.0) -> Array:
         """Parameters that give `factor` back, if it has unit power and meets every SINR.
 
         Args:
             rows: (..., user, antenna).
             factor: Z, (..., antenna, column).
+            headroom: an SINR below γ (1 + headroom) is raised to that.
 
         Returns:
             (..., antenna + user, column).
@@ -59,7 +60,9 @@ class Precoder:
         factor[..., : self._users] *= np.exp(-1j * np.angle(wanted))[..., None, :]
         heard = rows @ factor
         heard[self._own] = 0
-        surplus = squared_modulus(wanted) / self._threshold - 1 - np.vecdot(heard, heard).real
+        leakage = np.vecdot(heard, heard).real
+        surplus = squared_modulus(wanted) / self._threshold - 1 - leakage
+        surplus = np.maximum(surplus, headroom * (1 + leakage))
         heard[self._own] = np.sqrt(np.maximum(surplus, _LEAST_SURPLUS))
         return np.concatenate([factor, heard / self._unit], axis=-2)
 

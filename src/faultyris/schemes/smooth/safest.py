@@ -16,7 +16,7 @@ from faultyris.schemes.least_power import least_power, scaled_rows
 from faultyris.schemes.smooth.descent import MAX_ITERATIONS, TOLERANCE, Descent, Iterate
 from faultyris.schemes.smooth.few_states import onto_states, polished
 from faultyris.schemes.smooth.objectives import Objective
-from faultyris.schemes.smooth.outage import AIMED_SHARE, Shortfall
+from faultyris.schemes.smooth.outage import AIMED_SHARE, MARGIN, Shortfall
 from faultyris.schemes.smooth.starts import Start
 from faultyris.units import dbm_from_watts, from_db, to_db
 
@@ -31,6 +31,8 @@ MAX_OUTAGE = 0.5  # the most that `errors.outage` takes
 
 class WorstShortfall(Objective):
     """The exponential of a smooth maximum of the users' `Shortfall`. It takes a batch."""
+
+    headroom = MARGIN
 
     def __init__(self, system: System) -> None:
         self._shortfall, self._aim = Shortfall(system), AIMED_SHARE * system.outage

@@ -27,6 +27,8 @@ from faultyris.schemes.smooth.starts import Start
 ECHO_SHARE = 0.1
 SENSING_GIVEN_UP = "only a design for the users alone keeps the outage"
 _FIRST_WEIGHT = 0.1
+_WEIGHT_ON_STATES = 1.0  # at most: a stiffer cost would not recover from a stage in a few steps
+_WEIGHT_WHEN_TIGHT = 10.0  # at first, from a design that has little to spare
 _WEIGHT_GROWTH = 4.0
 _MAX_ROUNDS = 7
 _ROUND_ITERATIONS = 200
@@ -121,7 +123,7 @@ def _rounds(system: System, cost: Penalised, start: Start, free: Array) -> Itera
 
 
 def _onto_states(system: System, cost: Penalised, relaxed: Iterate, iterations: int) -> Iterate:
-    cost.weight = min(cost.weight, 1.0)
+    cost.weight = min(cost.weight, _WEIGHT_ON_STATES)
     best = onto_states(system, cost, relaxed, iterations)
     if isinstance(cost.objective, Crb):
         best = polished(system, cost, best)
@@ -141,7 +143,7 @@ def _users_first(
         best = min(missed, key=lambda design: design.value)
         raise outage_too_low(system, best)
     with suppress(SolverError):
-        found = _rounds(system, Penalised(system, objective, floor, 10.0), safe, free)
+        found = _rounds(system, Penalised(system, objective, floor, _WEIGHT_WHEN_TIGHT), safe, free)
         if shortfall.passes(found.surface, found.factor):
             return found
     return replace(safe, stop_reason=SENSING_GIVEN_UP)
