@@ -6,6 +6,7 @@ from typing import Literal, get_args, get_origin
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import faultyris
 from faultyris.scenario.solver import Solver
@@ -20,13 +21,11 @@ SCHEMES = built_in_schemes()
 KEYS = leaf_keys(faultyris.Scenario)
 #: Keys that say how to score or to solve, to read another kind of file, or which file to read.
 NOT_OF_THE_SYSTEM = ("solver.", "evaluation.", "faults.first_index", "channel.element_order")
-FOR_NULL = {
+ERRORS = {"errors.ris_user_db": -30, "errors.bs_ris_db": -30, "errors.phase_deg": 1}
+FOR_NULL = ERRORS | {
     "ris.bits": 2,
     "scatterer.angles_deg": [10, 20],
     "channel.bs_ris_paths": 3,
-    "errors.ris_user_db": -30,
-    "errors.bs_ris_db": -30,
-    "errors.phase_deg": 1,
 }
 
 
@@ -40,9 +39,9 @@ class Traced:
 
 
 @cache
-def traced(name):
+def traced(name, *changes):
     """The design, and the keys that the scheme read itself."""
-    scenario = small({"solver.max_rounds": 1})
+    scenario = small({"solver.max_rounds": 1, **dict(changes)})
     settings = Traced(scenario.solver)
     with one_blas_thread():
         system = faultyris.draw_system(scenario)
@@ -144,6 +143,22 @@ def test_what_a_scheme_builds_on_counts_and_differs_on_states():
 def test_a_scheme_says_if_it_did_not_design_for_the_errors(name):
     warned = f"{name} did not design for errors.phase_deg" in said({"errors.phase_deg": 1}, name)
     assert warned != SCHEMES[name].designs_for_errors
+
+
+@pytest.mark.parametrize("name", [n for n, each in SCHEMES.items() if not each.designs_for_errors])
+def test_such_a_scheme_really_makes_nothing_of_the_errors(name):
+    exact, uncertain = traced(name)[0], traced(name, *ERRORS.items())[0]
+    assert_allclose(uncertain.covariance, exact.covariance, atol=1e-6)
+
+
+def test_rounding_afterwards_knows_nothing_of_the_errors_and_says_so():
+    changes, design = {"evaluation.phase_bits": 3}, traced("regional")[0]
+    exact, uncertain = (
+        under_options(faultyris.draw_system(each), design, each.evaluation)
+        for each in (small(changes), small(changes | ERRORS))
+    )
+    assert_allclose(uncertain.covariance, exact.covariance, atol=1e-6)
+    assert "undoes the design for errors" in said(changes | ERRORS, "regional")
 
 
 @pytest.mark.parametrize("name", ["perfect", "naive", "fault-aware", "regional"])
