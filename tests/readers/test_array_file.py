@@ -2,17 +2,16 @@ import shutil
 import sys
 
 import h5py
-import matio
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
-from matio.utils.matclass import MatlabOpaque
 from numpy.testing import assert_allclose, assert_array_equal
 
 from faultyris import InputError
 from faultyris.readers.array_file import ArrayFile
-from tests.readers.writers import PLAIN, STRUCTURED, cell, save_netcdf
+from faultyris.readers.formats import matlab
+from tests.readers.writers import PLAIN, STRUCTURED, cell, save_by_matio, save_netcdf
 from tests.support import run
 
 A = np.array([[1, 2, 3], [4, 5, 6]]) * (0.5 - 0.25j)
@@ -90,11 +89,11 @@ def test_half_a_file_is_refused(kind, from_octave, tmp_path):
 @pytest.mark.parametrize("version", ["v7", "v7.3"])
 def test_objects_and_tables_are_read_as_structs(version, tmp_path):
     variables = {
-        "link": MatlabOpaque({"gain": A}, "Link"),
+        "link": pytest.importorskip("matio.utils.matclass").MatlabOpaque({"gain": A}, "Link"),
         "faults": pd.DataFrame({"row": [1.0, 2.0]}),
         "A": A,
     }
-    matio.save_to_mat(tmp_path / "w.mat", variables, version=version)
+    save_by_matio(tmp_path / "w.mat", variables, version=version)
     file = ArrayFile(tmp_path / "w.mat")
     assert_array_equal(file.load("A"), A)
     assert_array_equal(file.load("link.gain"), A)
@@ -103,7 +102,7 @@ def test_objects_and_tables_are_read_as_structs(version, tmp_path):
 
 def test_what_cannot_be_decoded_costs_only_itself(tmp_path, monkeypatch):
     scipy.io.savemat(tmp_path / "w.mat", {"A": A, "odd": {"x": 1}})
-    monkeypatch.setattr(matio, "load_from_mat", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(pytest.importorskip("matio"), "load_from_mat", lambda *_, **__: 1 / 0)
     file = ArrayFile(tmp_path / "w.mat")
     assert_array_equal(file.load("A"), A)
     assert file.unused() == ["odd"]
@@ -158,3 +157,15 @@ def test_a_struct_is_decoded_where_hdf5_could_not_lock_the_file(tmp_path):
     with (tmp_path / "w.mat").open("rb") as held:
         fcntl.flock(held, fcntl.LOCK_EX)
         assert_array_equal(ArrayFile(tmp_path / "w.mat").load("list"), [A, A])
+
+
+@pytest.mark.parametrize("version", ["v7", "v7.3"])
+def test_without_matio_arrays_and_structs_are_read_and_the_rest_says_why_not(
+    version, tmp_path, monkeypatch
+):
+    link = pytest.importorskip("matio.utils.matclass").MatlabOpaque({"gain": A}, "Link")
+    save_by_matio(tmp_path / "w.mat", {"A": A, "s": {"B": A}, "link": link}, version)
+    monkeypatch.setattr(matlab, "find_spec", lambda name: None)
+    file = ArrayFile(tmp_path / "w.mat")
+    assert_array_equal([file.load("A"), file.load("s.B")], [A, A])
+    assert "needs the package mat-io" in file.summary()

@@ -30,7 +30,7 @@ GOOD = {
         "Vbias [V]\tim(S(Floquet:1,Floquet:1)) []\tre(S(Floquet:1,Floquet:1)) []\n"
         "00\t0\t1\n01\t0.1\t0\n1x\t-0.01\t0\n"
     ),
-    "a row of units": "state,amplitude,phase\nV,dB,deg\n00,0,0\n01,-20,90\n1x,-40,-90\n",
+    "a row of units": "state,amplitude,phase,note\nV,dB,deg,text\n00,0,0\n01,-20,90\n1x,-40,-90\n",
     "units twice": "state,amplitude,phase_deg\n,1,°\n00,1,0\n01,0.1,90\n1x,0.01,-90\n",
     "numpy.savetxt": "# state amplitude phase_deg\n00 1 0\n01 0.1 90\n1x 0.01 -90\n",
 }

@@ -1,9 +1,9 @@
 """Nested variables, written in each format. A dict is a struct, and `cell` makes a cell."""
 
 import h5py
-import matio
 import netCDF4
 import numpy as np
+import pytest
 import scipy.io
 
 from faultyris.readers.formats.variable import cell_of
@@ -28,9 +28,13 @@ def save_hdf5(path, variables):
         file.update(variables)
 
 
+def save_by_matio(path, variables, version="v7.3"):
+    pytest.importorskip("matio").save_to_mat(path, variables, version=version)
+
+
 STRUCTURED = {
     "v7": lambda path, variables: scipy.io.savemat(path, variables, do_compression=True),
-    "v7.3": lambda path, variables: matio.save_to_mat(path, variables, version="v7.3"),
+    "v7.3": save_by_matio,
 }
 PLAIN = {
     "v7.mat": STRUCTURED["v7"],

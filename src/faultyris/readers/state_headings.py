@@ -58,7 +58,10 @@ def headed(where: str, rows: list[Row]) -> tuple[list[str], list[Row]]:
     headings = list(header.cells)
     if body and _is_units(body[0]):
         for index, unit in enumerate(body.pop(0).cells[: len(headings)]):
-            headings[index] += f" ({unit})" * bool(set(_words(f"({unit})")) - {"1", "index"})
+            name = _name(headings[index])
+            is_text = name in ("state", "setting") or _IGNORED.fullmatch(name)
+            if not is_text and _words(f"({unit})") not in ([], ["1"]):
+                headings[index] += f" ({unit})"
     return _column_names(header.where, headings), body
 
 
@@ -78,8 +81,12 @@ def _name(heading: str) -> str:
 
 
 def _is_units(row: Row) -> bool:
-    words = {word for cell in row.cells for word in _words(f"({cell})")}
-    return words <= _UNITS and not any(number(cell) is not None for cell in row.cells[:1])
+    """It has no number but a unit of 1, and a cell that is a value's unit, or nothing but units."""
+    if number(row.cells[0]) is not None or any(number(c) not in (None, 1) for c in row.cells):
+        return False
+    cells = [_words(f"({cell})") for cell in row.cells]
+    only_units = all(set(words) <= _UNITS for words in cells)
+    return only_units or any(words in (["db"], ["deg"], ["rad"]) for words in cells)
 
 
 def _header_index(where: str, rows: list[Row]) -> int:
@@ -90,7 +97,8 @@ def _header_index(where: str, rows: list[Row]) -> int:
         return numbers >= max(2, len(row.cells) - 1) and not is_comment(row)
 
     def known(row: Row) -> int:
-        return 0 if _is_units(row) else sum(_name(cell) in _KNOWN for cell in row.cells)
+        named = [cell for cell in row.cells if not set(_words(cell)) <= _UNITS]
+        return sum(_name(cell) in _KNOWN for cell in named)
 
     end = next((index for index, row in enumerate(rows) if is_data(row)), len(rows))
     candidates = [

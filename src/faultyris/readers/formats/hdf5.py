@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from faultyris.arrays import Array
-from faultyris.readers.formats.matlab import PLAIN_CLASSES, read_nested
+from faultyris.readers.formats.matlab import PLAIN_CLASSES, read_nested, undecoded
 from faultyris.readers.formats.octave import expanded_range, from_columns
 from faultyris.readers.formats.variable import (
     EMPTY,
@@ -67,11 +67,13 @@ def _item(path: Path, item: Any, by_columns: bool) -> Any:
     if "OCTAVE_NEW_FORMAT" in item.attrs:
         return _octave_item(path, item)
     if _needs_decoding(item) and _matlab_class(item) != "struct":
-        return Other("cannot be decoded", may_hold_numbers=_matlab_class(item) != "char")
+        return Other() if _matlab_class(item) == "char" else undecoded()
     if hasattr(item, "keys"):
         return {name: _item(path, item[name], by_columns) for name in item}
     if item.attrs.get("MATLAB_empty") or item.shape is None:  # MATLAB stores the shape as data
         return EMPTY
+    if by_columns and item.dtype == object:  # references, to a field of each struct in an array
+        return undecoded()
     shape = item.shape[::-1] if by_columns else item.shape
     return typed(shape, item.dtype, partial(_read, path, item.name, by_columns))
 
