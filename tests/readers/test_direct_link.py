@@ -125,3 +125,16 @@ def test_a_design_file_with_its_own_direct_link_says_how_to_use_it(tmp_path):
     assert warning.endswith("--set channel.direct_link=true")
     scenario = scenario_with(tmp_path / "c.npz", LINKS)
     assert read_design_file(tmp_path / "d.mat", scenario).warnings == []
+
+
+def test_the_keys_for_a_users_file_are_not_applied_again_to_ours(tmp_path):
+    keys = {"conjugate": True, "element_order": "columns", "direct_variable": "Hd"}
+    result = faultyris.design(scenario_with(tmp_path / "c.npz", LINKS, **keys), "naive")
+    result.save(tmp_path / "d.nc")
+    again = small({"channel": keys | {"file": tmp_path / "d.nc", "direct_link": True}})
+    for name in ("bs_ris_channel", "ris_user_channel", "direct_channel"):
+        assert_array_equal(
+            getattr(faultyris.draw_system(again), name), getattr(result.system, name)
+        )
+    [warning] = file_warnings(again)
+    assert "ignores channel.conjugate, channel.element_order" in warning

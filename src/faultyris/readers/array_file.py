@@ -252,7 +252,10 @@ def opened(path: Path, scenario: Scenario) -> ArrayFile:
     """The file. If it is `channel.file`, `channel.reversed_axes` applies to all that it holds."""
     channel = scenario.channel
     is_channel_file = channel.file is not None and Path(channel.file).resolve() == path.resolve()
-    return ArrayFile(path, reversed_axes=is_channel_file and channel.reversed_axes)
+    file = ArrayFile(path)
+    if is_channel_file and channel.reversed_axes and not file.is_ours:
+        return ArrayFile(path, reversed_axes=True)
+    return file
 
 
 def describe(shape: Shape) -> str:

@@ -14,10 +14,14 @@ from faultyris.readers.array_file import ArrayFile, field_name, opened
 from faultyris.readers.axes import is_shaped
 from faultyris.readers.links import Link, chosen_layouts, links_of
 from faultyris.readers.names import DESIGN, DIRECT
-from faultyris.scenario.schema import Scenario
+from faultyris.scenario.schema import Channel, Scenario
 
 _DIRECT_LINK = re.compile(
     r"[hg]_?(d|dir|direct|bu|bs_?u(ser|e)?)(_?k)?|direct(?!ion|ory|ivity).*", re.IGNORECASE
+)
+_LAYOUT_KEYS = (
+    *("convention", "conjugate", "element_order", "reversed_axes"),
+    *("bs_ris_variable", "ris_user_variable", "direct_variable"),
 )
 
 # One element catches less than this of what one antenna sends, a metre away at 300 MHz or more.
@@ -75,12 +79,11 @@ def read_channel_file(scenario: Scenario) -> ChannelFile:
     Raises:
         InputError: naming the file, the variable and the key that would mend it.
     """
-    channel = scenario.channel
-    assert channel.file is not None
-    file = opened(Path(channel.file), scenario)
-    links = links_of(file, scenario)
+    assert scenario.channel.file is not None
+    file = opened(Path(scenario.channel.file), scenario)
+    scenario, warnings = _as_we_store_it(file, scenario) if file.is_ours else (scenario, [])
+    channel, links = scenario.channel, links_of(file, scenario)
     arrays = {"ris_user": np.empty((1, 0, scenario.ris.elements), dtype=complex)}
-    warnings = []
     for link, layout in zip(links, chosen_layouts(file, links, channel.convention), strict=True):
         values, form = layout.applied(file.load(link.name)), link.form(channel.convention)
         values = values.mT if form.transposed else values
@@ -100,6 +103,17 @@ def read_channel_file(scenario: Scenario) -> ChannelFile:
     elif scenario.users.count:
         warnings += _unused_direct_links(file, scenario)
     return found
+
+
+def _as_we_store_it(file: ArrayFile, scenario: Scenario) -> tuple[Scenario, list[str]]:
+    """A design's file names the scenario of the user's file, whose keys must not apply twice."""
+    usual, given = Channel(), scenario.channel
+    reset = {k: getattr(usual, k) for k in _LAYOUT_KEYS if getattr(given, k) != getattr(usual, k)}
+    if not reset:
+        return scenario, []
+    keys = ", ".join(f"channel.{key}" for key in reset)
+    warning = f"{file.path}: faultyris wrote it, in its own convention, so it ignores {keys}"
+    return scenario.model_copy(update={"channel": given.model_copy(update=reset)}), [warning]
 
 
 def _refuse_blocked(found: ChannelFile, links: list[Link]) -> None:

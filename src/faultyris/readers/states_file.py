@@ -1,4 +1,4 @@
-"""A measured table of the states that an element can take. See docs/files.md."""
+"""A measured table of the states that an element can take. See docs/surfaces.md."""
 
 import cmath
 import re
