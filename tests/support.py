@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -136,3 +137,19 @@ def save_mat73(path, **arrays):
             file[name].attrs["MATLAB_class"] = np.bytes_("double")
     with path.open("r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
+
+
+def with_errors_by_hand(system, random):
+    """The system with whole channels that are off by one draw of its errors."""
+
+    def off(channel, error, axis=None):
+        power = error * np.mean(np.abs(channel) ** 2, axis=axis, keepdims=True)
+        parts = random.normal(size=(2, *channel.shape))
+        return channel + np.sqrt(power / 2) * (parts[0] + 1j * parts[1])
+
+    turns = np.where(system.faulty, 0, random.normal(0, system.phase_error, system.elements))
+    return replace(
+        system.without_errors(),
+        bs_ris_channel=off(system.bs_ris_channel, system.bs_ris_error) * np.exp(1j * turns),
+        ris_user_channel=off(system.ris_user_channel, system.ris_user_error, axis=1),
+    )

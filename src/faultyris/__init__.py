@@ -33,6 +33,7 @@ _HOMES = {
     "plot_diagnosis": "figures.drawing.verdicts",
     "plot_sweep": "figures.drawing.sweep",
     "probe_patterns": "api.diagnosis",
+    "retune": "api.retuning",
     "steering_vector": "api.primitives",
     "sweep": "api.sweeping",
     "user_rows": "model.communication",
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
     from faultyris.api.primitives import crb as crb
     from faultyris.api.primitives import mcrb as mcrb
     from faultyris.api.primitives import steering_vector as steering_vector
+    from faultyris.api.retuning import retune as retune
     from faultyris.api.summaries import compare as compare
     from faultyris.api.summaries import load_summary as load_summary
     from faultyris.api.sweeping import sweep as sweep

@@ -163,7 +163,7 @@ def test_only_an_export_for_a_random_channel_says_so(tmp_path, caplog, monkeypat
     Path("map.csv").write_text("row,column,amplitude,phase_deg\n1,2,0.5,40\n")
     measured = small({"channel.file": "c.npz", "faults.file": "map.csv"})
     faultyris.design(measured, "naive").export_phases("measured.csv")
-    assert not caplog.text
+    assert "random" not in caplog.text
     Path("map.csv").write_text("row,column\n1,2\n")
     faultyris.design(measured, "naive").export_phases("places.csv")
     assert "phases of its faults are drawn at random" in caplog.text

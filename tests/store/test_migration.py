@@ -6,20 +6,27 @@ import numpy as np
 import pytest
 import xarray
 
-from faultyris import Design, System
+from faultyris import Design, System, load_result
 from faultyris.store import netcdf
 from faultyris.store.labelled import to_dataset
 from faultyris.store.records import from_record
 from faultyris.study.summary import held_at_last, open_summary, scenario_of
 from tests.support import ROOT
 
-FORMAT_1 = ROOT / "tests/data/format-1"
+FORMAT_1, FORMAT_2 = ROOT / "tests/data/format-1", ROOT / "tests/data/format-2"
 
 
-@pytest.mark.parametrize("path", sorted(FORMAT_1.glob("*.nc")), ids=lambda path: path.stem)
-def test_every_variable_of_format_1_is_read_as_it_was_stored(path):
+@pytest.mark.parametrize(
+    ("version", "path"),
+    [
+        pytest.param(n, path, id=f"{n}-{path.stem}")
+        for n, folder in enumerate([FORMAT_1, FORMAT_2], 1)
+        for path in sorted(folder.glob("*.nc"))
+    ],
+)
+def test_every_variable_of_an_earlier_format_is_read_as_it_was_stored(version, path):
     stored, read = xarray.load_dataset(path), to_dataset(netcdf.read(path))
-    assert stored.attrs["format_version"] == 1 and len(stored.variables) > 3
+    assert stored.attrs["format_version"] == version and len(stored.variables) > 3
     for name, variable in stored.variables.items():
         assert read[name].dims == variable.dims
         np.testing.assert_array_equal(read[name].values, variable.values)
@@ -39,6 +46,27 @@ def test_a_summary_of_format_1_gains_its_labels():
     assert scenario_of(data).ris.elements == 24
     beams = open_summary(FORMAT_1 / "summary-fault_distributions.nc")
     assert beams.beam_gain.sel(point="block", elevation=-9, azimuth=37).size == 1
+
+
+def test_a_design_of_format_2_opens_whole_and_gains_the_newer_measures():
+    result, stored = (
+        load_result(FORMAT_2 / "design.nc"),
+        xarray.load_dataset(FORMAT_2 / "design.nc"),
+    )
+    again, system = result.to_dataset(), result.system
+    for name, values in stored.items():
+        if values.dtype.kind == "f":
+            np.testing.assert_allclose(again[name], values, rtol=1e-14)
+    assert (system.states.size, system.direct_channel.size, system.has_errors) == (4, 0, False)
+    assert result.evaluation.served_probability.tolist() == [1, 1]
+    assert 0 < result.evaluation.error_tolerance < 1e-2
+
+
+def test_a_job_and_a_summary_of_format_2_open():
+    design = from_record(Design, netcdf.read(FORMAT_2 / "job-design.nc").row(1))
+    assert design.beamformers.shape == (8, 2)
+    data = open_summary(FORMAT_2 / "summary-mcrb_vs_faults.nc")
+    assert data.mcrb.sel(point=4, scheme="naive").min() > 0
 
 
 def test_a_run_that_has_stopped_keeps_its_last_value():

@@ -41,7 +41,7 @@ class Evaluation:
         calibrated_mcrb: tr(J⁻¹ MCRB J⁻ᵀ): once the estimate is rescaled to follow the target.
         regional_lb: `lb` averaged over the target's uncertainty.
         regional_mcrb: the part of `regional_lb` that falls as 1/T.
-        prior_error: the regional error of simply answering the design angle.
+        prior_error: the mean squared error of guessing the region's centre, without measuring.
         fault_aware_crb: the CRB of a receiver that knows the faults and the scatterer's echo.
         fault_aware_crb_unknown_scatterer: the same, if it must estimate the scatterer.
         threshold_snapshots: below this T, an estimator's error does not follow the bounds.

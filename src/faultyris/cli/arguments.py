@@ -16,6 +16,7 @@ COMMANDS = {
     "evaluate": "score a design made elsewhere",
     "patterns": "write patterns to measure, for diagnose",
     "diagnose": "find the faulty elements from a log of patterns and readings",
+    "retune": "correct a loaded design from the channels that its users measure",
     "figures": "build figures into DIR/figures",
     "clean": "remove results that the config does not refer to",
     "init": "write an editable config, with comments",

@@ -16,6 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faultyris.arrays import Array, squared_modulus
+from faultyris.model.communication import user_rows
 from faultyris.model.streams import complex_normal
 from faultyris.model.system import System
 
@@ -99,6 +100,17 @@ def perturbed_rows(
     Returns:
         (count, user, antenna).
     """
+    if not system.measured_surface.size:
+        return system.with_direct_link(_reflected(system, surface, random, count)).conj()
+    # The measurement holds all that the errors did at its own surface.
+    measured = user_rows(system, system.measured_surface)
+    deviation = np.sqrt(system.pilot_error * squared_modulus(measured).mean(axis=1, keepdims=True))
+    change = _reflected(system, surface - system.measured_surface, random, count).conj()
+    return measured + change + deviation * complex_normal(random, *change.shape)
+
+
+def _reflected(system: System, surface: Array, random: np.random.Generator, count: int) -> Array:
+    """Draws of the true H diag(v) h_k, (count, user, antenna)."""
     channel = system.ris_user_channel
     if system.ris_user_error:
         deviation = np.sqrt(ris_user_variance(system))[:, None]
@@ -109,4 +121,4 @@ def perturbed_rows(
     if system.bs_ris_error:
         deviation = np.sqrt(bs_ris_variance(system)) * np.linalg.norm(fields, axis=-1)
         columns = columns + deviation[..., None] * complex_normal(random, *shape)
-    return system.with_direct_link(columns).conj()
+    return columns

@@ -26,6 +26,13 @@ def user_rows(system: System, surface: Array) -> Array:
 
     Returns:
         (..., user, antenna), as linear amplitude gains. User k hears `rows[k] @ x`.
+
+    Examples:
+        >>> import faultyris
+        >>> import numpy as np
+        >>> system = faultyris.draw_system(faultyris.load_scenario())
+        >>> faultyris.user_rows(system, system.realise(np.ones(system.elements))).shape
+        (4, 32)
     """
     reflected = system.ris_user_channel * np.asarray(surface)[..., None, :]
     return system.with_direct_link(system.at_array(reflected)).conj()

@@ -29,7 +29,7 @@ def served_probability(system: System, design: Design) -> Array:
     """
     if not (system.has_errors and system.users):
         return meets_threshold(system, sinr(system, design)).astype(float)
-    random, draws = system.random("scoring outage"), _draws(system)
+    random, draws = system.random("scoring outage"), draw_count(system)
     at_a_time = max(_ENTRIES_AT_A_TIME // system.ris_user_channel.size, 1)
     served = np.zeros(system.users)
     for first in range(0, draws, at_a_time):
@@ -82,9 +82,10 @@ def _changes_heard(system: System, surface: Array, columns: Array) -> Array:
     reflected = system.at_surface(adjoint(columns)) * surface
     values, vectors = np.linalg.eigh(reflected @ adjoint(reflected))
     root = (vectors * np.sqrt(np.maximum(values, 0))) @ adjoint(vectors)
-    white = complex_normal(system.random("scoring tolerance"), len(root), _draws(system))
+    white = complex_normal(system.random("scoring tolerance"), len(root), draw_count(system))
     return white.T @ root
 
 
-def _draws(system: System) -> int:
+def draw_count(system: System) -> int:
+    """How many draws lie behind `served_probability` and `error_tolerance`."""
     return max(FEWEST_DRAWS, math.ceil(FEWEST_OUTAGES / system.outage))

@@ -54,6 +54,10 @@ class System(_Contiguous):
         bs_ris_error: the same for H.
         phase_error: the standard deviation of each working element's phase.
         outage: the share of the errors' draws in which a user may miss its SINR.
+        measured_surface: v with which the users' rows were measured, (element,); empty if they
+            were not. `direct_channel` then includes whatever the model did not foresee, and the
+            errors above reach the users only through a turn away from this surface.
+        pilot_error: the power of that measurement's noise, over that of each user's row; linear.
     """
 
     bs_ris_channel: Array
@@ -80,6 +84,8 @@ class System(_Contiguous):
     bs_ris_error: float = 0.0
     phase_error: float = 0.0
     outage: float = Errors().outage
+    measured_surface: Array = field(default_factory=lambda: np.empty(0, dtype=complex))
+    pilot_error: float = 0.0
 
     @property
     def antennas(self) -> int:
@@ -106,7 +112,7 @@ class System(_Contiguous):
     @property
     def has_errors(self) -> bool:
         """Whether the channels or the phases are known only up to an error."""
-        return bool(self.ris_user_error or self.bs_ris_error or self.phase_error)
+        return any((self.ris_user_error, self.bs_ris_error, self.phase_error, self.pilot_error))
 
     def with_direct_link(self, reflected: Array) -> Array:
         """`reflected`, which is H diag(v) h_k as (..., user, antenna), plus Hd if there is one."""
@@ -135,7 +141,7 @@ class System(_Contiguous):
 
     def without_errors(self) -> "System":
         """The same trial, with its channels and phases taken as exact."""
-        return replace(self, ris_user_error=0.0, bs_ris_error=0.0, phase_error=0.0)
+        return replace(self, ris_user_error=0.0, bs_ris_error=0.0, phase_error=0.0, pilot_error=0.0)
 
     def random(self, name: str) -> np.random.Generator:
         """This trial's stream called `name`. Every call starts it afresh."""
@@ -158,6 +164,8 @@ class Design(_Contiguous):
         mcrb_history: tr(MCRB) at the refitted pseudo-true parameter, by round of Algorithm 3.
         assumed_by_default: whether nobody said what the receiver assumes, and the fault-free
             design's phases were taken although the working elements have others.
+        intended_beams: of a retuned design, the beams of the one that it began as, (antenna, beam),
+            in √W: the users' first. Every round stays near these. Empty for any other design.
     """
 
     surface: Array
@@ -169,6 +177,7 @@ class Design(_Contiguous):
     objective_history: Array = field(default_factory=lambda: np.empty(0))
     mcrb_history: Array = field(default_factory=lambda: np.empty(0))
     assumed_by_default: bool = False
+    intended_beams: Array = field(default_factory=lambda: np.empty((0, 0), dtype=complex))
 
     @property
     def covariance(self) -> Array:

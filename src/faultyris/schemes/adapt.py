@@ -8,16 +8,18 @@ from faultyris.arrays import Array
 from faultyris.errors import InfeasibleError
 from faultyris.model.system import Design, System
 from faultyris.scenario.schema import EvaluationOptions
+from faultyris.schemes.leaks import harmless_leaks, with_leaks_cancelled
 from faultyris.schemes.least_power import serving_surface
 from faultyris.schemes.smooth.descent import Descent
 from faultyris.schemes.smooth.objectives import CovarianceDistance
 from faultyris.schemes.smooth.starts import all_carriers, start_at
+from faultyris.schemes.smooth.tolerant import tolerant_signal
 
 TOLERANCE = 1e-3
 MAX_ITERATIONS = 200
 
 
-def solve_beamformers_again(system: System, design: Design) -> Design:
+def solve_beamformers_again(system: System, design: Design, *, tolerant: bool = False) -> Design:
     """The transmit covariance nearest the design's that meets every SINR through its surface.
 
     The bounds depend on the transmit signal only through that covariance, so this keeps what the
@@ -26,6 +28,7 @@ def solve_beamformers_again(system: System, design: Design) -> Design:
     Args:
         system: gives the users' channels, γ and the budget.
         design: only its beamformers and its sensing covariance change.
+        tolerant: whether to keep the users' outage under the system's errors.
 
     Raises:
         InfeasibleError: if the budget cannot serve the users through this surface, or the design
@@ -38,12 +41,27 @@ def solve_beamformers_again(system: System, design: Design) -> Design:
     surface = serving_surface(system, design.surface, retune=False)
     starts = start_at(system, np.tile(surface, (len(all_carriers(system)), 1)))
     held = np.zeros(system.elements, dtype=bool)
-    descent = Descent(system, CovarianceDistance(design.covariance), starts, free=held)
-    best = descent.best_of_batch(TOLERANCE, MAX_ITERATIONS)
+    distance = CovarianceDistance(design.covariance)
+    best = Descent(system, distance, starts, free=held).best_of_batch(TOLERANCE, MAX_ITERATIONS)
+    if tolerant and system.has_errors:
+        best = tolerant_signal(system, distance, best)
     found = best.design(system, design.assumed_surface)
     return replace(
         design, beamformers=found.beamformers, sensing_covariance=found.sensing_covariance
     )
+
+
+def with_pilots(system: System, design: Design) -> Design:
+    """The design once pilots have measured the users' channels through it, without noise.
+
+    The working phases are turned a little to restore the users' nulls, and the transmit signal is
+    solved again. The receiver goes on assuming what it did.
+
+    Raises:
+        InfeasibleError: as `solve_beamformers_again` does.
+    """
+    turned = with_leaks_cancelled(system, design, harmless_leaks(system, design))
+    return solve_beamformers_again(system, turned)
 
 
 def quantise(surface: Array, bits: int) -> Array:
@@ -58,15 +76,24 @@ def knowing_faults(system: System, design: Design, exact_echo: bool = False) -> 
     return replace(design, assumed_surface=seen_through, fault_aware=True, assumed_by_default=False)
 
 
-def under_options(system: System, design: Design, options: EvaluationOptions) -> Design:
-    """The design as it is evaluated. The receiver knows about quantisation, as it would in use."""
+def under_options(
+    system: System, design: Design, options: EvaluationOptions, *, tolerant: bool = False
+) -> Design:
+    """The design as it is evaluated. The receiver knows about quantisation, as it would in use.
+
+    Args:
+        system: the world that the design meets.
+        design: as its scheme returned it.
+        options: the scenario's `evaluation`.
+        tolerant: whether the scheme designs for errors, which rounding must then not undo.
+    """
     if options.phase_bits is not None:
         design = replace(
             design,
             surface=system.realise(quantise(design.surface, options.phase_bits)),
             assumed_surface=quantise(design.assumed_surface, options.phase_bits),
         )
-        design = solve_beamformers_again(system, design)
+        design = solve_beamformers_again(system, design, tolerant=tolerant)
     if design.fault_aware and options.echo == "exact":
         return knowing_faults(system, design, exact_echo=True)
     if options.assumed_surface == "commanded":

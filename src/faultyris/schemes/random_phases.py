@@ -30,6 +30,6 @@ SCHEME = Scheme(
     seconds=0.001,
     on_states=True,
     needs_on_states=("perfect", "direct"),
-    look=Look("#808080", "v", (6.4, 1.6, 1, 1.6), own_panel=True),
+    look=Look("#808080", "v", (6.4, 1.6, 1, 1.6)),
     order=4,
 )

@@ -1,13 +1,13 @@
-"""`robust-pilots`: `robust`, with the beamformers solved again on channels measured by pilots."""
+"""`robust-pilots`: `robust`, retuned once on the users' channels as pilots measure them."""
 
 from faultyris.model.system import Design
-from faultyris.schemes.adapt import solve_beamformers_again
+from faultyris.schemes.adapt import with_pilots
 from faultyris.schemes.declaration import Look, Scheme
 from faultyris.schemes.task import Task
 
 
 def design(task: Task) -> Design:
-    return solve_beamformers_again(task.system, task.reference("robust"))
+    return with_pilots(task.system, task.reference("robust"))
 
 
 SCHEME = Scheme(

@@ -12,11 +12,14 @@ from faultyris.store.variables import VARIABLES
 
 Stored = TypeVar("Stored")
 
+# They share their dimensions with other variables, so a file cannot hold them empty.
+_LEFT_OUT_IF_EMPTY = ("direct_channel", "measured_surface", "intended_beams")
+
 
 def to_record(*items: Any) -> Record:
     record = {f.name: getattr(item, f.name) for item in items for f in fields(item)}
     for name, value in list(record.items()):
-        if name == "direct_channel" and not value.size:  # no link, and so no users or antennas
+        if name in _LEFT_OUT_IF_EMPTY and not value.size:
             del record[name]
         if VARIABLES[name].units == "degree":
             record[name] = np.degrees(value)

@@ -45,12 +45,18 @@ _TABLE = {
     "trial": ("", "1", "number of the trial"),
     "states": ("state", "1", "entries of v that a working element can take; none if continuous"),
     "state_labels": ("state", "1", "name of each state"),
-    "direct_channel": ("user antenna", "1", "channel Hd from the array straight to each user"),
+    "direct_channel": (
+        "user antenna",
+        "1",
+        "channel Hd past the surface, plus retune's correction",
+    ),
     "ris_user_error": ("", "1", "power of the error in h_k over that of h_k, linear"),
     "bs_ris_error": ("", "1", "power of the error in H over that of H, linear"),
     "phase_error": ("", "degree", "standard deviation of each working element's phase"),
     "phase_error_rad": ("", "rad", "phase_error, exactly as computed"),
     "outage": ("", "1", "share of the errors' draws in which a user may miss its SINR"),
+    "measured_surface": ("element", "1", "v with which retune's measurement was made"),
+    "pilot_error": ("", "1", "power of that measurement's noise over its own, linear"),
     # The design
     "surface": ("element", "1", "v as it really is, faulty elements included"),
     "assumed_surface": ("element", "1", "v as the receiver assumes it"),
@@ -59,6 +65,7 @@ _TABLE = {
     "stop_reason": ("", "1", "why the scheme stopped"),
     "fault_aware": ("", "1", "1 if the receiver knows the faults and subtracts the scatterer"),
     "assumed_by_default": ("", "1", "1 if the receiver was left to assume phases not those set"),
+    "intended_beams": ("antenna beam", "W^0.5", "beams before any retuning, the users' first"),
     "objective_history": ("iteration", "rad^2", "the scheme's own objective"),
     "mcrb_history": ("round", "rad^2", "MCRB at the refitted pseudo-true parameter"),
     # The evaluation
@@ -114,6 +121,7 @@ _TABLE = {
         "faults not found: known channels, complex then powers; unknown ones, the same",
     ),
     "diagnosis_false_alarms": ("method log_length", "1", "working elements called faulty"),
+    "served_by_error": ("level", "1", "share of users served at each error of options.levels_db"),
     "user_position": ("user space", "m", "x, y and z of each user"),
 }
 

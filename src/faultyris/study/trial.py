@@ -49,7 +49,8 @@ class Trial:
     @cached_property
     def scored_design(self) -> Design:
         """The design under the scenario's `evaluation` options, such as rounded phases."""
-        return under_options(self.system, self.design, self.scenario.evaluation)
+        options, tolerant = self.scenario.evaluation, self.scheme.designs_for_errors
+        return under_options(self.system, self.design, options, tolerant=tolerant)
 
     @cached_property
     def evaluation(self) -> Evaluation:
