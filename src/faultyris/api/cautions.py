@@ -10,14 +10,14 @@ import numpy as np
 
 from faultyris.api.finding import lost_target_warnings
 from faultyris.api.scored import EXTERNAL, MADE_ELSEWHERE, ScoredDesign
-from faultyris.api.tolerance import fragility_warnings, outage_warnings
+from faultyris.api.tolerance import fragility_warnings, is_retuned, outage_warnings
 from faultyris.bounds.threshold import BEAMWIDTH_SHARE, LEAST_SLOPE
 from faultyris.errors import InputError
 from faultyris.model.channels import SPEED_OF_LIGHT
 from faultyris.model.communication import RELATIVE_TOLERANCE
 from faultyris.model.echo import Aperture
 from faultyris.readers.fault_map import read_fault_map
-from faultyris.scenario.schema import Scenario
+from faultyris.scenario.schema import Errors, Scenario
 from faultyris.schemes.bcd.stops import SOLVER_FAILED
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.schemes.setting_use import unheeded_settings
@@ -60,15 +60,16 @@ def warnings_about(result: ScoredDesign) -> list[str]:
 def export_cautions(result: ScoredDesign) -> list[str]:
     """Why the exported phases may not work on the user's real surface."""
     scenario, system, found = result.scenario, result.system, []
+    modelled_users = bool(system.users) and not is_retuned(result)
     if scenario.channel.file is None:
-        loss = "serve real users" if system.users else "reach these bounds on a real one"
+        loss = "serve real users" if modelled_users else "reach these bounds on a real one"
         found.append(
             f"This design is for a random channel, and will not {loss}. "
             "Give your measured channels in channel.file."
         )
     if system.faulty.any() and scenario.faults.file is None and scenario.faults.pattern == "random":
         found.append("Its faults are at random places. Give your own in faults.file.")
-    elif system.faulty.any() and system.users and _draws_fault_values(scenario):
+    elif system.faulty.any() and modelled_users and _draws_fault_values(scenario):
         found.append(
             "The amplitudes and phases of its faults are drawn at random, and the users' SINR "
             "depends on them. Give the measured ones in faults.file."
@@ -92,8 +93,10 @@ def far_field_distance(scenario: Scenario) -> float:
 
 def _settings(result: ScoredDesign) -> Iterator[str]:
     """A user's scheme may read any setting, so only ours are said to ignore one."""
-    scheme = built_in_schemes().get(result.scheme)
-    yield from unheeded_settings(result.scenario, [scheme] if scheme else [])
+    scheme, scenario = built_in_schemes().get(result.scheme), result.scenario
+    if is_retuned(result):  # which allows for the errors, whatever the scheme did
+        scenario = scenario.model_copy(update={"errors": Errors()})
+    yield from unheeded_settings(scenario, [scheme] if scheme else [])
 
 
 def _assumed_by_default(result: ScoredDesign) -> Iterator[str]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from faultyris.api.scored import ScoredDesign
-from faultyris.model.outage import FEWEST_DRAWS, FEWEST_OUTAGES, TOLERATED_LOSS_DB
+from faultyris.model.outage import TOLERATED_LOSS_DB, draw_count
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.schemes.setting_use import ERROR_KEYS, changed, in_words
 from faultyris.units import to_db
@@ -15,11 +15,15 @@ FRAGILE_BELOW_DB = -40.0
 STANDARD_ERRORS = 3
 
 
+def is_retuned(result: ScoredDesign) -> bool:
+    """Whether the users' channels are those measured through the surface, not the scenario's."""
+    return bool(result.system.measured_surface.size)
+
+
 def misses_outage(result: ScoredDesign) -> bool:
     """Whether some user is served less often than asked, by more than sampling explains."""
     system, outage = result.system, result.system.outage
-    draws = max(FEWEST_DRAWS, FEWEST_OUTAGES / outage)
-    least = 1 - outage - STANDARD_ERRORS * math.sqrt(outage * (1 - outage) / draws)
+    least = 1 - outage - STANDARD_ERRORS * math.sqrt(outage * (1 - outage) / draw_count(system))
     return system.has_errors and bool((result.evaluation.served_probability < least).any())
 
 
@@ -37,17 +41,20 @@ def tolerance_text(result: ScoredDesign) -> str:
 
 
 def outage_warnings(result: ScoredDesign) -> Iterator[str]:
-    system = result.system
+    system, retuned = result.system, is_retuned(result)
     if misses_outage(result):
-        keys = in_words(changed(result.scenario, ERROR_KEYS) or ["errors"])
-        ours = result.scheme in built_in_schemes()  # which says if it ignored them
+        errors = in_words(changed(result.scenario, ERROR_KEYS) or ["errors"])
+        if retuned:
+            errors = "the pilots' noise and the model's error in the change of phases"
+        own = not retuned and result.scheme not in built_in_schemes()
         yield (
-            f"Under {keys}, a user is served in only "
+            f"Under {errors}, a user is served in only "
             f"{percent(result.evaluation.served_probability.min())} of fresh draws, where "
             f"errors.outage asks for {percent(1 - system.outage)}."
-            + ("" if ours else " A design of yours is only scored under the errors, never adapted.")
+            + " A design of yours is only scored under the errors, never adapted."
+            * own
         )
-    if system.has_errors and system.users and system.direct_channel.size:
+    if system.has_errors and system.users and system.direct_channel.size and not retuned:
         yield (
             "The direct link is taken as known exactly: no key of errors applies to it. An error "
             "in it would serve the users less often than these numbers say."
@@ -59,6 +66,12 @@ def fragility_warnings(result: ScoredDesign) -> Iterator[str]:
     tolerance, loss = result.evaluation.error_tolerance, f"{TOLERATED_LOSS_DB:g} dB"
     if tolerance > 0 and to_db(tolerance) >= FRAGILE_BELOW_DB:
         return
+    if is_retuned(result) and tolerance > 0:
+        yield (
+            f"It is retuned for the channels as they were measured. Users lose more than {loss} of "
+            f"SINR once those drift by {to_db(tolerance):.1f} dB; measure and retune again then."
+        )
+        return
     able = [name for name, scheme in built_in_schemes().items() if scheme.designs_for_errors]
     finding = (
         f"Users lose more than {loss} of SINR once their channels are off by "
@@ -69,5 +82,6 @@ def fragility_warnings(result: ScoredDesign) -> Iterator[str]:
     yield (
         f"{finding} Set {in_words(ERROR_KEYS)} to your errors, and errors.outage to the share of "
         "misses that you accept."
-        + (f" These schemes then design for them: {in_words(able)}." if able else "")
+        f" These schemes then design for them: {in_words(able)}."
+        " Or load this design, measure the users' channels, and use retune."
     )

@@ -16,8 +16,6 @@ class Look:
     color: str  #: as #rrggbb
     marker: str  #: as Matplotlib names it
     dashes: tuple[float, ...] = ()  #: lengths on and off, in line widths; none is a solid line
-    #: Its errors are so much larger than the others' that it needs axes of its own.
-    own_panel: bool = False
 
 
 @dataclass(frozen=True)
