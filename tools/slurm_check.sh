@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Install and start a single-node SLURM, run the `smoke` preset through the slurm profile, compare
+# Install and start a single-node SLURM, build a figure of `smoke` through the slurm profile, compare
 # its numbers with a local run, and stop what was started. For Debian; needs root and uv.
 set -euo pipefail
 cd "$(dirname "$0")/.."

@@ -118,12 +118,14 @@ def test_designs_are_made_for_the_stored_channels():
     assert (build(ONE_POINT)[1].mcrb < before / 4).all()  # the echo passes H twice
 
 
-def test_a_truncated_file_is_named():
-    build(ONE_POINT)
+def test_a_truncated_file_is_named_and_deleting_its_folder_is_enough():
+    before = build(ONE_POINT)[1]
     [damaged] = Path().glob("results/design/mine*/*/*.nc")
     os.truncate(damaged, damaged.stat().st_size // 2)
-    with pytest.raises(faultyris.StorageError, match=f"{damaged}: is damaged"):
+    with pytest.raises(faultyris.StorageError, match=f"{damaged}: is damaged.* {damaged.parent}$"):
         build(ONE_POINT)
+    shutil.rmtree(damaged.parent)
+    assert build(ONE_POINT)[1].equals(before)
 
 
 def test_a_job_refuses_libraries_other_than_those_that_name_its_results(monkeypatch):

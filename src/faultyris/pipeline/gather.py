@@ -3,7 +3,6 @@
 import json
 import platform
 from collections.abc import Sequence
-from functools import cache, partial
 from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,10 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from faultyris.arrays import Array
-from faultyris.errors import StorageError
 from faultyris.pipeline.digests import NUMERICAL_LIBRARIES, version
 from faultyris.pipeline.job_file import JobFile
-from faultyris.pipeline.paths import files_of
+from faultyris.pipeline.parts import by_trial, read_part
 from faultyris.store import netcdf
 from faultyris.store.coordinates import key_units, summary_coordinates
 from faultyris.store.netcdf import Record, Table
@@ -73,20 +71,11 @@ def gather(job: JobFile, inputs: Sequence[Path], out: Path) -> None:
     """Write the summary `out`, from the folders `inputs` of the numerical jobs."""
     settings, described = job.settings, dict(job.settings["attributes"])
     wanted = {"trial", "status", "cause", "stop_reason", *settings["variables"]}
-    read, trials = cache(partial(netcdf.read, only=wanted)), range(settings["trials"])
+    trials = range(settings["trials"])
+    tables = {part: read_part(part, inputs, wanted) for part in settings["parts"]}
 
     def cell(part: str) -> Record:
-        rows = {
-            int(number): table.row(index)
-            for table in map(read, files_of(part, inputs))
-            for index, number in enumerate(table.values["trial"])
-        }
-        if missing := [number for number in trials if number not in rows]:
-            raise StorageError(
-                f"{part}.nc: no input holds its trial {missing[0]}. Delete the folder in results/ "
-                "that should, and run the same command again"
-            )
-        return netcdf.stack([rows[number] for number in trials])
+        return netcdf.stack(by_trial(part, tables[part].values(), trials))
 
     values = netcdf.stack([netcdf.stack(list(map(cell, row))) for row in settings["cells"]])
     values |= {name: _absent(name, values["status"].shape) for name in sorted(wanted - set(values))}
@@ -105,9 +94,9 @@ def gather(job: JobFile, inputs: Sequence[Path], out: Path) -> None:
         descriptions["point"]["units"] = key_units(key)
 
     seconds = {
-        path.as_posix(): round(float(np.sum(read(path).attributes["seconds"])), 2)
-        for part in settings["parts"]
-        for path in files_of(part, inputs)
+        path.as_posix(): round(float(np.sum(table.attributes["seconds"])), 2)
+        for files in tables.values()
+        for path, table in files.items()
     }
     libraries = {name: version(name) for name in (*NUMERICAL_LIBRARIES, "snakemake")}
     described |= {"jobs": seconds, "versions": {"python": platform.python_version()} | libraries}

@@ -9,11 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from faultyris.errors import StorageError
 from faultyris.model.system import Design, System
 from faultyris.pipeline.job import Part, from_settings
 from faultyris.pipeline.job_file import JobFile, whole_folder
-from faultyris.pipeline.paths import files_of
+from faultyris.pipeline.parts import by_trial, read_part
 from faultyris.readers.system import draw_system
 from faultyris.schemes.running import one_blas_thread
 from faultyris.store import netcdf
@@ -25,8 +24,6 @@ logger = logging.getLogger(__name__)
 
 _LINKS = ("bs_ris_channel", "ris_user_channel", "direct_channel")
 _PARTS_KEPT = 8  # in memory once read; neighbouring parts read the same few
-
-Records = dict[int, Record]  #: by trial
 
 
 def run_job(job: JobFile, trials: range, inputs: Sequence[Path], out: Path) -> None:
@@ -47,18 +44,9 @@ def run_job(job: JobFile, trials: range, inputs: Sequence[Path], out: Path) -> N
     tables: dict[str, Table] = {}
 
     @lru_cache(_PARTS_KEPT)
-    def read(name: str) -> Records:
-        found = [netcdf.read(path) for path in files_of(name, inputs)]
-        found += [tables[name]] if name in tables else []
-        return {int(n): each.row(i) for each in found for i, n in enumerate(each.values["trial"])}
-
-    def stored(name: str, trial: int) -> Record:
-        if trial not in read(name):
-            raise StorageError(
-                f"{name}.nc: no input holds its trial {trial}. Delete the folder that should, "
-                f"and run the same command again. The inputs: {', '.join(map(str, inputs))}"
-            )
-        return read(name)[trial]
+    def stored(name: str, numbers: range) -> list[Record]:
+        made_here = [tables[name]] if name in tables else []
+        return by_trial(name, [*read_part(name, inputs).values(), *made_here], numbers)
 
     for part in parts:
         if numbers := part.trials_in(trials):
@@ -68,13 +56,16 @@ def run_job(job: JobFile, trials: range, inputs: Sequence[Path], out: Path) -> N
             netcdf.write(folder / f"{name}.nc", table)
 
 
-def _table(stage: Stage, part: Part, trials: range, stored: Callable[[str, int], Record]) -> Table:
+def _table(
+    stage: Stage, part: Part, trials: range, stored: Callable[[str, range], list[Record]]
+) -> Table:
+    inputs = {name: stored(name, trials) for name in part.reads}
+    # Drawing channels has no use for SciPy, which limiting its threads would load.
+    compute = _record if stage == CHANNELS else one_blas_thread()(_record)
     records, seconds = [], []
-    for number in trials:
-        channels = stored(part.channels, number) if part.channels else {}
-        designs = {scheme: stored(name, number) for scheme, name in part.designs.items()}
-        # Drawing channels has no use for SciPy, which limiting its threads would load.
-        compute = _record if stage == CHANNELS else one_blas_thread()(_record)
+    for index, number in enumerate(trials):
+        channels = inputs[part.channels][index] if part.channels else {}
+        designs = {scheme: inputs[name][index] for scheme, name in part.designs.items()}
         start = time.perf_counter()
         record = compute(stage, part, number, channels, designs)
         seconds.append(time.perf_counter() - start)
