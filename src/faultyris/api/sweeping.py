@@ -74,8 +74,10 @@ def sweep(
         InputError: before any work, for a bad key, value, scheme or number.
 
     Examples:
+        >>> import faultyris
         >>> small = {"ris.rows": 4, "ris.columns": 6, "bs.antennas": 8, "faults.count": 0}
-        >>> data = sweep(small, {"faults.count": [2, 4]}, ["naive"], 1, cores=1, progress=False)
+        >>> grid = {"faults.count": [2, 4]}
+        >>> data = faultyris.sweep(small, grid, ["naive"], 1, cores=1, progress=False)
         >>> dict(data["mcrb"].sizes)
         {'faults_count': 2, 'scheme': 1, 'trial': 1}
     """

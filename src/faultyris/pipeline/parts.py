@@ -26,7 +26,7 @@ def read_part(
 
 
 def by_trial(name: str, tables: Iterable[Table], trials: range) -> list[Record]:
-    """The records of these trials, from the part's tables. Raises StorageError if one is missing."""
+    """The records of these trials, from the tables. Raises StorageError if one is missing."""
     rows = {int(n): each.row(i) for each in tables for i, n in enumerate(each.values["trial"])}
     if missing := [number for number in trials if number not in rows]:
         raise StorageError(
