@@ -1,6 +1,7 @@
 import logging
 import shutil
 import subprocess
+import sys
 
 import pytest
 from matplotlib import font_manager
@@ -9,7 +10,7 @@ from PIL import Image
 from faultyris.errors import InputError
 from faultyris.figures.drawing import fonts
 from faultyris.figures.drawing.latex import escaped
-from faultyris.figures.render import warm_up
+from faultyris.study.bundle import ROOT
 from tests.figures.summaries import rendered, study_with
 
 LABEL = r'Mine, "50%" {of $x_1^2$ & #3 \relax ~ é γ'
@@ -85,10 +86,15 @@ def test_a_label_that_no_font_can_draw_gets_one_warning(tmp_path, caplog, monkey
     assert [(r.name, r.levelno) for r in caplog.records] == [("faultyris", logging.WARNING)]
 
 
-def test_warming_up_leaves_no_file(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    warm_up()
-    assert not list(tmp_path.iterdir())
+def test_a_line_plot_does_not_load_seaborn(tmp_path):
+    code = (
+        "import pathlib, sys\n"
+        "from tests.figures.summaries import rendered, study_with\n"
+        f"rendered(pathlib.Path(sys.argv[1]), study_with(), {NAME!r})\n"
+        "print('seaborn' in sys.modules)"
+    )
+    command = [sys.executable, "-c", code, tmp_path]
+    assert subprocess.check_output(command, cwd=ROOT, text=True).strip() == "False"
 
 
 @pytest.mark.parametrize(

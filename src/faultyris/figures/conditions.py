@@ -25,7 +25,7 @@ from faultyris.study.summary import attribute
 if TYPE_CHECKING:
     from xarray import Dataset
 
-_PILOTS = {"without": "As designed", "with": "Solved again on pilots"}
+_PILOTS = {"without": "As designed", "with": "Retuned on pilots"}
 
 
 def figures(study: Study) -> Iterator[Figure]:
@@ -35,7 +35,7 @@ def figures(study: Study) -> Iterator[Figure]:
         name,
         "Faults that the design never saw",
         "Each design on fault values and scatterers that it never saw, at the same positions: as "
-        "it is, and with its beamformers solved again on channels measured by pilots.",
+        "it is, and retuned on the users' channels as pilots measure them.",
         Request(
             name,
             FRESH_FAULTS,

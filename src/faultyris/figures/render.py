@@ -1,15 +1,14 @@
 """Draw one figure, and write its pictures, its numbers and its LaTeX."""
 
-import io
 from pathlib import Path
 
 from faultyris.figures.declaration import Figure
 from faultyris.figures.drawing import latex, pgfplots
-from faultyris.figures.drawing.chart import Axis, Chart, Curve, Panel
+from faultyris.figures.drawing.chart import Chart
 from faultyris.figures.drawing.files import save_picture, write_rows, write_text
 from faultyris.figures.drawing.fonts import texts_in
 from faultyris.figures.drawing.painting import paint_chart
-from faultyris.figures.drawing.theme import Pen, Theme, relabelled
+from faultyris.figures.drawing.theme import Theme, relabelled
 from faultyris.study.style import Style
 from faultyris.study.summary import open_summary
 
@@ -41,14 +40,3 @@ def render(declared: Figure, summary: Path | None, style: Style, folder: Path) -
             if not isinstance(drawn, Chart):
                 raise TypeError(f"{declared.name} is no Chart, so declare it with pgfplots=False")
             write_text(path("pgf.tex"), pgfplots.source(declared.name, drawn, theme))
-
-
-def warm_up() -> None:
-    """Draw a small chart in memory, so that forked processes inherit its fonts and parsers."""
-    theme, pen = Theme(), Pen(marker="o")
-    rows = [{"point": x, "value": 10.0**-x, "low": 0.5 * 10.0**-x, "high": 1.0} for x in (0, 6)]
-    panel = Panel([Curve(rows, pen)], Axis("x"), Axis("y", log=True))
-    with theme.applied():
-        figure = paint_chart(Chart([panel], [("curve", pen)], rows), theme)
-        for suffix in theme.style.picture_suffixes:
-            figure.savefig(io.BytesIO(), format=suffix)

@@ -15,7 +15,7 @@ from faultyris.model.draw import random_directions
 from faultyris.model.faults import fault_coefficients
 from faultyris.model.streams import unit_phasors
 from faultyris.model.system import System
-from faultyris.schemes.adapt import knowing_faults, solve_beamformers_again
+from faultyris.schemes.adapt import knowing_faults, with_pilots
 from faultyris.store.netcdf import Record
 from faultyris.study.stages import BEAMPATTERN, EVALUATION, Stage
 from faultyris.study.trial import Trial
@@ -76,7 +76,7 @@ def fresh_faults(trial: Trial, draws: int) -> Record:
         design = replace(receiver.design, surface=system.realise(receiver.design.surface))
         for pilots in (0, 1):
             try:
-                design = solve_beamformers_again(system, design) if pilots else design
+                design = with_pilots(system, design) if pilots else design
             except InfeasibleError:
                 outage[pilots, draw] = 1.0
                 continue
