@@ -16,6 +16,7 @@ from faultyris.study.loading import load_study, scheme_table
 from faultyris.study.summary import open_summary
 
 SIZES = {"elevation": 19, "azimuth": 19, "space": 3, "row": 4, "column": 6, "round": 3}
+SIZES |= {"level": 7}
 
 
 def study_with(config=None):
