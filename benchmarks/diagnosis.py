@@ -7,19 +7,18 @@ python -m benchmarks.diagnosis LOG.npz      on a log whose array `exists` is fal
 import argparse
 import logging
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 import faultyris
 from faultyris.bench.patterns import simulated_responses
-from faultyris.model.streams import complex_normal
 from faultyris.readers.array_file import ArrayFile
 from faultyris.readers.log_file import read_log
+from faultyris.study.diagnosis import SNR_DB, with_errors
 from faultyris.units import from_db
 
-PATTERNS, SNR_DB = 64, 30
+PATTERNS = 64
 
 
 def mistakes(found, dead):
@@ -48,18 +47,6 @@ def measured(path: Path, truth: str, subsets: int) -> None:
         counts = np.array([mistakes(each, dead) for each in found]).T
         cells = " | ".join(f"{c.mean():.2f} ({c.min()} to {c.max()})" for c in counts)
         print(f"| {name} | {len(choices)} | {cells} | {seconds:.1f} |", flush=True)
-
-
-def with_errors(system, error_db):
-    """Each of the two channels carries half of the error."""
-    random = system.random("benchmark errors")
-
-    def perturbed(channel):
-        power = np.mean(np.abs(channel) ** 2, axis=1, keepdims=True) * from_db(error_db) / 2
-        return channel + np.sqrt(power) * complex_normal(random, *channel.shape)
-
-    names = ("bs_ris_channel", "ris_user_channel")
-    return replace(system, **{name: perturbed(getattr(system, name)) for name in names})
 
 
 def simulated(trials: int) -> None:

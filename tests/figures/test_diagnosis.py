@@ -11,13 +11,13 @@ from tests.figures import summaries
 
 def test_each_method_is_a_curve_of_means_against_readings(tmp_path, monkeypatch):
     monkeypatch.setitem(summaries.SIZES, "method", len(METHODS))
-    missed = np.arange(16.0).reshape(2, 4, 2)  # trial, method, readings
+    missed = np.arange(20.0).reshape(2, 5, 2)  # trial, method, readings
     given = {"diagnosis_readings": [16, 32], "diagnosis_missed": missed}
     chart, caption = summaries.drawn(tmp_path, summaries.study_with(), "diagnosis", **given)
-    curve = chart.panels[0].curves[1]
+    curve = chart.panels[0].curves[2]
     assert curve.rows[0]["label"] == "Known channels, powers"
     assert list(curve.places) == [16, 32]
-    assert curve.column("value") == pytest.approx([6, 7])
+    assert curve.column("value") == pytest.approx([9, 10])
     assert f"{diagnosis.SNR_DB} dB" in caption
 
 
@@ -25,6 +25,6 @@ def test_a_trial_misses_every_fault_until_there_are_enough_readings():
     small = {"ris.rows": 4, "ris.columns": 6, "faults.count": 4, "bs.antennas": 8}
     trial = Trial(faultyris.load_scenario(overrides=small), built_in_schemes()["naive"], 0)
     record = DIAGNOSIS.record(trial)
-    assert record["diagnosis_readings"].tolist() == [16, 32, 64, 128]
-    assert record["diagnosis_missed"][2].tolist() == [4, 4, 0, 0]
-    assert not record["diagnosis_false_alarms"].any()
+    assert record["diagnosis_readings"].tolist() == [4, 8, 16, 32, 64, 128]
+    assert record["diagnosis_missed"][3].tolist() == [4, 4, 4, 4, 0, 0]
+    assert not record["diagnosis_false_alarms"][3].any()

@@ -100,10 +100,10 @@ def diagnosed(
     commanded = _patterns(patterns)
     readings = _readings(power_dbm, response, len(commanded))
     flat = readings.reshape(len(readings), -1)
-    with one_blas_thread():
-        if scenario is None:
-            return _dataset(diagnose_unknown(commanded, flat), "unknown")
-        channels = _channels(scenario, trial, commanded, readings.shape)
+    if scenario is None:
+        return _dataset(diagnose_unknown(commanded, flat), "unknown")
+    channels = _channels(scenario, trial, commanded, readings.shape)
+    with one_blas_thread():  # its matrices are small
         if flat.shape[1] == channels[..., 0].size:
             by_user = flat.reshape(len(flat), *channels.shape[:2])
             return _dataset(diagnose_known(commanded, by_user, channels), "known")

@@ -27,7 +27,7 @@ SPARE_READINGS = 8  # beyond the unknowns, to show the noise
 POOR_ERROR = 0.5
 # An accusation costs more than a fault that is left open, so each must be at least this likely.
 CERTAINTY = 0.9
-MOST_FADES = 0.5  # sound elements that Rayleigh fading may be expected to leave as weak
+MOST_FADES = 0.25  # sound elements that Rayleigh fading may be expected to leave as weak
 _CONSTANT = 1e-9  # a link whose readings vary by less than this share of their size has none
 # With known channels, the readings themselves must give these odds, whatever the other elements.
 _LEAST_LOG_ODDS = 1.0

@@ -118,7 +118,7 @@ _TABLE = {
     "diagnosis_missed": (
         "method log_length",
         "1",
-        "faults not found: known channels, complex then powers; unknown ones, the same",
+        "faults not found, by the figure's methods",
     ),
     "diagnosis_false_alarms": ("method log_length", "1", "working elements called faulty"),
     "served_by_error": ("level", "1", "share of users served at each error of options.levels_db"),

@@ -1,6 +1,6 @@
 """One trial of the diagnosis on a simulated bench."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,12 +8,15 @@ from faultyris.arrays import Array
 from faultyris.bench.diagnosis import FAULTY, Diagnosis, diagnose_known, diagnose_unknown
 from faultyris.bench.patterns import element_channels, probing_states, simulated_responses
 from faultyris.errors import InfeasibleError
+from faultyris.model.channel_errors import perturbed
+from faultyris.model.system import System
 from faultyris.store.netcdf import Record
 from faultyris.study.stages import Stage
 from faultyris.study.trial import Trial
 from faultyris.units import from_db
 
 SNR_DB = 30
+ERROR_DB = -15  # of the channels that are not known exactly; each of the two links has half
 ONE_BIT = np.array([1, -1], dtype=complex)
 _MOST_AN_ELEMENT = 8  # the readings double for as long as they are no more than this
 
@@ -25,6 +28,7 @@ class Method:
     label: str
     known: bool
     coherent: bool
+    exact: bool = True  # the true channels are the known ones
 
     def __call__(self, patterns: Array, responses: Array, channels: Array) -> Diagnosis:
         """All have as many links as there are antennas: user 1's, or a share of each user's."""
@@ -37,10 +41,18 @@ class Method:
 
 METHODS = (
     Method("Known channels, complex", known=True, coherent=True),
+    Method(f"Known to −{-ERROR_DB} dB, complex", known=True, coherent=True, exact=False),
     Method("Known channels, powers", known=True, coherent=False),
     Method("Unknown, complex", known=False, coherent=True),
     Method("Unknown, powers", known=False, coherent=False),
 )
+
+
+def with_errors(system: System, error_db: float) -> System:
+    """A world whose channel through each element differs from the system's by `error_db`."""
+    half = from_db(error_db) / 2
+    uncertain = replace(system.without_errors(), ris_user_error=half, bs_ris_error=half)
+    return perturbed(uncertain, system.random("diagnosis errors"))
 
 
 def diagnosis(trial: Trial) -> Record:
@@ -48,14 +60,19 @@ def diagnosis(trial: Trial) -> Record:
     system = trial.drawn
     if not system.users:
         raise InfeasibleError("users.count is 0, so there is no receiver to take readings")
-    counts = 2 ** np.arange(4, int(np.log2(_MOST_AN_ELEMENT * system.elements)) + 1)
-    channels = element_channels(system)
+    counts = 2 ** np.arange(2, int(np.log2(_MOST_AN_ELEMENT * system.elements)) + 1)
+    channels, imperfect = element_channels(system), with_errors(system, ERROR_DB)
     accused = np.empty((len(METHODS), len(counts), system.elements), dtype=bool)
     for index, count in enumerate(counts.tolist()):
         random = system.random(f"diagnosis {count}")
         patterns = ONE_BIT[probing_states(ONE_BIT, count, system.elements, random)]
-        responses = simulated_responses(system, patterns, from_db(SNR_DB), random)
-        accused[:, index] = [m(patterns, responses, channels).verdict == FAULTY for m in METHODS]
+        exact, inexact = (
+            simulated_responses(world, patterns, from_db(SNR_DB), random)
+            for world in (system, imperfect)
+        )
+        for line, method in enumerate(METHODS):
+            found = method(patterns, exact if method.exact else inexact, channels)
+            accused[line, index] = found.verdict == FAULTY
     return {
         "diagnosis_readings": counts.astype(float),
         "diagnosis_missed": (system.faulty & ~accused).sum(axis=-1).astype(float),
