@@ -33,7 +33,7 @@ def test_powers_give_links_in_root_milliwatts(bench):
 def test_one_users_antennas_are_matched_to_that_user(bench):
     faulty, patterns, rows = bench
     other_faults = SMALL | {"faults.count": 9}
-    found = faultyris.diagnose(patterns[:12], response=rows[:12, 2], scenario=other_faults)
+    found = faultyris.diagnose(patterns[:16], response=rows[:16, 2], scenario=other_faults)
     assert found.attrs["channels"] == "known, of user 2"
     assert ((found["verdict"] == "faulty") == faulty).all()
 

@@ -25,6 +25,6 @@ def test_a_trial_misses_every_fault_until_there_are_enough_readings():
     small = {"ris.rows": 4, "ris.columns": 6, "faults.count": 4, "bs.antennas": 8}
     trial = Trial(faultyris.load_scenario(overrides=small), built_in_schemes()["naive"], 0)
     record = DIAGNOSIS.record(trial)
-    assert record["diagnosis_readings"].tolist() == [4, 8, 16, 32, 64, 128]
-    assert record["diagnosis_missed"][3].tolist() == [4, 4, 4, 4, 0, 0]
+    assert record["diagnosis_readings"].tolist() == [8, 16, 32, 64, 128]
+    assert record["diagnosis_missed"][3].tolist() == [4, 4, 4, 0, 0]
     assert not record["diagnosis_false_alarms"][3].any()

@@ -23,6 +23,7 @@ IN_THE_NOISE = "in the noise"
 # Phase retrieval needs 4 readings an unknown to have one solution, and about 6 to find it.
 LEAST_POWERS_AN_ELEMENT, POWERS_AN_ELEMENT = 4, 6
 SPARE_READINGS = 8  # beyond the unknowns, to show the noise
+LEAST_PATTERNS = 16  # with known channels: fewer cannot tell the channels' errors from faults
 # A fit that predicts less than half of what the patterns change is no evidence.
 POOR_ERROR = 0.5
 # An accusation costs more than a fault that is left open, so each must be at least this likely.
@@ -120,8 +121,8 @@ def diagnose_known(patterns: Array, readings: Array, channels: Array) -> Diagnos
     live = _varies(readings).any(axis=1)
     if not switches.any() or not live.any():
         return _explained(_without(blank, POOR_FIT, _nothing_changes(switches.sum())))
-    if (count := len(np.unique(patterns, axis=0))) < SPARE_READINGS:
-        text = f"Too few readings: {count} different patterns. Measure at least {SPARE_READINGS}."
+    if (count := len(np.unique(patterns, axis=0))) < LEAST_PATTERNS:
+        text = f"Too few readings: {count} different patterns. Measure at least {LEAST_PATTERNS}."
         return _explained(_without(blank, TOO_FEW_READINGS, text))
 
     with np.errstate(divide="ignore", invalid="ignore"):  # of an antenna that reads a constant

@@ -29,7 +29,6 @@ _WIDEST_SITE = 4.0
 _ERROR_OVER_NOISE = np.logspace(-3, 10, 53)  # the grid for the channels' error, in its own units
 _FIRST_GUESSES = (0.8, 0.2)  # of the share of sound elements; the second if the first fits ill
 _ILL_FIT = 0.05
-_STALE_TURNS = 0.02  # rad²: JᵀJ is costly, and is kept until the fields' phases have moved so far
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,10 +91,6 @@ class _User(ABC):
         The slope is in the eigenvectors of JᵀJ, which are left in `vectors`, for |γ| = 1.
         """
 
-    def slope(self, residuals: Array) -> Array:
-        slope = ((adjoint(self.patterns) @ residuals) * adjoint(self.channels)).sum(axis=1)
-        return self.vectors.T @ (np.concatenate([slope.real, slope.imag]) * self.error_scale)
-
     def decompose(self, information: Array) -> None:
         values, self.vectors = np.linalg.eigh(
             information * np.outer(self.error_scale, self.error_scale)
@@ -151,14 +146,14 @@ class _Coherent(_User):
         changes, expected = self.readings - self.direct, self.reflected(gains)
         self.gain = _ratio(np.vdot(expected, changes), squared_modulus(expected).sum())
         residuals = changes / self.gain - expected
+        slope = ((adjoint(self.patterns) @ residuals) * adjoint(self.channels)).sum(axis=1)
+        parts = np.concatenate([slope.real, slope.imag]) * self.error_scale
         freedom = 2 * (residuals.size - len(self.direct) - 1)
-        return self.slope(residuals), squared_modulus(residuals).sum(), freedom
+        return self.vectors.T @ parts, squared_modulus(residuals).sum(), freedom
 
 
 class _Incoherent(_User):
     """Amplitudes. Each shows the part of a change that is in phase with the model's field."""
-
-    turns: Array = np.zeros(1)
 
     def linearise(self, gains: Array) -> tuple[Array, float, int]:
         expected = self.reflected(gains)
@@ -168,22 +163,17 @@ class _Incoherent(_User):
         fields = self.direct + self.gain * expected
         turns = np.exp(-1j * np.angle(fields))
         residuals = (self.readings - np.abs(fields)) / self.gain.real
-        # What a change of d would take up is no evidence on g.
-        of_direct = np.linalg.qr(np.stack([turns.real.T, turns.imag.T], axis=-1))[0]
-        residuals -= (of_direct @ (of_direct.mT @ residuals.T[..., None]))[..., 0].T
-        if np.mean(squared_modulus(turns - self.turns)) > _STALE_TURNS:
-            self.turns = turns
-            parts = map(self._information, turns.T, self.channels, of_direct)
-            self.decompose(sum(parts, np.zeros(1)))
+        information, slope = np.zeros((2 * len(gains),) * 2), np.zeros(2 * len(gains))
+        for turn, channel, residual in zip(turns.T, self.channels, residuals.T, strict=True):
+            slopes = turn[:, None] * self.patterns * channel
+            jacobian = np.hstack([slopes.real, -slopes.imag])
+            of_direct = np.linalg.qr(np.column_stack([turn.real, turn.imag]))[0]
+            jacobian -= of_direct @ (of_direct.T @ jacobian)
+            information += jacobian.T @ jacobian
+            slope += residual @ jacobian
+        self.decompose(information)
         freedom = residuals.size - 2 * len(self.direct) - 1
-        return self.slope(residuals * turns.conj()), (residuals**2).sum(), freedom
-
-    def _information(self, turn: Array, channel: Array, of_direct: Array) -> Array:
-        """JᵀJ of one antenna, less what its unknown direct path can take up."""
-        slopes = turn[:, None] * self.patterns * channel
-        jacobian = np.hstack([slopes.real, -slopes.imag])
-        lost = of_direct.T @ jacobian
-        return jacobian.T @ jacobian - lost.T @ lost
+        return self.vectors.T @ (slope * self.error_scale), (residuals**2).sum(), freedom
 
     def _start(self, expected: Array) -> None:
         """y² = |d|² + 2 Re(d̄ γ s) + γ² |s|² is linear in its coefficients."""

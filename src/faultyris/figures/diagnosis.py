@@ -54,6 +54,7 @@ def draw(data: Dataset, theme: Theme) -> Chart:
                     *cell, quantity, np.mean, samples, readings=count, label=method.label
                 )
                 for count, samples in zip(counts, own, strict=True)
+                if np.isfinite(samples).any() or np.isnan(own).all()
             ]
             curves.append(Curve(rows, pen, x="readings"))
         top = max(1, np.nan_to_num(values).max())

@@ -5,7 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faultyris.arrays import Array
-from faultyris.bench.diagnosis import FAULTY, Diagnosis, diagnose_known, diagnose_unknown
+from faultyris.bench.diagnosis import (
+    FAULTY,
+    LEAST_PATTERNS,
+    Diagnosis,
+    diagnose_known,
+    diagnose_unknown,
+)
 from faultyris.bench.patterns import element_channels, probing_states, simulated_responses
 from faultyris.errors import InfeasibleError
 from faultyris.model.channel_errors import perturbed
@@ -60,9 +66,9 @@ def diagnosis(trial: Trial) -> Record:
     system = trial.drawn
     if not system.users:
         raise InfeasibleError("users.count is 0, so there is no receiver to take readings")
-    counts = 2 ** np.arange(2, int(np.log2(_MOST_AN_ELEMENT * system.elements)) + 1)
+    counts = 2 ** np.arange(3, int(np.log2(_MOST_AN_ELEMENT * system.elements)) + 1)
     channels, imperfect = element_channels(system), with_errors(system, ERROR_DB)
-    accused = np.empty((len(METHODS), len(counts), system.elements), dtype=bool)
+    missed, false_alarms = np.full((2, len(METHODS), len(counts)), np.nan)
     for index, count in enumerate(counts.tolist()):
         random = system.random(f"diagnosis {count}")
         patterns = ONE_BIT[probing_states(ONE_BIT, count, system.elements, random)]
@@ -71,17 +77,21 @@ def diagnosis(trial: Trial) -> Record:
             for world in (system, imperfect)
         )
         for line, method in enumerate(METHODS):
+            if method.known and count > max(system.elements, 2 * LEAST_PATTERNS):
+                continue  # it is for short logs, and costs much on long ones
             found = method(patterns, exact if method.exact else inexact, channels)
-            accused[line, index] = found.verdict == FAULTY
+            accused = found.verdict == FAULTY
+            missed[line, index] = np.sum(system.faulty & ~accused)
+            false_alarms[line, index] = np.sum(system.working & accused)
     return {
         "diagnosis_readings": counts.astype(float),
-        "diagnosis_missed": (system.faulty & ~accused).sum(axis=-1).astype(float),
-        "diagnosis_false_alarms": (accused & system.working).sum(axis=-1).astype(float),
+        "diagnosis_missed": missed,
+        "diagnosis_false_alarms": false_alarms,
     }
 
 
 def _seconds() -> float:
-    return 6.0
+    return 5.0
 
 
 DIAGNOSIS = Stage("diagnosis", diagnosis, _seconds)
