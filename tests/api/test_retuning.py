@@ -48,6 +48,7 @@ def test_three_rounds_serve_the_users_at_the_papers_point_and_keep_the_bound():
         crb = angle_crb(truth, design.surface * truth.working, design.factor)
         ratios.append(np.sqrt(crb / exact.evaluation.mcrb))
         assert AGAIN in " ".join(results[0].warnings)
+        assert "unlike" not in " ".join(results[0].warnings)
         assert AGAIN not in " ".join(results[-1].warnings)
         assert results[-1].evaluation.bias < 1e-6  # the receiver was told of the turn
     assert np.mean(served) >= 0.95 and np.median(ratios) <= 1.15

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from faultyris.api.result import Result
-from faultyris.arrays import Array, squared_modulus
-from faultyris.bench.retune import apparent_error, calibrated, is_settled, retuned, unforeseen
+from faultyris.arrays import Array, outer, squared_modulus
+from faultyris.bench.retune import apparent_error, calibrated, is_settled, retuned
 from faultyris.bounds.evaluation import evaluate
 from faultyris.errors import InputError
 from faultyris.model.communication import sinr_through, user_rows
@@ -125,11 +125,16 @@ def _checked_rows(
 
 
 def _misfit(system: System, loaded: Design, rows: Array) -> Array:
-    """The power of what the model did not foresee, over that of the weaker of the two; (user,)."""
-    powers = squared_modulus(np.array([rows, user_rows(system, loaded.surface)])).sum(axis=-1)
-    return squared_modulus(unforeseen(system, loaded.surface, rows)).sum(axis=1) / powers.min(
-        axis=0
-    )
+    """The power of what the model did not foresee, over that of the weaker of the two; (user,).
+
+    The strongest path of H is left out. The design nulls the users along it, so that any error
+    looks large there.
+    """
+    strongest = np.linalg.svd(system.bs_ris_channel, full_matrices=False)[0][:, 0]
+    both = np.array([rows, user_rows(system, loaded.surface)])
+    both -= outer(both @ strongest, strongest)
+    powers = squared_modulus(both).sum(axis=-1)
+    return squared_modulus(both[0] - both[1]).sum(axis=-1) / powers.min(axis=0)
 
 
 def _with_rounding(result: Result, system: System) -> System:
