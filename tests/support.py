@@ -14,7 +14,6 @@ import numpy as np
 import faultyris
 from faultyris.model.streams import complex_normal, unit_phasors
 from faultyris.pipeline.launch import checked_plan
-from faultyris.store import netcdf
 from faultyris.study.loading import load_study
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -95,17 +94,6 @@ def snakemake_command(directory, *arguments, root=ROOT, cores=2, configs=()):
 def planned(directory, config="trials: 5", preset="default"):
     (directory / "config.yaml").write_text(config, encoding="utf-8")
     return checked_plan(load_study([directory / "config.yaml"], preset=preset))
-
-
-def fingerprints(directory):
-    """Each finished trial, with the seconds that it took: computed again, it would differ."""
-    found = {}
-    for path in directory.glob("results/*/*/[0-9c]*.nc"):
-        table = netcdf.read(path, ["trial"])
-        seconds = np.atleast_1d(table.attributes["seconds"])
-        for trial, each in zip(table.values["trial"], seconds, strict=True):
-            found.setdefault((*path.parts[-3:-1], int(trial)), set()).add(float(each))
-    return found
 
 
 def jobs_run(done):
