@@ -6,6 +6,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import faultyris
 from benchmarks.alternating_sdr import alternate
+from faultyris.bounds.evaluation import Receiver
+from faultyris.model.draw import random_directions
+from faultyris.model.faults import fault_coefficients
+from faultyris.model.streams import unit_phasors
 from faultyris.schemes import robust
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.schemes.running import run_scheme
@@ -97,6 +101,39 @@ def test_robust_sees_neither_the_fault_values_nor_the_scatterer(system):
     first, second = (run_scheme(each, small().solver, robust.SCHEME) for each in (system, other))
     assert_array_equal(first.surface[system.working], second.surface[system.working])
     assert_array_equal(first.covariance, second.covariance)
+
+
+def mean_lb_on_fresh_draws(system, design, draws=60):
+    """At the region's centre, over values of the faults and scatterers that no design saw."""
+    random, total = np.random.default_rng(0), 0.0
+    for _ in range(draws):
+        drawn = replace(
+            system,
+            fault_values=fault_coefficients(random, system.elements) * system.faulty,
+            scatterer_angles=random_directions(random),
+            scatterer_gain=system.scatterer_gain * unit_phasors(random),
+        )
+        receiver = Receiver(drawn, replace(design, surface=drawn.realise(design.surface)))
+        total += sum(receiver.errors(system.target_angles))
+    return total / draws
+
+
+def test_robust_lowers_the_regional_lb_on_faults_that_it_never_saw():
+    robust_lb, naive_lb = (
+        np.array([paper_result(scheme, trial).evaluation.regional_lb for trial in range(2)])
+        for scheme in ("robust", "naive")
+    )
+    assert (robust_lb < 0.7 * naive_lb).all()
+
+
+def test_robust_designs_against_a_strong_scatterer():
+    scenario = small({"scatterer.relative_gain_db": 25, "sensing.snapshots": 10**9})
+    system = faultyris.draw_system(scenario)
+    told, untold = (
+        mean_lb_on_fresh_draws(system, run_scheme(seen, scenario.solver, robust.SCHEME))
+        for seen in (system, replace(system, scatterer_gain=0j))
+    )
+    assert told < 0.5 * untold
 
 
 @pytest.mark.parametrize("bits", [1, 2, 3])

@@ -9,7 +9,7 @@ A gradient by a complex array X is the array X̄ with dL = Re⟨X̄, dX⟩.
 
 import numpy as np
 
-from faultyris.arrays import Array
+from faultyris.arrays import Array, adjoint
 from faultyris.model.echo import Aperture, point_echo
 from faultyris.model.geometry import steering
 from faultyris.model.system import System
@@ -35,7 +35,7 @@ class TrueEchoes:
         angles = np.stack([cases.target_angles, cases.scatterer_angles], axis=1)
         towards = steering(system.element_position, angles)
         self._tunable = slice(2 if exact_echo else 1)
-        self._steering = towards[:, self._tunable] * system.working
+        self._steering = (towards[:, self._tunable] * system.working).reshape(-1, system.elements)
         through_faults = towards * cases.fault_values[:, None] * np.array([[exact_echo], [1]])
         self._fixed_beams = system.at_array(through_faults)
         gains = np.broadcast_arrays(system.target_gain, cases.scatterer_gains)
@@ -44,16 +44,18 @@ class TrueEchoes:
     def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array]:
         """Each reflector's beam (..., case, 2, antenna), and Ḡ Z (..., case, antenna, column)."""
         beams = np.tile(self._fixed_beams, (*surface.shape[:-1], 1, 1, 1))
-        tuned = self._system.at_array(self._steering * surface[..., None, None, :])
-        beams[..., self._tunable, :] += tuned
+        tuned = self._steering @ (self._system.bs_ris_channel * surface[..., None, :]).mT
+        beams[..., self._tunable, :] += tuned.reshape(*beams.shape[:-2], -1, beams.shape[-1])
         return beams, (self._gains * point_echo(beams, factor[..., None, :, :])).sum(axis=-3)
 
     def backward(self, beams: Array, factor: Array, by_echoes: Array) -> tuple[Array, Array]:
         """Carry a gradient by the echoes back to v and to Z. `beams` are those of the call."""
         by_each = self._gains.conj() * by_echoes[..., None, :, :]
         by_beams, by_factor = _point_echo_backward(beams, factor[..., None, :, :], by_each)
-        by_fields = self._system.at_surface(by_beams[..., self._tunable, :].conj())
-        return (self._steering * by_fields).sum(axis=(-3, -2)).conj(), by_factor.sum(axis=-3)
+        by_tuned = by_beams[..., self._tunable, :].reshape(*beams.shape[:-3], -1, beams.shape[-1])
+        by_channel = adjoint(by_tuned) @ self._steering
+        by_surface = (by_channel * self._system.bs_ris_channel).sum(axis=-2).conj()
+        return by_surface, by_factor.sum(axis=-3)
 
 
 class UnexplainedShare(Objective):
