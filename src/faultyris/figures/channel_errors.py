@@ -32,6 +32,7 @@ DESIGNED_DB = (-50, -40, -30, -20)
 _SCHEMES = ["regional", "fault-aware"]
 _MOST_TRIALS = LEAST_TRIALS  # enough for an interval; each takes fifteen designs
 _EXACT = "exact"
+_IN_LEGEND = {_EXACT: "assumes no error", "tolerant": "designed for the error"}
 _VARIABLES = ("served_by_error", "regional_lb", "threshold_snapshots", "violations")
 
 
@@ -67,8 +68,8 @@ def figures(study: Study) -> Iterator[Figure]:
         name,
         "Errors in the users' channels",
         "The mean share of users that meet their SINR on fresh draws of an error in the RIS–user "
-        "channels, and the median error of the angles. Exact designs leave no margin for it; "
-        "each tolerant one is designed for the error at which it is drawn.",
+        "channels, and the median error of the angles. A design that assumes no error leaves no "
+        "margin; each of the others is designed for the error at which it is drawn.",
         Request(name, UNDER_ERRORS, _VARIABLES, points, _SCHEMES, trials, options=options),
         draw,
         bounds_remark,
@@ -112,13 +113,17 @@ def draw(data: Dataset, theme: Theme) -> Chart:
                 )
             shares.append(Curve(share_rows, pen, "error_db"))
             angles.append(Curve(angle_rows, pen, "error_db"))
-            legend.append((f"{tally.labels[scheme]}, {kind}", pen))
+            legend.append((f"{tally.labels[scheme]}, {_IN_LEGEND[kind]}", pen))
 
     asked, asked_pen = (
         100 * (1 - attribute(data, "scenario")["errors"]["outage"]),
         Pen(dashes=DOTTED),
     )
     x = series.axis_along("Error in the RIS–user channels (dB)", levels)
+    highest = np.fmax.reduce(np.concatenate(list(errors.values())), initial=0)
+    from_zero = Axis(
+        series.REGIONAL_AXIS, limits=(0, 1.1 * highest) if 0 < highest < np.inf else None
+    )
     panels = [
         Panel(
             shares,
@@ -127,7 +132,7 @@ def draw(data: Dataset, theme: Theme) -> Chart:
             height=0.6,
             levels=[(asked, asked_pen)],
         ),
-        Panel(angles, x, Axis(series.REGIONAL_AXIS), height=0.6, marks_missing=True),
+        Panel(angles, x, from_zero, height=0.6, marks_missing=True),
     ]
     legend.append(("Share asked for", asked_pen))
     return Chart(panels, legend, series.rows_of(*panels), columns=2)
