@@ -22,8 +22,15 @@ _MAX_ITERATIONS = 500
 
 @dataclass(frozen=True, eq=False)
 class LeastPower:
-    beamformers: Array  #: for a budget of 1, (..., antenna, user)
-    multipliers: Array  #: of the SINR constraints, (..., user)
+    r"""The solution of :math:`\min \|W\|^2` subject to every SINR, in the units of `scaled_rows`.
+
+    Attributes:
+        beamformers: for a budget of 1, (..., antenna, user).
+        multipliers: of the SINR constraints, (..., user).
+    """
+
+    beamformers: Array
+    multipliers: Array
 
     @property
     def share(self) -> Array:
@@ -48,6 +55,12 @@ def least_power(rows: Array, threshold: float) -> LeastPower:
 
     Raises:
         InfeasibleError: if the users cannot be told apart at any power.
+
+    Examples:
+        Two users on orthogonal channels of gain 100, each asking for an SINR of 10:
+
+        >>> round(float(least_power(10 * np.eye(2), 10.0).share), 6)
+        0.2
     """
     users = rows.shape[-2]
     if not users:

@@ -33,10 +33,16 @@ _Asking = Generator[Array, tuple[float, Array], _Found]
 
 @dataclass(frozen=True, eq=False)
 class Minimum:
-    """Where a search ended."""
+    """Where a search ended.
+
+    Attributes:
+        point: the last iterate, (size,).
+        history: the value at the start and after each iteration.
+        stop_reason: why it ended, in words.
+    """
 
     point: Array
-    history: Array  #: the value at the start and after each iteration
+    history: Array
     stop_reason: str
 
     @property
@@ -60,6 +66,11 @@ def minimise(
         max_iterations: the search ends with `ITERATION_LIMIT` after this many.
         on_accept: called whenever the point last given to `function` becomes the iterate. It
             returns whether to go on.
+
+    Examples:
+        >>> found = minimise(lambda x: ((x - 3) @ (x - 3), 2 * (x - 3)), np.zeros(2), 1e-9, 100)
+        >>> found.point.round(3).tolist()
+        [3.0, 3.0]
     """
     search = _search(start, tolerance, max_iterations, on_accept)
     point = next(search)

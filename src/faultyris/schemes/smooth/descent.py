@@ -30,9 +30,14 @@ _UNDEFINED = "the objective is undefined at the start"
 
 @dataclass(frozen=True, eq=False)
 class Iterate(Start):
-    """Where a descent ended."""
+    """Where a descent ended.
 
-    history: Array  #: the objective at each iteration so far
+    Attributes:
+        history: the objective at each iteration so far.
+        stop_reason: why it ended, in words.
+    """
+
+    history: Array
     stop_reason: str
 
     @property

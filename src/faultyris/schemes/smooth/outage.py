@@ -95,7 +95,7 @@ class Shortfall:
         system, amplitude = self._system, self._system.user_noise**0.5
         factor = factor / amplitude
         mean, covariance, rows, spread = self.moments(surface, factor)
-        weights = power_weights(*mean.shape[-2:], system.sinr_threshold)
+        weights = power_weights(system.users, mean.shape[-1], system.sinr_threshold)
         gains, losses = np.maximum(weights, 0), np.maximum(-weights, 0)
         power, deviation, by_covariance, by_mean = _power_and_deviation(mean, covariance, weights)
         raised, lowered = np.maximum(-deviations, 0), np.maximum(deviations, 0)
@@ -121,7 +121,7 @@ class Shortfall:
     def _by_reflected(self, factor: Array, by_covariance: Array) -> Array:
         """Carry a gradient by S back to |v|², (..., element)."""
         lit = self._system.at_surface(adjoint(factor))[..., None, :, :]
-        scattered = np.vecdot(lit, by_covariance @ lit, axis=-2).real
+        scattered = np.vecdot(lit.mT, (by_covariance @ lit).mT).real
         gram = (adjoint(factor) @ factor)[..., None, :, :]
         white = np.vecdot(gram, by_covariance).real.sum(axis=-1, keepdims=True)
         return (self._scattered * scattered + self._white * white).sum(axis=-2)
@@ -139,7 +139,7 @@ class Shortfall:
         pseudo = (paths * squared * (squared - 1)) @ paths.mT
         plus, minus = covariance + pseudo, covariance - pseudo
         real = np.block([[plus.real, plus.imag], [plus.imag.mT, minus.real]]) / 2
-        weights = power_weights(*mean.shape, threshold)
+        weights = power_weights(system.users, mean.shape[-1], threshold)
         power, deviation, _, _ = _power_and_deviation(mean, covariance, weights)
         levels, scores = _saddle_points(
             np.hstack([mean.real, mean.imag]), real, np.tile(weights, 2)

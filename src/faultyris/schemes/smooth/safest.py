@@ -6,12 +6,14 @@ design found achieves.
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from faultyris.arrays import Array
 from faultyris.errors import InfeasibleError
 from faultyris.model.system import System
+from faultyris.scenario.schema import Errors
 from faultyris.schemes.least_power import least_power, scaled_rows
 from faultyris.schemes.smooth.descent import MAX_ITERATIONS, TOLERANCE, Descent, Iterate
 from faultyris.schemes.smooth.few_states import onto_states, polished
@@ -26,7 +28,6 @@ _CALIBRATIONS = 3
 _STAGE_ITERATIONS = 30
 _DEEPEST_CUT_DB = 100.0
 _SINR_STEP_DB = 0.1
-MAX_OUTAGE = 0.5  # the most that `errors.outage` takes
 
 
 class WorstShortfall(Objective):
@@ -98,7 +99,8 @@ def outage_too_low(system: System, best: Start) -> InfeasibleError:
     if (sinr_db := _sinr_kept_db(system, shortfall, best)) is not None:
         remedies.append(f"users.sinr_threshold_db: {sinr_db:.1f} at this outage")
     outage = float(shortfall.outages(best.surface, best.factor).max())
-    if (allowed := _rounded_up(outage / AIMED_SHARE)) <= MAX_OUTAGE:
+    with suppress(ValueError):  # it may be more than the key takes
+        allowed = Errors(outage=_rounded_up(outage / AIMED_SHARE)).outage
         remedies.append(f"errors.outage: {allowed:g} at this SINR")
     could = f"It could meet {', or '.join(remedies)}. " if remedies else ""
     advice = "Measure the channels better, or lower users.count"
