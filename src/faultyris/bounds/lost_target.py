@@ -25,7 +25,14 @@ class Lost:
 
 
 def lost_target(receiver: Receiver) -> Lost:
-    """Fit the noise-free echo of a target at the design angle, and at each scoring node."""
+    """Fit the noise-free echo of a target at the design angle, and at each scoring node.
+
+    Examples:
+        >>> import faultyris
+        >>> result = faultyris.design(faultyris.load_scenario(), "naive")
+        >>> lost_target(Receiver(result.system, result.design)).at_centre
+        False
+    """
     system = receiver.system
     offsets, weights = region_rule(system.angle_uncertainty, scoring_nodes(system))
     true_angles = system.target_angles + np.vstack([np.zeros(2), offsets])

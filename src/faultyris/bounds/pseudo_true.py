@@ -41,12 +41,24 @@ def expand(aperture: Aperture, factor: Array, echo: Array, angles: Array) -> Exp
         factor: Z, (antenna, column), in √W.
         echo: (..., antenna, column), in √W.
         angles: (..., 2), in radians.
+
+    Examples:
+        >>> import faultyris
+        >>> from faultyris.model.echo import point_echo
+        >>> system = faultyris.draw_system(faultyris.load_scenario())
+        >>> aperture, factor = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
+        >>> echo = point_echo(aperture.beam(system.target_angles), factor)
+        >>> fit = expand(aperture, factor, echo, system.target_angles)
+        >>> bool(np.isclose(fit.gain, 1))
+        True
     """
     return Expansion.of(echo_derivatives(aperture.beams(angles, 2), factor), echo)
 
 
 def explained_energy(beams: Array, factor: Array, echoes: Array) -> tuple[Array, Array, Array]:
-    """f(φ) = |bᴴ E Zᴴ b|² / (‖b‖² · ‖Zᴴ b‖²), to second order.
+    r"""The energy of an echo that a target at φ explains, to second order in φ.
+
+    .. math:: f(\phi) = \frac{|b^H E Z^H b|^2}{\|b\|^2 \, \|Z^H b\|^2}
 
     The misfit at the best gain is ‖E‖² − f. Half of f's gradient is the angles' score, and half of
     its Hessian is the paper's Z, under eq. (27). `expand` gives the same at a higher cost, since
@@ -59,6 +71,17 @@ def explained_energy(beams: Array, factor: Array, echoes: Array) -> tuple[Array,
 
     Returns:
         f (n,) in W, its gradient (n, 2) in W/rad, and its Hessian (n, 2, 2) in W/rad².
+
+    Examples:
+        >>> import faultyris
+        >>> from faultyris.model.echo import point_echo
+        >>> system = faultyris.draw_system(faultyris.load_scenario())
+        >>> aperture, factor = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
+        >>> echo = point_echo(aperture.beam(system.target_angles), factor)
+        >>> beams = aperture.beams(system.target_angles[None], 2)
+        >>> [value], _, _ = explained_energy(beams, factor, echo[None])
+        >>> round(value / np.linalg.norm(echo) ** 2, 6).item()  # the true angles explain all
+        1.0
     """
     rows = beams.conj()
     lit, heard = rows @ factor, rows @ echoes
@@ -92,6 +115,16 @@ def polish(
 
     Returns:
         The angles (n, 2) in radians, and their misfits (n,) in W.
+
+    Examples:
+        >>> import faultyris
+        >>> from faultyris.model.echo import point_echo
+        >>> system = faultyris.draw_system(faultyris.load_scenario())
+        >>> aperture, factor = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
+        >>> echo = point_echo(aperture.beam(system.target_angles), factor)
+        >>> angles, _ = polish(aperture, factor, echo[None], system.target_angles[None] + 1e-3)
+        >>> np.allclose(angles, system.target_angles)
+        True
     """
     reach = _REACH * aperture.beamwidth
     angles, step = starts.astype(float), np.zeros(starts.shape)
@@ -148,6 +181,15 @@ class AngleSearch:
         aperture: the surface that the receiver assumes.
         oversampling: grid points in a beamwidth.
         candidates: how many of the grid's highest peaks are polished.
+
+    Examples:
+        >>> import faultyris
+        >>> from faultyris.model.echo import point_echo
+        >>> system = faultyris.draw_system(faultyris.load_scenario())
+        >>> aperture, factor = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
+        >>> echo = point_echo(aperture.beam(system.target_angles), factor)
+        >>> np.allclose(AngleSearch(aperture).fit(factor, echo), system.target_angles)
+        True
     """
 
     def __init__(

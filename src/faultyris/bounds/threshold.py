@@ -40,6 +40,16 @@ def threshold_snapshots(
 
     Returns:
         T, at least 1, rounded up to a twentieth of a decade. Infinite if no T below 10³⁰ will do.
+
+    Examples:
+        >>> import faultyris
+        >>> from faultyris.model.echo import Aperture, point_echo
+        >>> system = faultyris.draw_system(faultyris.load_scenario())
+        >>> aperture, factor = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
+        >>> echo = point_echo(aperture.beam(system.target_angles), factor)
+        >>> given = (AngleSearch(aperture), factor, echo, system.target_angles)
+        >>> threshold_snapshots(*given, noise=1e-3) > threshold_snapshots(*given, noise=1e-6)
+        True
     """
     angles = _distinct(search.local_fits(factor, echo))
     fits = expand(search.aperture, factor, echo, angles)

@@ -25,6 +25,12 @@ def bs_ris_channel(scenario: Scenario, positions: Array, trial: int) -> Array:
 
     Returns:
         (antenna, element): ratios of amplitudes, with the path loss in them.
+
+    Examples:
+        >>> from faultyris.model.geometry import element_positions
+        >>> positions = element_positions(10, 15, 0.5)
+        >>> bs_ris_channel(Scenario(), positions, trial=0).shape
+        (32, 150)
     """
     bs, ris, channel = scenario.bs, scenario.ris, scenario.channel
     offset = np.subtract(bs.position_m, ris.position_m)
@@ -68,6 +74,12 @@ def ris_user_channel(scenario: Scenario, positions: Array, trial: int) -> Array:
 
     Returns:
         (user, element): ratios of amplitudes, with the path loss in them.
+
+    Examples:
+        >>> from faultyris.model.geometry import element_positions
+        >>> positions = element_positions(10, 15, 0.5)
+        >>> ris_user_channel(Scenario(), positions, trial=0).shape
+        (4, 150)
     """
     ris, channel = scenario.ris, scenario.channel
     rows = np.empty((scenario.users.count, ris.elements), dtype=complex)
@@ -89,6 +101,10 @@ def user_positions(scenario: Scenario, trial: int) -> Array:
 
     Returns:
         (user, 3): x, y and z in metres.
+
+    Examples:
+        >>> user_positions(Scenario(), trial=0)[:, 2].tolist()  # their heights
+        [1.0, 1.0, 1.0, 1.0]
     """
     users = scenario.users
     places = np.tile(users.center_m, (users.count, 1))
@@ -109,6 +125,10 @@ def target_amplitude(scenario: Scenario) -> float:
 
     Returns:
         A ratio of amplitudes.
+
+    Examples:
+        >>> round(20 * np.log10(target_amplitude(Scenario())))  # dB
+        -128
     """
     wavelength = SPEED_OF_LIGHT / (scenario.channel.carrier_ghz * 1e9)
     distance = np.linalg.norm(np.subtract(scenario.target.position_m, scenario.ris.position_m))

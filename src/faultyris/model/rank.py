@@ -35,6 +35,13 @@ def require_enough_paths(system: System) -> None:
 
     Raises:
         InfeasibleError: with the rank, and the rank that is needed.
+
+    Examples:
+        >>> import faultyris
+        >>> scenario = faultyris.load_scenario({"channel.bs_ris_paths": 3})
+        >>> require_enough_paths(faultyris.draw_system(scenario))  # doctest: +ELLIPSIS
+        Traceback (most recent call last):
+        faultyris.errors.InfeasibleError: the users cannot be told apart at any power: ...
     """
     rank = channel_rank(system)
     users = 0 if system.direct_channel.size else system.users

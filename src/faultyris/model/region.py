@@ -20,14 +20,28 @@ MOST_NODES = 15  # the cost grows as its square
 
 
 def design_nodes(system: System) -> int:
-    """Gauss nodes on each axis to design on. It is odd, and 3 for all the paper's surfaces."""
+    """Gauss nodes on each axis to design on. It is odd, and 3 for all the paper's surfaces.
+
+    Examples:
+        >>> import faultyris
+        >>> system = faultyris.draw_system(faultyris.load_scenario())
+        >>> design_nodes(system)
+        3
+    """
     beamwidth = Aperture(system.bs_ris_channel, system.element_position).beamwidth
     on_each_side = math.ceil(NODES_IN_A_BEAMWIDTH * system.angle_uncertainty / beamwidth)
     return min(max(2 * on_each_side + 1, FEWEST_NODES), MOST_NODES)
 
 
 def scoring_nodes(system: System) -> int:
-    """Gauss nodes on each axis of every reported regional error. It is even."""
+    """Gauss nodes on each axis of every reported regional error. It is even.
+
+    Examples:
+        >>> import faultyris
+        >>> system = faultyris.draw_system(faultyris.load_scenario())
+        >>> scoring_nodes(system)
+        6
+    """
     return design_nodes(system) + 3
 
 
@@ -35,6 +49,13 @@ def even_grid(system: System) -> tuple[Array, Array]:
     """Evenly spaced offsets (n, 2) in radians, and their equal weights (n,).
 
     Unlike Gauss nodes they reach the region's edges, where a distant peak is the first to win.
+
+    Examples:
+        >>> import faultyris
+        >>> system = faultyris.draw_system(faultyris.load_scenario())
+        >>> offsets, weights = even_grid(system)
+        >>> offsets.shape, round(np.degrees(offsets.max()))
+        ((49, 2), 2)
     """
     points = system.angle_uncertainty * np.linspace(-1, 1, design_nodes(system) + 4)
     offsets = np.stack(np.meshgrid(points, points, indexing="ij"), axis=-1).reshape(-1, 2)

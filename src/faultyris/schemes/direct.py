@@ -14,6 +14,7 @@ from faultyris.schemes.task import Task
 
 
 def design(task: Task) -> Design:
+    """The design with the lowest tr(MCRB), eq. (28), at the centre of the target's region."""
     cases = Cases.known(task.system, np.zeros((1, 2)), np.ones(1))
     return lowest_bound(task, cases, bias=False)
 

@@ -10,6 +10,7 @@ from faultyris.schemes.task import Task
 
 
 def design(task: Task) -> Design:
+    """The design with the lowest mean of tr(LB), eq. (26), over the target's region."""
     system = task.system
     nodes = design_nodes(system)
 

@@ -26,6 +26,7 @@ CASES = 64  # draws of the faults and the scatterer, shared among the nodes; eac
 
 
 def design(task: Task) -> Design:
+    """As `regional`, with the LB also averaged over the faults' values and the scatterer."""
     system = task.system
     mean = replace(system.without_errors(), fault_values=np.zeros_like(system.fault_values))
     watched = _drawn_cases(system, *even_grid(system), "robust watching")

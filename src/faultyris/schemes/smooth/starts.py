@@ -31,10 +31,15 @@ _NULLING_REACH = 1.0  # rad, the largest turn in one step
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """One design that serves the users, or a batch of them."""
+    """One design that serves the users, or a batch of them.
 
-    surface: Array  #: v, (..., element)
-    factor: Array  #: Z in √W, (..., antenna, column): the beamformers, then the sensing columns
+    Attributes:
+        surface: v, (..., element).
+        factor: Z in √W, (..., antenna, column): the beamformers, then the sensing columns.
+    """
+
+    surface: Array
+    factor: Array
 
 
 def stacked(starts: Sequence[Start]) -> Start:
@@ -51,6 +56,13 @@ def ranked_starts(system: System, commands: Iterable[Array]) -> list[Start]:
 
     Raises:
         InfeasibleError: if the users cannot be served near any of the commands.
+
+    Examples:
+        >>> import faultyris
+        >>> system = faultyris.draw_system(faultyris.load_scenario())
+        >>> starts = ranked_starts(system, [np.ones(150)])
+        >>> len(starts), starts[0].factor.shape  # four users, and three sensing columns
+        (4, (32, 7))
     """
     ranked, refusals, crb = [], [], Crb(system)
     carriers = all_carriers(system)

@@ -32,7 +32,15 @@ class _Zoomed(Aperture):
 
 
 def zoomed(aperture: Aperture, angles: Array) -> Aperture:
-    """The same aperture, with `beams` made faster near `angles` (n, 2) where that is possible."""
+    """The same aperture, with `beams` made faster near `angles` (n, 2) where that is possible.
+
+    Examples:
+        >>> from faultyris.model.geometry import element_positions
+        >>> aperture = Aperture(np.ones((2, 64 * 64), complex), element_positions(64, 64, 0.5))
+        >>> angles = np.array([[0.10, 0.20], [0.11, 0.21]])
+        >>> np.allclose(zoomed(aperture, angles).beams(angles, 0), aperture.beams(angles, 0))
+        True
+    """
     cosines, lattice = direction_cosines(angles), aperture.lattice
     middle = (cosines.max(axis=0) + cosines.min(axis=0)) / 2
     reach = np.ptp(cosines, axis=0) / 2 + _MARGIN * aperture.beamwidth
