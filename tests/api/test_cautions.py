@@ -9,6 +9,7 @@ import pytest
 import faultyris
 from faultyris.api.cautions import far_field_distance
 from faultyris.schemes.bcd.stops import SOLVER_FAILED
+from faultyris.schemes.smooth.tolerant import SENSING_GIVEN_UP
 from tests.support import small, small_result
 
 
@@ -65,6 +66,12 @@ def test_a_run_cut_short_by_its_solver_says_so():
     for rounds in (0, 1):
         stalled = replace(cut, design=replace(cut.design, mcrb_history=np.ones(rounds + 1)))
         assert ("not an optimised design" in said(stalled)) == (rounds == 0)
+
+
+def test_a_design_that_gave_up_sensing_says_so():
+    sound = designed("regional", 10**8)
+    given_up = replace(sound, design=replace(sound.design, stop_reason=SENSING_GIVEN_UP))
+    assert "not optimised for sensing" in said(given_up)
 
 
 def test_regional_is_advised_where_it_helps():

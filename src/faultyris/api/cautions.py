@@ -21,6 +21,7 @@ from faultyris.scenario.schema import Errors, Scenario
 from faultyris.schemes.bcd.stops import SOLVER_FAILED
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.schemes.setting_use import unheeded_settings
+from faultyris.schemes.smooth.tolerant import SENSING_GIVEN_UP
 from faultyris.schemes.task import ASSUMED_BY_DEFAULT
 from faultyris.solvers.lbfgs import ITERATION_LIMIT
 
@@ -166,6 +167,11 @@ def _unfinished(result: ScoredDesign) -> Iterator[str]:
         yield (
             "The optimiser stopped at its iteration limit, before it converged."
             + " Raise solver.max_rounds to let it go on." * adjustable
+        )
+    elif result.design.stop_reason == SENSING_GIVEN_UP:
+        yield (
+            "The outage is only just feasible: this design serves the users, and was not optimised "
+            "for sensing. Raise errors.outage or bs.power_dbm, or lower users.sinr_threshold_db."
         )
     elif result.design.stop_reason == SOLVER_FAILED:
         only_start = len(result.design.mcrb_history) == 1
