@@ -1,3 +1,5 @@
+"""Changes to a finished design: the turn that cancels leaks, pilots, and rounding."""
+
 from dataclasses import replace
 
 import numpy as np
@@ -53,3 +55,8 @@ def test_pilots_with_a_turn_cost_less_sensing_than_new_beamformers_alone():
         turned, held = (sum(Receiver(system, design).regional_errors()) for design in designs)
         ratios.append(np.sqrt(turned / held))
     assert np.median(ratios) < 0.8
+
+
+def test_rounding_the_phases_keeps_a_tolerant_designs_outage():
+    scenario = small({"errors.ris_user_db": -30, "evaluation.phase_bits": 4})
+    assert faultyris.design(scenario, "fault-aware").evaluation.served_probability.min() > 0.93
