@@ -151,16 +151,6 @@ def test_such_a_scheme_really_makes_nothing_of_the_errors(name):
     assert_allclose(uncertain.covariance, exact.covariance, atol=1e-6)
 
 
-def test_rounding_afterwards_knows_nothing_of_the_errors_and_says_so():
-    changes, design = {"evaluation.phase_bits": 3}, traced("regional")[0]
-    exact, uncertain = (
-        under_options(faultyris.draw_system(each), design, each.evaluation)
-        for each in (small(changes), small(changes | ERRORS))
-    )
-    assert_allclose(uncertain.covariance, exact.covariance, atol=1e-6)
-    assert "undoes the design for errors" in said(changes | ERRORS, "regional")
-
-
 @pytest.mark.parametrize("name", ["perfect", "naive", "fault-aware", "regional"])
 def test_a_commanded_receiver_is_said_to_have_no_effect_just_where_it_has_none(name):
     changes, design = {"evaluation.assumed_surface": "commanded"}, traced(name)[0]

@@ -135,12 +135,6 @@ def _solver(scenario: Scenario, schemes: Sequence[Scheme]) -> Iterator[str]:
 def _errors(scenario: Scenario, schemes: Sequence[Scheme]) -> Iterator[str]:
     keys = changed(scenario, ERROR_KEYS)
     unaware = [s for s in schemes if is_built_in(s) and not s.designs_for_errors]
-    rounded = scenario.evaluation.phase_bits is not None and scenario.users.count
-    if keys and rounded and any(scheme.designs_for_errors for scheme in schemes):
-        yield (
-            "evaluation.phase_bits solves the transmit signal again as if the channels were exact, "
-            f"which undoes the design for {in_words(keys)}. Use ris.bits to design for both."
-        )
     if keys and unaware:
         able = [scheme for scheme in built_in_schemes().values() if scheme.designs_for_errors]
         yield (
