@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 _PANELS = {"diagnosis_missed": "Faults missed", "diagnosis_false_alarms": "False alarms"}
+_SIZES = (9, 6, 5, 3.5, 2.5)  # of the markers, which nest where curves agree
 _QUANTITIES = ("faults_missed", "false_alarms")
 
 
@@ -28,10 +30,8 @@ def figures(study: Study) -> Iterator[Figure]:
     yield Figure(
         name,
         "Finding the faults",
-        "The mean numbers of faults that the diagnosis misses, and of working elements that it "
-        f"accuses, from one-bit patterns read at an SNR of {SNR_DB} dB. A fault that is not "
-        "observed counts as missed. Each antenna is a link: to one user if the channels are known, "
-        "and to the users in turn if they are not.",
+        "Mean numbers of faults missed and of false alarms, from one-bit patterns read at an SNR "
+        f"of {SNR_DB} dB on one link for each antenna. A fault that is not observed counts as missed.",
         # A stage belongs to a scheme. This one reads only the trial's system.
         Request(name, DIAGNOSIS, variables, here, ["naive"], study.extensions.trials),
         draw,
@@ -44,8 +44,9 @@ def draw(data: Dataset, theme: Theme) -> Chart:
     tally = series.Tally(data)
     cell = (tally.points[0], next(iter(tally.labels)))
     counts = series.results(data, "diagnosis_readings").max(["point", "scheme", "trial"]).values
-    pens = [Pen.of(look) for look in SERIES[: len(METHODS)]]
-    panels, x = [], Axis("Readings (patterns)", log=True)
+    pens = [replace(Pen.of(look), size=size) for look, size in zip(SERIES, _SIZES, strict=False)]
+    x = Axis("Readings (patterns)", log=True, ticks=tuple(counts[np.isfinite(counts)]) or None)
+    panels = []
     for (name, label), quantity in zip(_PANELS.items(), _QUANTITIES, strict=True):
         values, curves = tally.cells(series.results(data, name))[cell], []
         for method, pen, own in zip(METHODS, pens, values, strict=False):
