@@ -158,7 +158,7 @@ def _numbers(name: str, values: ArrayLike) -> Array:
     if array.dtype.kind not in "biufc" or not array.size or not array.ndim:
         raise InputError(f"{name}: must be an array of numbers, with a row for each reading")
     bad = ~np.isfinite(array) & ~((name == "power_dbm") & (array == -np.inf))
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray):
         bad |= np.ma.getmaskarray(values)
     if bad.any():
         raise InputError(

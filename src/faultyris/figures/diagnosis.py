@@ -31,7 +31,8 @@ def figures(study: Study) -> Iterator[Figure]:
         name,
         "Finding the faults",
         "Mean numbers of faults missed and of false alarms, from one-bit patterns read at an SNR "
-        f"of {SNR_DB} dB on one link for each antenna. A fault that is not observed counts as missed.",
+        f"of {SNR_DB} dB on one link for each antenna. A log too short for any verdict misses "
+        "every fault.",
         # A stage belongs to a scheme. This one reads only the trial's system.
         Request(name, DIAGNOSIS, variables, here, ["naive"], study.extensions.trials),
         draw,

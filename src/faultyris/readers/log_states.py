@@ -60,7 +60,7 @@ def split_strings(strings: Sequence[str], places: Sequence[str], scenario: Scena
 
 def _is_packed(words: list[str], scenario: Scenario) -> bool:
     """Whether the states are written without separators, if perhaps in groups, such as rows."""
-    labels = states_of(scenario).labels if len(words) > 1 else []
+    labels: list[str] = states_of(scenario).labels.tolist() if len(words) > 1 else []
     longest = max(map(len, labels), default=2)
     return len(words) == 1 or all(word.isalnum() and len(word) > longest for word in words)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -56,7 +56,7 @@ def plot_diagnosis(
     down, across = (np.arange(size + 1) + first_index - 0.5 for size in gain.shape)
     colors = matplotlib.colormaps["viridis"].with_extremes(bad=PALE)
     with styled_axes(ax, []) as ax:
-        gaps = {"edgecolors": "white", "linewidth": min(0.5, 8 / max(gain.shape))}
+        gaps: dict[str, Any] = {"edgecolors": "white", "linewidth": min(0.5, 8 / max(gain.shape))}
         low, high = _RANGE_DB
         shown = np.maximum(gain, low - 1)
         mesh = ax.pcolormesh(across, down, shown, cmap=colors, vmin=low, vmax=high, **gaps)
@@ -64,7 +64,11 @@ def plot_diagnosis(
         for name, (marker, face, edge) in _MARKS.items():
             row, column = np.array(np.nonzero(verdict == name)) + first_index
             label = f"{name.capitalize()}: {len(row)}"
-            look = {"markerfacecolor": face, "markeredgecolor": edge, "markeredgewidth": size / 15}
+            look: dict[str, Any] = {
+                "markerfacecolor": face,
+                "markeredgecolor": edge,
+                "markeredgewidth": size / 15,
+            }
             ax.plot(column, row, marker, markersize=size, label=label, **look)
         ax.set(aspect="equal", xlabel="Column", ylabel="Row", ylim=(down[-1], down[0]))
         ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, title="Seen from the front")
