@@ -67,7 +67,8 @@ def test_a_scenario_with_states_or_files_has_every_extension(kind, tmp_path):
         "channel": {"channel": {"file": str(tmp_path / "channel.npz")}},
     }[kind]
     figures = Catalogue(study_with({"scenario": scenario})).figures
-    assert {name for name, f in FIGURES.items() if f.group == "extensions"} <= set(figures)
+    absent = {name for name, f in FIGURES.items() if f.group == "extensions"} - set(figures)
+    assert absent == ({"few_paths"} if kind == "channel" else set())  # a file fixes its paths
     assert all(f.request.points for f in figures.values() if f.request)
 
 
