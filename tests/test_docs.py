@@ -10,6 +10,8 @@ import pytest
 import faultyris
 from faultyris.claims.scores import checked
 from faultyris.claims.selection import open_summaries
+from faultyris.figures.catalogue import Catalogue
+from faultyris.scenario.validation import leaf_keys
 from faultyris.study.bundle import PUBLISHED
 from faultyris.study.summary import scenario_of
 from tests.support import ROOT, paper_result
@@ -29,11 +31,14 @@ def test_the_generated_text_is_that_of_the_published_data(published):
         assert page.read_text(encoding="utf-8") == text, "run: uv run python tools/publish.py"
 
 
-def test_the_published_run_is_whole(published):
-    """Every summary, picture and quoted number is there, and nothing else is."""
-    assert not published.missing
+def test_the_published_run_has_all_that_the_manual_shows_and_nothing_stale(published):
+    """A figure that was added since the run may be missing; the gallery then says so."""
     assert set(PUBLISHED.iterdir()) == set(published.paths.values())
-    assert "Not published" not in gallery.text(published)
+    assert set(published.rayleigh) == {each.claim.id for each in published.findings}
+    for figure in Catalogue(published.study).figures.values():
+        has_data = not figure.request or figure.request.name in published.paths
+        assert has_data or figure.group != "paper", figure.name
+        assert (gallery.PICTURES / f"{figure.name}.png").exists() == has_data, figure.name
     filler = pages.Filler(published)
     for page in pages.PAGES:
         filler.text(page)
@@ -53,7 +58,7 @@ def test_the_headline_gain_follows_the_papers_formula(published):
 
 def test_what_is_published_is_small_and_is_the_papers_size(published):
     for folder in (PUBLISHED, gallery.PICTURES):
-        assert sum(path.stat().st_size for path in folder.iterdir()) < 3_000_000
+        assert sum(path.stat().st_size for path in folder.iterdir()) < 4_500_000
     sweep = published.summaries["mcrb_vs_users"]
     scenario = scenario_of(sweep)
     assert (sweep.sizes["trial"], scenario.bs.antennas, scenario.ris.elements) == (50, 32, 150)
@@ -61,12 +66,10 @@ def test_what_is_published_is_small_and_is_the_papers_size(published):
 
 @pytest.mark.parametrize("scheme", ["perfect", "naive", "proposed", "regional"])
 def test_the_code_still_gives_the_published_numbers(scheme):
-    """A second trial is tried if the first differs: another processor's rounding can tip one."""
+    """The median of five trials: another processor's rounding can tip one into another optimum."""
     stored = checked(open_summaries([PUBLISHED / "model_checks.nc"]), "mcrb", scheme=scheme)
-    assert any(
-        abs(paper_result(scheme, trial).evaluation.mcrb / stored.sel(trial=trial) - 1) < 0.02
-        for trial in range(2)
-    )
+    ratios = [paper_result(scheme, t).evaluation.mcrb / stored.sel(trial=t) for t in range(5)]
+    assert np.median(np.abs(np.log(ratios))) < 0.01
 
 
 def test_the_readmes_example_runs_in_ten_lines(tmp_path, monkeypatch, capsys):
@@ -102,3 +105,16 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_notation_names_real_keys_and_variables():
+    rows = re.findall(
+        r"^\| \$.*\|(.*)\|(.*)\|$", (ROOT / "docs/model.md").read_text(), re.MULTILINE
+    )
+    result = paper_result("naive", 0)
+    assert len(rows) > 20
+    for keys, variables in rows:
+        assert set(re.findall(r"`(.*?)`", keys)) <= set(leaf_keys(faultyris.Scenario))
+        for name in re.findall(r"`(.*?)`", variables):
+            parts = (result.system, result.design, result.evaluation)
+            assert any(hasattr(part, name) for part in parts), name

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from faultyris.claims import tables
 from faultyris.claims.formatting import decimals, figure, root_degrees, snapshots
 from faultyris.claims.scores import (
@@ -13,6 +15,7 @@ from faultyris.claims.scores import (
     score,
 )
 from faultyris.claims.selection import median, select
+from faultyris.figures.channel_errors import SCORED_DB
 from faultyris.study.causes import BASELINE, PAPERS_START
 from faultyris.study.loading import load_study
 from faultyris.study.summary import counts, held_at_last, scenario_of
@@ -53,7 +56,9 @@ def _unknown_scatterer(summaries):
 
 def quotable(published):
     """Each name, with a function that gives its text, and may raise NotInRunError."""
-    return _of_claims(published) | _of_schemes(published) | _of_run(published)
+    return (
+        _of_claims(published) | _of_schemes(published) | _of_errors(published) | _of_run(published)
+    )
 
 
 def _of_claims(published):
@@ -93,6 +98,25 @@ def _of_schemes(published):
     }
 
 
+def _of_errors(published):
+    """Of `regional`: its exact design at an error of −50 dB, and that for −30 dB at its own."""
+
+    def values(variable, point):
+        where = {"point": point, "scheme": "regional"}
+        return select(published.summaries, "channel_errors", variable, **where)
+
+    def served(point, level):
+        shares = values("served_by_error", point).values[:, SCORED_DB.index(level)]
+        return figure(100 * np.nan_to_num(shares).mean(), "%")
+
+    tolerant = "tolerant of -30 dB"
+    return {
+        "errors.served.exact": partial(served, "exact", -50),
+        "errors.served.tolerant": partial(served, tolerant, -30),
+        "errors.regional": lambda: root_degrees(median(values("regional_lb", tolerant))),
+    }
+
+
 def _of_run(published):
     summaries = published.summaries
 
@@ -115,5 +139,4 @@ def _of_run(published):
         "trials.extensions": trials("model_checks"),
         "snapshots": length("model_checks"),
         "snapshots.sweeps": length("mcrb_vs_faults"),
-        "core_minutes": lambda: f"{float(tables.run_time(summaries)[-1]['Core-minutes']):.0f}",
     }
