@@ -128,7 +128,7 @@ def _refuse_blocked(found: ChannelFile, links: list[Link]) -> None:
             f"{path}: {links[0].name}: is all zero{during(dark[0], len(found.bs_ris))}, so nothing "
             "reaches the surface; it must hold linear amplitudes"
         )
-    reached = found.ris_user.any(axis=2)
+    reached = np.asarray(found.ris_user.any(axis=2))
     if found.direct is not None:
         reached = reached | found.direct.any(axis=2)
     if reached.all():

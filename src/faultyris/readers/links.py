@@ -78,7 +78,7 @@ def links_of(file: ArrayFile, scenario: Scenario) -> list[Link]:
         InputError: if the file lacks one.
     """
     antennas, users, elements = scenario.bs.antennas, scenario.users.count, scenario.ris.elements
-    wanted = [("bs_ris", BS_RIS, antennas, elements)]
+    wanted: list[tuple[str, tuple[str, ...], int, int]] = [("bs_ris", BS_RIS, antennas, elements)]
     if users:
         wanted.append(("ris_user", RIS_USER, users, elements))
     if users and scenario.channel.direct_link:
