@@ -1,6 +1,7 @@
 """From patterns and readings to a verdict on each element, or the reason for giving none."""
 
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
 
@@ -32,6 +33,8 @@ MOST_FADES = 0.25  # sound elements that Rayleigh fading may be expected to leav
 _CONSTANT = 1e-9  # a link whose readings vary by less than this share of their size has none
 # With known channels, the readings themselves must give these odds, whatever the other elements.
 _LEAST_LOG_ODDS = 1.0
+# And noise or the channels' error must be this unlikely to leave any sound element so weak.
+_SIGNIFICANCE = 0.05
 # Past this, the error of a typical element's channel could pass for a fault.
 MOST_CHANNEL_ERROR = 0.2
 _CHECK_THE_CHANNELS = (
@@ -142,6 +145,8 @@ def diagnose_known(patterns: Array, readings: Array, channels: Array) -> Diagnos
         return _explained(_without(found, POOR_FIT, text))
     probability, log_odds = posterior.fault_probability, (posterior.gain - 0.5) / posterior.variance
     faulty = (probability >= CERTAINTY) & (log_odds < -_LEAST_LOG_ODDS)
+    deviations = -NormalDist().inv_cdf(_SIGNIFICANCE / len(probability))
+    faulty &= 1 - posterior.gain > deviations * np.sqrt(posterior.variance)
     working = (probability <= 1 - CERTAINTY) & (log_odds > _LEAST_LOG_ODDS)
     judged = (each[switches] for each in (faulty, working, posterior.gain**2, probability))
     return _explained(_judged(found, switches, IN_THE_NOISE, *judged))
