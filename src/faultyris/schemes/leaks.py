@@ -88,7 +88,7 @@ class _Leaks:
         rows = user_rows(system, design.surface)
         others = ~np.eye(system.users, beams.shape[1], dtype=bool)
         # The triangular factor of h̄⁺ gives the same norms with fewer entries.
-        metric = np.linalg.qr(np.linalg.pinv(rows), mode="r") / np.linalg.norm(beams)
+        metric = np.linalg.qr(np.linalg.pinv(rows)).R / np.linalg.norm(beams)
         at_start = metric @ ((rows @ beams - allowed) * others)
         lit = adjoint(system.bs_ris_channel[:, working]) @ beams
         through = adjoint(system.ris_user_channel[:, working])[:, :, None] * lit[:, None, :]
