@@ -48,7 +48,7 @@ def beamforming(system, surface):
     blocks = minimise_crb(program, measured @ HERMITIAN_3).blocks
     design = space.recover(blocks, faultyris.Design(surface, surface, None, None))
     feasible = not check_feasibility(system, design).violations
-    return angle_crb(system, surface, design.factor) if feasible else np.inf, design
+    return angle_crb(system, surface, design.signal) if feasible else np.inf, design
 
 
 def phase_draws(system, design, proximity, random):
@@ -82,10 +82,10 @@ def phase_draws(system, design, proximity, random):
     gram, margins, aligned = np.split(program.measurements, [9, -1], axis=1)
     program.require_nonnegative(margins - program.constant(0.999 / scales))
     gram = gram @ HERMITIAN_3 - program.constant(current.ravel())
-    factor = psd_factor(minimise_crb(program, gram, -proximity * aligned[:, 0]).blocks[0], 1e-9)
-    draws = np.vstack([factor[:, 0], complex_normal(random, DRAWS, factor.shape[1]) @ factor.T])
+    signal = psd_factor(minimise_crb(program, gram, -proximity * aligned[:, 0]).blocks[0], 1e-9)
+    draws = np.vstack([signal[:, 0], complex_normal(random, DRAWS, signal.shape[1]) @ signal.T])
     draws = np.exp(1j * np.angle(draws))
-    return sorted(draws, key=lambda v: angle_crb(system, v, design.factor))[:SOLVED_DRAWS]
+    return sorted(draws, key=lambda v: angle_crb(system, v, design.signal))[:SOLVED_DRAWS]
 
 
 def alternate(system, surface):

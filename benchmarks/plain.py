@@ -7,7 +7,7 @@ normalised, without which no open solver gets it right.
 import cvxpy as cp
 import numpy as np
 
-from faultyris.model.communication import user_rows
+from faultyris.model.communication import effective_channels
 from faultyris.model.echo import echo_derivatives
 
 
@@ -40,7 +40,9 @@ def beamforming_problem(iterate, slack):
         *(product(residual, derivative) == 0 for derivative in first),
     ]
     threshold = system.sinr_threshold * (1 + slack)
-    rows = user_rows(system, design.surface) * np.sqrt(system.power_budget / system.user_noise)
+    rows = effective_channels(system, design.surface) * np.sqrt(
+        system.power_budget / system.user_noise
+    )
     for row, own in zip(rows, blocks, strict=False):
         heard = cp.real(row @ ((1 + 1 / threshold) * own - rx) @ row.conj())
         constraints.append((heard - 1) / np.linalg.norm(row) >= 0)

@@ -6,12 +6,12 @@ import numpy as np
 
 import faultyris
 from faultyris.model.streams import complex_normal
+from faultyris.schemes.gradient.descent import Descent, Iterate
+from faultyris.schemes.gradient.few_states import onto_states
+from faultyris.schemes.gradient.lowest_crb import STAGE_ITERATIONS
+from faultyris.schemes.gradient.objectives import Crb, Objective
+from faultyris.schemes.gradient.starts import Start, start_at
 from faultyris.schemes.least_power import needed_share
-from faultyris.schemes.smooth.descent import Descent, Iterate
-from faultyris.schemes.smooth.few_states import onto_states
-from faultyris.schemes.smooth.lowest_crb import STAGE_ITERATIONS
-from faultyris.schemes.smooth.objectives import Crb, Objective
-from faultyris.schemes.smooth.starts import Start, start_at
 from faultyris.solvers.lbfgs import minimise_each
 
 KNOWN_LOSS_DB = {1: 3.92, 2: 0.91, 3: 0.22}  # by bits; Wu and Zhang, arXiv:1906.03165
@@ -33,7 +33,7 @@ def every_crb(system):
     rest = product(system.states, repeat=system.elements - 1)
     surfaces = np.array([(system.states[0], *setting) for setting in rest])
     surfaces = surfaces[needed_share(system, surfaces) < 1]
-    starts = Start(surfaces, start_at(system, surfaces[:, None]).factor[:, 0])
+    starts = Start(surfaces, start_at(system, surfaces[:, None]).signal[:, 0])
     descent = Descent(system, Crb(system), starts, free=np.zeros(system.elements, dtype=bool))
     return np.exp([found.value for found in minimise_each(descent, descent.start, 1e-4, 100)])
 
@@ -44,10 +44,10 @@ class InversePower(Objective):
     def __init__(self, paths):
         self._paths = paths
 
-    def __call__(self, surface, factor):
+    def __call__(self, surface, signal):
         field = self._paths @ surface
         value = abs(field) ** -2
-        return value, -2 * value**2 * field * self._paths.conj(), np.zeros_like(factor)
+        return value, -2 * value**2 * field * self._paths.conj(), np.zeros_like(signal)
 
 
 def power_loss_db(bits, side, trial):

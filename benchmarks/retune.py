@@ -35,7 +35,7 @@ def scores(truth, design, exact):
     """The share of users served, and the root CRB over the exact design's, in the true channel."""
     loaded = replace(design, surface=truth.realise(design.surface))
     served = sinr(truth, loaded) >= truth.sinr_threshold * from_db(-WITHIN_DB)
-    crb = angle_crb(truth, loaded.surface * truth.working, loaded.factor)
+    crb = angle_crb(truth, loaded.surface * truth.working, loaded.signal)
     return served.mean(), np.sqrt(crb / exact.evaluation.fault_aware_crb)
 
 
@@ -48,7 +48,7 @@ def one_trial(scenario, trial, pilot_error_db):
     found.append(scores(truth, solve_beamformers_again(truth, loaded), exact))
     started = time.process_time()
     for _ in range(ROUNDS):
-        rows = faultyris.user_rows(truth, truth.realise(result.design.surface))
+        rows = faultyris.effective_channels(truth, truth.realise(result.design.surface))
         power = from_db(pilot_error_db) * np.mean(np.abs(rows) ** 2, axis=1, keepdims=True)
         measured = rows + np.sqrt(power) * complex_normal(random, *rows.shape)
         result = faultyris.retune(result, measured, pilot_error_db)

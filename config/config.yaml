@@ -137,6 +137,7 @@ extensions:
   fault_counts: [20, 40, 60, 80]
   phase_bits: [3, 2, 1]
   path_counts: [2, 3, 4, 6, 10, 20]   # of the geometric BS-RIS channel
+  designed_errors_db: [-50, -40, -30, -20]   # RIS-user errors that channel_errors designs for
   fresh_draws: 4                  # unseen fault values for each design
   estimator_trials: 1
   estimator_runs: 200             # noisy echoes for each trial and each T

@@ -27,6 +27,7 @@ extensions:
   fault_counts: [4]
   phase_bits: [2]
   path_counts: [1, 4]
+  designed_errors_db: [-30]
   fresh_draws: 2
   estimator_runs: 20
   estimator_snapshots: [1e2, 1e6]

@@ -35,7 +35,7 @@ def design(task: faultyris.Task) -> faultyris.Design:
 
 def zero_forcing(system, surface, steering):
     """W that just meets each SINR, and Rs with the rest of the power; None if there is no rest."""
-    rows = faultyris.user_rows(system, surface)
+    rows = faultyris.effective_channels(system, surface)
     inverse = np.linalg.pinv(rows)
     beamformers = inverse * np.sqrt(system.sinr_threshold * system.user_noise)
     spare = system.power_budget - np.linalg.norm(beamformers) ** 2

@@ -20,7 +20,7 @@ def design(task: faultyris.Task) -> faultyris.Design:
     surface = system.realise(task.reference("perfect").surface)
 
     # Give each user the SINR that it needs, and no interference.
-    rows = faultyris.user_rows(system, surface)
+    rows = faultyris.effective_channels(system, surface)
     beamformers = np.linalg.pinv(rows) * np.sqrt(system.sinr_threshold * system.user_noise)
     spare = system.power_budget - np.linalg.norm(beamformers) ** 2
     if spare <= 0:

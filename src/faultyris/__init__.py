@@ -25,6 +25,7 @@ _HOMES = {
     "design": "api",
     "diagnose": "api.diagnosis",
     "draw_system": "readers.system",
+    "effective_channels": "model.communication",
     "evaluate": "api",
     "load_result": "api",
     "load_scenario": "readers.scenario_file",
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
     from faultyris.errors import StorageError as StorageError
     from faultyris.figures.drawing.sweep import plot_sweep as plot_sweep
     from faultyris.figures.drawing.verdicts import plot_diagnosis as plot_diagnosis
+    from faultyris.model.communication import effective_channels as effective_channels
     from faultyris.model.communication import user_rows as user_rows
     from faultyris.model.system import Design as Design
     from faultyris.model.system import System as System

@@ -36,7 +36,7 @@ def outer(left: Array, right: Array) -> Array:
 
 
 def psd_factor(matrix: Array, cutoff: float) -> Array:
-    """Z with Z Zᴴ = matrix, strongest column first.
+    """L with L Lᴴ = matrix, strongest column first.
 
     Args:
         matrix: (n, n), Hermitian and positive semidefinite up to rounding.

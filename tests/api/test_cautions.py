@@ -9,7 +9,7 @@ import pytest
 import faultyris
 from faultyris.api.cautions import far_field_distance
 from faultyris.schemes.bcd.stops import SOLVER_FAILED
-from faultyris.schemes.smooth.tolerant import SENSING_GIVEN_UP
+from faultyris.schemes.gradient.tolerant import SENSING_GIVEN_UP
 from tests.support import small, small_result
 
 

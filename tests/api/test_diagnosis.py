@@ -10,7 +10,11 @@ SMALL = {"ris.rows": 4, "ris.columns": 5, "ris.bits": 2, "faults.count": 3, "bs.
 def bench():
     system = faultyris.draw_system(faultyris.load_scenario(overrides=SMALL))
     patterns = faultyris.probe_patterns(SMALL)
-    return system.faulty, patterns, faultyris.user_rows(system, system.realise(patterns.conj()))
+    return (
+        system.faulty,
+        patterns,
+        faultyris.effective_channels(system, system.realise(patterns.conj())),
+    )
 
 
 def test_the_fitted_links_give_the_readings_back(bench):

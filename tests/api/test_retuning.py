@@ -24,7 +24,7 @@ def true_system(system, random):
 
 
 def measure(truth, result, random):
-    rows = faultyris.user_rows(truth, truth.realise(result.design.surface))
+    rows = faultyris.effective_channels(truth, truth.realise(result.design.surface))
     power = 10**-3.5 * np.mean(np.abs(rows) ** 2, axis=1, keepdims=True)
     return rows + np.sqrt(power) * complex_normal(random, *rows.shape)
 
@@ -45,7 +45,7 @@ def test_three_rounds_serve_the_users_at_the_papers_point_and_keep_the_bound():
         exact = paper_result("fault-aware", trial)
         results, truth, design = after_rounds(exact, 3, trial)
         served.extend(sinr(truth, design) >= truth.sinr_threshold / 10**0.05)
-        crb = angle_crb(truth, design.surface * truth.working, design.factor)
+        crb = angle_crb(truth, design.surface * truth.working, design.signal)
         ratios.append(np.sqrt(crb / exact.evaluation.mcrb))
         assert AGAIN in " ".join(results[0].warnings)
         assert "unlike" not in " ".join(results[0].warnings)
@@ -75,7 +75,7 @@ def test_a_mismatched_receiver_goes_on_assuming_what_it_did():
 
 def test_the_margin_covers_the_pilots_noise():
     result, random = small_result("fault-aware"), np.random.default_rng(0)
-    rows = faultyris.user_rows(result.system, result.design.surface)
+    rows = faultyris.effective_channels(result.system, result.design.surface)
     design = faultyris.retune(result, rows, pilot_error_db=-30).design
     deviation = np.sqrt(1e-3 * np.mean(np.abs(rows) ** 2, axis=1, keepdims=True))
     noises = deviation * complex_normal(random, 300, *rows.shape)
@@ -93,7 +93,7 @@ def test_the_command_repeats_from_files_as_the_function_does(command):
         [("m.npz", lambda path, arrays: np.savez(path, **arrays)), ("m.mat", savemat)]
     ):
         rows = measure(truth, result, random)
-        write(name, {"user_rows": rows, "frequency": 28e9})
+        write(name, {"effective_channels": rows, "frequency": 28e9})
         status, printed, _ = command("retune", f"{number}.nc", name, "--out", f"{number + 1}.nc")
         result = faultyris.retune(result, rows)
         assert status == 0 and printed.startswith("fault-aware, retuned:")
@@ -115,7 +115,10 @@ def test_the_command_repeats_from_files_as_the_function_does(command):
 )
 def test_a_wrong_measurement_is_refused_by_name(tmp_path, spoil, complaint):
     result = small_result("fault-aware")
-    np.savez(tmp_path / "m.npz", spoil(faultyris.user_rows(result.system, result.design.surface)))
+    np.savez(
+        tmp_path / "m.npz",
+        spoil(faultyris.effective_channels(result.system, result.design.surface)),
+    )
     with pytest.raises(faultyris.InputError, match=f"m.npz: .*{complaint}"):
         faultyris.retune(result, tmp_path / "m.npz")
 
@@ -123,7 +126,7 @@ def test_a_wrong_measurement_is_refused_by_name(tmp_path, spoil, complaint):
 @pytest.mark.parametrize("factor", [10, 0.1, -1])
 def test_a_measurement_on_another_scale_or_phase_gets_a_warning(factor):
     result = small_result("fault-aware")
-    rows = faultyris.user_rows(result.system, result.design.surface)
+    rows = faultyris.effective_channels(result.system, result.design.surface)
     assert "unlike the model" in " ".join(faultyris.retune(result, factor * rows).warnings)
     assert "unlike the model" not in " ".join(faultyris.retune(result, rows).warnings)
 

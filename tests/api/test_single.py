@@ -105,7 +105,7 @@ def test_a_header_tells_a_users_scheme_from_ours_and_says_where_it_is(tmp_path):
 @pytest.mark.parametrize("suffix", [".mat", ".csv"])
 def test_an_export_scores_right_with_a_direct_link(suffix, tmp_path):
     system = small_result("naive").system
-    reflected = np.abs(faultyris.user_rows(system, OWN)).mean()
+    reflected = np.abs(faultyris.effective_channels(system, OWN)).mean()
     direct = 3 * reflected * complex_normal(np.random.default_rng(1), 2, 8)
     np.savez(tmp_path / "c.npz", H=system.bs_ris_channel, h=system.ris_user_channel, Hd=direct)
     scenario = small({"channel.file": tmp_path / "c.npz", "channel.direct_link": True})

@@ -63,7 +63,9 @@ def test_an_export_warns_below_minus_40_db_and_names_the_keys(tolerance, warned,
 def test_a_retuned_design_is_not_warned_of_what_the_measurement_settled(tmp_path, caplog):
     loaded = faultyris.design(small({"errors.ris_user_db": -60, "errors.outage": 0.5}), "naive")
     assert "did not design for" in repr(loaded)
-    tuned = faultyris.retune(loaded, faultyris.user_rows(loaded.system, loaded.design.surface))
+    tuned = faultyris.retune(
+        loaded, faultyris.effective_channels(loaded.system, loaded.design.surface)
+    )
     scores = replace(tuned.evaluation, error_tolerance=1e-6, served_probability=np.zeros(2))
     tuned = replace(tuned, evaluation=scores)
     tuned.export_phases(tmp_path / "p.csv")

@@ -48,8 +48,8 @@ def test_the_predicted_threshold_is_where_the_estimator_leaves_the_bound():
 def test_the_sufficient_statistic_gives_the_estimate_of_the_full_signal():
     result, length = small_result("naive"), 50
     system, design, random = result.system, result.design, np.random.default_rng(0)
-    rows = np.linalg.qr(complex_normal(random, length, design.factor.shape[1]))[0].conj().T
-    x = np.sqrt(length) * design.factor @ rows
+    rows = np.linalg.qr(complex_normal(random, length, design.signal.shape[1]))[0].conj().T
+    x = np.sqrt(length) * design.signal @ rows
     y = true_channel_by_hand(system, design) @ x
     y += 0.01 * np.abs(y).mean() * complex_normal(random, *y.shape)
 
@@ -58,7 +58,7 @@ def test_the_sufficient_statistic_gives_the_estimate_of_the_full_signal():
         return np.log(np.vdot(y, y).real - abs(np.vdot(model, y)) ** 2 / np.vdot(model, model).real)
 
     full = minimize(misfit, system.target_angles, method="Nelder-Mead", options={"xatol": 1e-9})
-    found = Receiver(system, design).search.fit(design.factor, y @ rows.conj().T / np.sqrt(length))
+    found = Receiver(system, design).search.fit(design.signal, y @ rows.conj().T / np.sqrt(length))
     assert_allclose(found, full.x, atol=1e-6)
 
 

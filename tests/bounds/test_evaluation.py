@@ -35,11 +35,11 @@ def test_under_the_exact_echo_the_crb_with_a_scatterer_is_that_of_finite_differe
             * complex(*eta[6:])
             * channel_by_hand(system, design.surface, eta[4:6])
         )
-        return ((target + clutter) @ design.factor).ravel()
+        return ((target + clutter) @ design.signal).ravel()
 
     eta = np.array([*system.target_angles, 1, 0, *system.scatterer_angles, 1, 0])
     slopes = np.array([(echo(eta + step) - echo(eta - step)) / 2e-6 for step in 1e-6 * np.eye(8)])
-    crb = system.noise_per_snapshot / 2 * np.linalg.inv((slopes.conj() @ slopes.T).real)
+    crb = system.averaged_noise / 2 * np.linalg.inv((slopes.conj() @ slopes.T).real)
     found = evaluate(system, design, exact_echo=True).fault_aware_crb_unknown_scatterer
     assert found / np.trace(crb[:2, :2]) == pytest.approx(1, rel=1e-4)
 
@@ -51,10 +51,10 @@ def test_the_bias_under_errors_is_that_of_echoes_fitted_by_hand(errors):
     seen, target = design.surface * system.working, system.target_angles
 
     def shift():
-        echo = channel_by_hand(with_errors_by_hand(system, random), seen, target) @ design.factor
+        echo = channel_by_hand(with_errors_by_hand(system, random), seen, target) @ design.signal
 
         def unexplained(offset):
-            model = channel_by_hand(system, seen, target + offset) @ design.factor
+            model = channel_by_hand(system, seen, target + offset) @ design.signal
             return -abs(np.vdot(model, echo) / np.linalg.norm(model) / np.linalg.norm(echo))
 
         return minimize(unexplained, np.zeros(2), tol=1e-7).x

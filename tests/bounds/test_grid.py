@@ -8,10 +8,10 @@ from faultyris.model.geometry import direction_cosines, element_positions
 from faultyris.model.streams import complex_normal
 
 
-def explained_one_by_one(aperture, grid, factor, echo):
+def explained_one_by_one(aperture, grid, signal, echo):
     cosines = np.stack(np.meshgrid(grid.cosines_y, grid.cosines_z, indexing="ij"), axis=-1)
     beams = np.exp(-2j * np.pi * cosines @ aperture.positions.T) @ aperture.channel.T
-    models = np.einsum("yza,yzb,bc->yzac", beams, beams.conj(), factor)
+    models = np.einsum("yza,yzb,bc->yzac", beams, beams.conj(), signal)
     match = np.einsum("yzac,ac->yz", models.conj(), echo)
     visible = (cosines**2).sum(axis=-1) < 1
     return visible * np.abs(match) ** 2 / np.linalg.norm(models, axis=(2, 3)) ** 2
@@ -24,10 +24,10 @@ def test_the_interpolated_grid_is_the_likelihood_at_each_point(rows, columns, sp
     random = np.random.default_rng(0)
     channel = complex_normal(random, 4, rows * columns)
     aperture = Aperture(channel, element_positions(rows, columns, spacing))
-    factor, echo = complex_normal(random, 2, 4, 2)
+    signal, echo = complex_normal(random, 2, 4, 2)
     grid = Grid(aperture, oversampling=8)
-    [found] = grid.explained(factor, echo[None])
-    assert_allclose(found, explained_one_by_one(aperture, grid, factor, echo), atol=1e-11)
+    [found] = grid.explained(signal, echo[None])
+    assert_allclose(found, explained_one_by_one(aperture, grid, signal, echo), atol=1e-11)
 
 
 def test_a_null_on_a_grid_point_makes_no_peak():
@@ -37,10 +37,10 @@ def test_a_null_on_a_grid_point_makes_no_peak():
     grid = Grid(aperture, oversampling=8)
     for point in range(12, 36):
         [[beam]] = aperture.beams_on_grid(grid.cosines_y[[point]], grid.cosines_z[[20]])
-        factor = complex_normal(random, 4, 1)
-        factor -= np.outer(beam, beam.conj() @ factor) / np.vdot(beam, beam)
-        echo = point_echo(aperture.beam(np.array([0.3, -0.4])), factor)
-        [found] = grid.explained(factor, echo[None])
+        signal = complex_normal(random, 4, 1)
+        signal -= np.outer(beam, beam.conj() @ signal) / np.vdot(beam, beam)
+        echo = point_echo(aperture.beam(np.array([0.3, -0.4])), signal)
+        [found] = grid.explained(signal, echo[None])
         assert 0 <= found[point, 20] < 1e-6 * found.max()
-        [[best]] = grid.peaks(factor, echo[None], 1)
+        [[best]] = grid.peaks(signal, echo[None], 1)
         assert_allclose(direction_cosines(best), direction_cosines(np.array([0.3, -0.4])), atol=0.1)

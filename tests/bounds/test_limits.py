@@ -32,7 +32,7 @@ def test_one_row_of_elements_cannot_see_the_elevation_of_a_target_on_its_horizon
     design, middle = arbitrary_design(system), system.element_position - [0, 0.25]
     row = middle[:, 1] == 0
     system = replace(system, element_position=middle)
-    assert angle_crb(system, design.surface * row, design.factor) == np.inf
+    assert angle_crb(system, design.surface * row, design.signal) == np.inf
 
 
 def test_the_fault_aware_crb_is_that_of_a_perfect_surface_without_the_faulty_elements(system):
@@ -48,7 +48,7 @@ def test_a_lone_fault_costs_only_the_unknown_gain_of_its_echo():
 
     def echo(angles, target_gain, scatterer_gain):
         world = replace(system, target_gain=target_gain, scatterer_gain=scatterer_gain)
-        return (true_channel_by_hand(world, design, angles) @ design.factor).ravel()
+        return (true_channel_by_hand(world, design, angles) @ design.signal).ravel()
 
     target, gain = system.target_angles, system.target_gain
     rows = [
@@ -56,7 +56,7 @@ def test_a_lone_fault_costs_only_the_unknown_gain_of_its_echo():
         for shift in step * np.eye(2)
     ]
     rows += [echo(target, *gains) for gains in gain * np.array([[1, 0], [1j, 0], [0, 1], [0, 1j]])]
-    information = 2 / system.noise_per_snapshot * (np.conj(rows) @ np.transpose(rows)).real
+    information = 2 / system.averaged_noise * (np.conj(rows) @ np.transpose(rows)).real
     expected = np.trace(np.linalg.inv(information)[:2, :2])
     assert crb_with_unknown_scatterer(system, design) == pytest.approx(expected, rel=1e-6, abs=0)
 
@@ -64,4 +64,4 @@ def test_a_lone_fault_costs_only_the_unknown_gain_of_its_echo():
 def test_a_lone_element_sees_no_angle_whatever_rounding_leaves_of_its_derivatives(system):
     design = arbitrary_design(system)
     for lone in np.eye(system.elements):
-        assert angle_crb(system, lone * design.surface, design.factor) == np.inf
+        assert angle_crb(system, lone * design.surface, design.signal) == np.inf

@@ -72,10 +72,10 @@ def test_a_and_b_agree_with_finite_differences_away_from_the_pseudo_true_paramet
     angles, gain = system.target_angles + [0.02, -0.03], system.target_gain * (0.7 + 0.4j)
     beams = Aperture.of(system, design.assumed_surface).beams(angles, 2)
     echo = Receiver(system, design).echo(system.target_angles)
-    fit = Expansion.of(echo_derivatives(beams, design.factor), echo, np.array(gain))
+    fit = Expansion.of(echo_derivatives(beams, design.signal), echo, np.array(gain))
     expected = numerical_matrices(system, design, np.array([*angles, gain.real, gain.imag]))
     for found, wanted in zip(
-        fit.in_paper_coordinates(system.noise_per_snapshot), expected, strict=True
+        fit.in_paper_coordinates(system.averaged_noise), expected, strict=True
     ):
         assert_same_matrix(found, wanted)
 
@@ -87,9 +87,7 @@ def test_the_reported_bounds_agree_with_finite_differences_at_the_papers_size():
     a, b = numerical_matrices(
         system, result.design, np.array([*angles, fit.gain.real, fit.gain.imag])
     )
-    for found, wanted in zip(
-        fit.in_paper_coordinates(system.noise_per_snapshot), (a, b), strict=True
-    ):
+    for found, wanted in zip(fit.in_paper_coordinates(system.averaged_noise), (a, b), strict=True):
         assert_same_matrix(found, wanted)
     mcrb = np.trace((np.linalg.inv(a) @ b @ np.linalg.inv(a))[:2, :2]) * 40 / 10**6
     assert result.evaluation.mcrb == pytest.approx(mcrb, rel=1e-6)
@@ -111,12 +109,12 @@ def test_a_agrees_with_the_papers_appendix_when_all_three_gains_are_one_real_num
     error = true_channel_by_hand(system, design) / gain - omega(angles)
     curvature = np.einsum("ijab,bc,ca->ij", second, rx, error)
     information = np.einsum("iab,bc,jac->ij", first, rx, first.conj())
-    expected = 2 * gain**2 / system.noise_per_snapshot * (curvature - information).real
+    expected = 2 * gain**2 / system.averaged_noise * (curvature - information).real
 
     beams = Aperture.of(system, design.assumed_surface).beams(angles, 2)
     echo = Receiver(system, design).echo(angles)
-    fit = Expansion.of(echo_derivatives(beams, design.factor), echo, np.array(gain + 0j))
-    a, b = fit.in_paper_coordinates(system.noise_per_snapshot)
+    fit = Expansion.of(echo_derivatives(beams, design.signal), echo, np.array(gain + 0j))
+    a, b = fit.in_paper_coordinates(system.averaged_noise)
     assert_same_matrix(a[:2, :2], expected)
     assert_allclose(a[2:, 2:], -b[2:, 2:])
 

@@ -25,10 +25,10 @@ from tests.support import (
 def test_no_angle_fits_better_than_the_one_found(seed):
     system = faultyris.draw_system(small({"faults.count": 6 + 4 * seed}), seed)
     design = arbitrary_design(system, seed)
-    truth = true_channel_by_hand(system, design) @ design.factor
+    truth = true_channel_by_hand(system, design) @ design.signal
 
     def misfit(angles):
-        model = (channel_by_hand(system, design.assumed_surface, angles) @ design.factor).ravel()
+        model = (channel_by_hand(system, design.assumed_surface, angles) @ design.signal).ravel()
         return (
             1
             - abs(np.vdot(model, truth)) ** 2
@@ -50,34 +50,34 @@ def test_a_search_nine_times_as_fine_finds_nothing_better(scheme, faults):
     design = paper_result("perfect", 0).design if scheme == "naive" else arbitrary_design(system)
     design = replace(design, surface=system.realise(design.surface))
     receiver = Receiver(system, design)
-    aperture, factor = receiver.search.aperture, design.factor
+    aperture, signal = receiver.search.aperture, design.signal
     echo = receiver.echo(system.target_angles)
-    finer = AngleSearch(aperture, oversampling=24, candidates=40).local_fits(factor, echo)[0]
+    finer = AngleSearch(aperture, oversampling=24, candidates=40).local_fits(signal, echo)[0]
     assert_allclose(receiver.pseudo_true(system.target_angles)[0], finer, atol=1e-8)
-    assert (np.linalg.eigvalsh(expand(aperture, factor, echo, finer).a) < 0).all()
+    assert (np.linalg.eigvalsh(expand(aperture, signal, echo, finer).a) < 0).all()
 
 
 def test_among_the_close_rivals_of_pure_noise_the_search_mostly_finds_the_best():
     """Not always: a peak far narrower than a beam can lie between the grid's points."""
     system = faultyris.draw_system(faultyris.load_scenario())
     design = arbitrary_design(system)
-    aperture, factor = Aperture.of(system, design.assumed_surface), design.factor
-    echoes = complex_normal(np.random.default_rng(0), 60, *factor.shape)
+    aperture, signal = Aperture.of(system, design.assumed_surface), design.signal
+    echoes = complex_normal(np.random.default_rng(0), 60, *signal.shape)
     search, finer = AngleSearch(aperture), AngleSearch(aperture, oversampling=16, candidates=20)
-    found = direction_cosines(search.fit(factor, echoes))
-    no_rival_dropped = np.array([search.local_fits(factor, echo)[0] for echo in echoes])
+    found = direction_cosines(search.fit(signal, echoes))
+    no_rival_dropped = np.array([search.local_fits(signal, echo)[0] for echo in echoes])
     assert_allclose(found, direction_cosines(no_rival_dropped), atol=1e-8)
-    best = direction_cosines(finer.fit(factor, echoes))
+    best = direction_cosines(finer.fit(signal, echoes))
     assert np.mean(np.abs(found - best).max(axis=1) < 1e-8) >= 0.9
 
 
 def test_the_explained_energy_has_the_score_and_the_curvature_of_the_full_expansion(system):
     receiver = Receiver(system, arbitrary_design(system))
-    aperture, factor = receiver.search.aperture, receiver.design.factor
+    aperture, signal = receiver.search.aperture, receiver.design.signal
     angles = np.random.default_rng(0).uniform(-1, 1, (5, 2))
     echoes = receiver.echo(angles + 0.1)
-    value, gradient, hessian = explained_energy(aperture.beams(angles, 2), factor, echoes)
-    full = expand(aperture, factor, echoes, angles)
+    value, gradient, hessian = explained_energy(aperture.beams(angles, 2), signal, echoes)
+    full = expand(aperture, signal, echoes, angles)
     assert_allclose(value, np.linalg.norm(echoes, axis=(1, 2)) ** 2 - full.misfit)
     assert_allclose(gradient / 2, full.score[:, :2])
     assert_allclose(hessian / 2, without_gain(full.a))
@@ -85,13 +85,13 @@ def test_the_explained_energy_has_the_score_and_the_curvature_of_the_full_expans
 
 def test_polishing_goes_downhill_from_anywhere_to_a_minimum_in_front_of_the_surface(system):
     receiver = Receiver(system, arbitrary_design(system))
-    aperture, factor = receiver.search.aperture, receiver.design.factor
+    aperture, signal = receiver.search.aperture, receiver.design.signal
     starts = np.random.default_rng(0).uniform(-2, 2, (200, 2))
     echoes = receiver.echo(np.tile(system.target_angles, (200, 1)))
-    angles, misfit = polish(aperture, factor, echoes, starts)
+    angles, misfit = polish(aperture, signal, echoes, starts)
     assert np.abs(angles).max() <= np.pi / 2
-    assert (misfit <= expand(aperture, factor, echoes, starts).misfit).all()
-    end = expand(aperture, factor, echoes, angles)
+    assert (misfit <= expand(aperture, signal, echoes, starts).misfit).all()
+    end = expand(aperture, signal, echoes, angles)
     assert_allclose(end.misfit, misfit, rtol=1e-9)
     # The poles are left out: there the azimuth means nothing, and Newton's method crawls.
     off_pole = np.abs(angles[:, 0]) < 1.5

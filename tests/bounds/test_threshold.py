@@ -24,7 +24,7 @@ def test_without_rivals_the_threshold_is_where_the_error_is_a_quarter_of_a_beamw
     system, target = receiver.system, receiver.system.target_angles
     lone = AngleSearch(receiver.search.aperture, candidates=1)
     found = threshold_snapshots(
-        lone, receiver.design.factor, receiver.echo(target), target, system.sensing_noise
+        lone, receiver.design.signal, receiver.echo(target), target, system.sensing_noise
     )
     beamwidth = 1 / 2.5  # six columns, half a wavelength apart
     expected = receiver.errors(target)[0] / (beamwidth / 4) ** 2
@@ -37,11 +37,11 @@ def test_with_rivals_the_threshold_is_where_they_add_a_tenth_to_the_error(seed):
     receiver = receiver_in_heavy_noise(seed)
     system, design, target = receiver.system, receiver.design, receiver.system.target_angles
     echo = receiver.echo(target).ravel()
-    peaks = receiver.search.local_fits(design.factor, receiver.echo(target))
+    peaks = receiver.search.local_fits(design.signal, receiver.echo(target))
     peaks = peaks[np.sort(np.unique(peaks.round(4), axis=0, return_index=True)[1])]
 
     def fitted(angles):
-        model = (channel_by_hand(system, design.assumed_surface, angles) @ design.factor).ravel()
+        model = (channel_by_hand(system, design.assumed_surface, angles) @ design.signal).ravel()
         return model * np.vdot(model, echo) / np.vdot(model, model)
 
     best, *rivals = map(fitted, peaks)
@@ -64,6 +64,6 @@ def test_a_rival_that_is_found_twice_counts_once():
     """Both searches have more candidates than there are peaks, and so repeat them."""
     receiver = receiver_in_heavy_noise(0)
     system, target = receiver.system, receiver.system.target_angles
-    facts = (receiver.design.factor, receiver.echo(target), target, system.sensing_noise)
+    facts = (receiver.design.signal, receiver.echo(target), target, system.sensing_noise)
     some, many = (AngleSearch(receiver.search.aperture, candidates=n) for n in (80, 400))
     assert threshold_snapshots(some, *facts) == threshold_snapshots(many, *facts)

@@ -15,7 +15,9 @@ def test_patterns_become_a_log_and_then_a_fault_map(tmp_path, monkeypatch, capsy
     states = np.loadtxt("patterns.csv", delimiter=",", skiprows=1, dtype=int)
     planted = {"faults.file": None, "faults.count": 3}
     truth = faultyris.draw_system(faultyris.load_scenario("surface.yaml", planted))
-    rows = faultyris.user_rows(truth, truth.realise((-1j) ** states)).reshape(len(states), -1)
+    rows = faultyris.effective_channels(truth, truth.realise((-1j) ** states)).reshape(
+        len(states), -1
+    )
     if by_columns:
         states = states.reshape(-1, 4, 5).mT.reshape(states.shape)
     header = ",".join([f"e{n}" for n in range(20)] + [f"rx{n}_dbm" for n in range(6)])

@@ -8,14 +8,14 @@ from numpy.testing import assert_allclose
 
 import faultyris
 from faultyris.model.channel_errors import perturbed, perturbed_rows
-from faultyris.model.communication import sinr, user_rows
+from faultyris.model.communication import effective_channels, sinr
 from faultyris.model.outage import error_tolerance, served_probability
 from faultyris.model.streams import complex_normal
 from tests.support import arbitrary_design, small, small_result, with_errors_by_hand
 
 
 def with_direct_link(system):
-    size = np.abs(user_rows(system, np.ones(system.elements))).mean()
+    size = np.abs(effective_channels(system, np.ones(system.elements))).mean()
     link = size * complex_normal(np.random.default_rng(1), system.users, system.antennas)
     return replace(system, direct_channel=link)
 
@@ -31,7 +31,7 @@ def test_the_keys_reach_the_system_in_linear_units_and_change_no_draw(system):
 
 def test_a_users_row_gains_the_conjugate_of_its_direct_link(system):
     linked, design = with_direct_link(system), arbitrary_design(system)
-    rows = user_rows(system, design.surface) + linked.direct_channel.conj()
+    rows = effective_channels(system, design.surface) + linked.direct_channel.conj()
     heard = np.abs(rows[0] @ design.beamformers) ** 2
     sensing = (rows[0] @ design.sensing_covariance @ rows[0].conj()).real
     assert sinr(linked, design)[0] == pytest.approx(
@@ -99,10 +99,12 @@ def test_after_a_measurement_only_its_noise_and_the_turn_are_uncertain(system):
     erring = replace(system, ris_user_error=0.1)
 
     def spread(known, at):
-        return np.mean(np.abs(perturbed_rows(known, at, random, 4000) - user_rows(known, at)) ** 2)
+        return np.mean(
+            np.abs(perturbed_rows(known, at, random, 4000) - effective_channels(known, at)) ** 2
+        )
 
     measured = replace(erring, measured_surface=surface)
-    noise = 1e-3 * np.mean(np.abs(user_rows(system, surface)) ** 2)
+    noise = 1e-3 * np.mean(np.abs(effective_channels(system, surface)) ** 2)
     assert spread(replace(measured, pilot_error=1e-3), surface) / noise == pytest.approx(
         1, rel=0.05
     )

@@ -14,8 +14,8 @@ def test_decibels_have_their_textbook_values():
 
 
 def test_a_factor_has_the_strongest_column_first_and_none_below_the_cutoff():
-    factor = psd_factor(np.diag([1, 1e-9, 4, -1e-17]), cutoff=1e-6)
-    assert_allclose(np.abs(factor), [[0, 1], [0, 0], [2, 0], [0, 0]], atol=1e-12)
+    signal = psd_factor(np.diag([1, 1e-9, 4, -1e-17]), cutoff=1e-6)
+    assert_allclose(np.abs(signal), [[0, 1], [0, 0], [2, 0], [0, 0]], atol=1e-12)
 
 
 def test_local_maxima_are_those_of_a_maximum_filter_with_ties_and_edges():

@@ -11,7 +11,7 @@ from faultyris.bounds.pseudo_true import AngleSearch
 from faultyris.model.echo import Aperture, point_echo
 from faultyris.model.rank import channel_rank, require_enough_paths
 from faultyris.model.streams import complex_normal, unit_phasors
-from faultyris.schemes.smooth import lowest_crb
+from faultyris.schemes.gradient import lowest_crb
 from tests.support import small
 
 
@@ -48,9 +48,9 @@ def test_one_more_path_keeps_the_others():
 def test_through_two_paths_another_direction_gives_the_very_same_echo(paths, ambiguous):
     system = faultyris.draw_system(faultyris.load_scenario({"channel.bs_ris_paths": paths}))
     aperture = Aperture.of(system, unit_phasors(np.random.default_rng(0), system.elements))
-    factor, angles = np.eye(system.antennas, dtype=complex), system.target_angles[None]
-    echo = point_echo(aperture.beam(angles), factor)
-    [margin] = AngleSearch(aperture).margins(factor, echo, angles)
+    signal, angles = np.eye(system.antennas, dtype=complex), system.target_angles[None]
+    echo = point_echo(aperture.beam(angles), signal)
+    [margin] = AngleSearch(aperture).margins(signal, echo, angles)
     assert (margin < 1e3) == ambiguous
 
 

@@ -4,7 +4,7 @@ import scipy.io
 from numpy.testing import assert_allclose, assert_array_equal
 
 import faultyris
-from faultyris.model.communication import user_rows
+from faultyris.model.communication import effective_channels
 from faultyris.model.streams import complex_normal, unit_phasors
 from faultyris.readers.scenario_file import file_warnings, trials_allowed
 from tests.readers.writers import PLAIN, STRUCTURED, cell
@@ -56,7 +56,7 @@ def test_each_convention_gives_the_power_of_its_own_formula(
     keys = {"users": users, "bs_ris_variable": "G", "ris_user_variable": "Hr"}
     system = faultyris.draw_system(scenario_with(path, convention=convention, **keys))
     expected = abs(heard(first, second, np.diag(v).conj().T) @ x) ** 2
-    assert_allclose(abs(user_rows(system, v) @ x) ** 2, expected)
+    assert_allclose(abs(effective_channels(system, v) @ x) ** 2, expected)
     for other in {"paper", "downlink", "physical"} - {convention}:
         with pytest.raises(faultyris.InputError, match=f"fit channel.convention: {convention} "):
             scenario_with(path, convention=other, **keys)

@@ -6,7 +6,7 @@ import scipy.io
 from numpy.testing import assert_allclose, assert_array_equal
 
 import faultyris
-from faultyris.model.communication import user_rows
+from faultyris.model.communication import effective_channels
 from faultyris.model.streams import complex_normal, unit_phasors
 from faultyris.readers.design_file import read_design_file
 from faultyris.readers.scenario_file import file_warnings, trials_allowed
@@ -53,7 +53,7 @@ def test_the_users_hear_what_the_conventions_formula_says(
     keys = {"convention": convention, "conjugate": conjugate}
     system = faultyris.draw_system(scenario_with(tmp_path / "v7.mat", saved, users, **keys))
     v = unit_phasors(np.random.default_rng(0), 24)
-    assert_allclose(user_rows(system, v), heard(*links, np.diag(v).conj().T))
+    assert_allclose(effective_channels(system, v), heard(*links, np.diag(v).conj().T))
 
 
 def test_the_order_of_the_elements_leaves_the_antennas_alone(tmp_path):

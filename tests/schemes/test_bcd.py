@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import faultyris
 from faultyris.bounds.evaluation import Receiver
 from faultyris.bounds.pseudo_true import AngleSearch
-from faultyris.model.communication import check_feasibility, sinr, user_rows
+from faultyris.model.communication import check_feasibility, effective_channels, sinr
 from faultyris.model.echo import Aperture
 from faultyris.model.streams import complex_normal, unit_phasors
 from faultyris.schemes.bcd import rounds
@@ -42,7 +42,7 @@ def test_the_tangent_is_a_lower_bound_that_touches(seed):
 def test_the_papers_factored_form_is_the_mcrb_and_its_objective_bounds_it():
     iterate = iterate_of(small_result("naive"))
     factored = np.trace(iterate.d_tilde @ iterate.u @ iterate.d_tilde) / iterate.echo_energy
-    assert factored * iterate.system.noise_per_snapshot / 2 == pytest.approx(iterate.mcrb)
+    assert factored * iterate.system.averaged_noise / 2 == pytest.approx(iterate.mcrb)
     assert iterate.relaxed_objective > iterate.mcrb
 
 
@@ -111,7 +111,7 @@ def test_spare_power_buys_every_user_the_sinr_that_zero_forcing_would():
     design = BeamformingStep(
         iterate_of(result), result.scenario.solver, repaired=True, spare=0.05
     ).start_up(solve)
-    forcing = np.linalg.pinv(user_rows(system, design.surface))
+    forcing = np.linalg.pinv(effective_channels(system, design.surface))
     bought = 0.05 * system.power_budget / (system.user_noise * np.linalg.norm(forcing) ** 2)
     expected = system.sinr_threshold * (1 + result.scenario.solver.slack) + bought
     assert sinr(system, design).min() == pytest.approx(expected, rel=1e-3)
@@ -121,7 +121,7 @@ def test_objective_35a_is_the_product_of_two_traces_of_the_mcrbs_factors():
     """MCRB = D U D, so U follows from the MCRB and A, in whatever units they are."""
     result = small_result("naive")
     iterate, system = iterate_of(result), result.system
-    mcrb = iterate.expansion.mcrb(system.noise_per_snapshot)
+    mcrb = iterate.expansion.mcrb(system.averaged_noise)
     assert np.trace(mcrb) == pytest.approx(
         Receiver(system, result.design).errors(system.target_angles)[0]
     )
@@ -186,7 +186,7 @@ def sinr_by_hand(system, design):
 def with_direct_link():
     """A design for a system whose direct link is about as strong as the surface's."""
     result = small_result("regional")
-    strength = abs(user_rows(result.system, result.design.surface)).mean()
+    strength = abs(effective_channels(result.system, result.design.surface)).mean()
     direct = strength * complex_normal(np.random.default_rng(0), 2, 8)
     system = replace(result.system, direct_channel=direct)
     design = run_scheme(system, result.scenario.solver, built_in_schemes()["regional"])

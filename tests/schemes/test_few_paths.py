@@ -9,12 +9,12 @@ from scipy.ndimage import minimum_filter
 
 import faultyris
 from faultyris.bounds.evaluation import Receiver
-from faultyris.model.communication import user_rows
+from faultyris.model.communication import effective_channels
 from faultyris.model.echo import Aperture
 from faultyris.model.geometry import angles_from_cosines
 from faultyris.model.streams import complex_normal
-from faultyris.schemes.smooth import rivals
-from faultyris.schemes.smooth.starts import _hidden_from_others
+from faultyris.schemes.gradient import rivals
+from faultyris.schemes.gradient.starts import _hidden_from_others
 from tests.support import arbitrary_design, paper_result, small
 
 FOUR_PATHS = {"channel.bs_ris_paths": 4, "sensing.snapshots": 10**6}
@@ -64,30 +64,32 @@ def test_at_the_papers_point_no_second_start_is_needed(monkeypatch):
 def test_the_margin_is_that_of_a_search_by_brute_force():
     system = faultyris.draw_system(small())
     receiver = Receiver(system, arbitrary_design(system))
-    factor, target = receiver.design.factor, system.target_angles
+    signal, target = receiver.design.signal, system.target_angles
     echo = receiver.echo(target)
     cosines = np.stack(np.meshgrid(*[np.linspace(-1, 1, 401)] * 2), axis=-1).reshape(-1, 2)
     beams = receiver.search.aperture.beam(angles_from_cosines(cosines))
-    lit = beams.conj() @ factor
+    lit = beams.conj() @ signal
     explained = np.abs(np.vecdot(lit, beams.conj() @ echo)) ** 2
     explained /= (np.linalg.norm(beams, axis=1) * np.linalg.norm(lit, axis=1)) ** 2
     visible = np.linalg.norm(cosines, axis=1) < 1
     misfit = np.where(visible, np.linalg.norm(echo) ** 2 - explained, np.inf).reshape(401, 401)
     own, rival = np.sort(misfit[misfit == minimum_filter(misfit, 25)])[:2]
-    [margin] = receiver.search.margins(factor, echo[None], target[None])
+    [margin] = receiver.search.margins(signal, echo[None], target[None])
     assert margin == pytest.approx(rival / own, rel=0.02)
 
 
 def test_the_start_hides_the_sensing_beam_from_users_who_have_a_direct_link():
     nominal = paper_result("naive", 0)
     system, surface = nominal.system, nominal.design.surface
-    size = np.abs(user_rows(system, surface)).mean()
+    size = np.abs(effective_channels(system, surface)).mean()
     direct = size * complex_normal(np.random.default_rng(0), system.users, system.antennas)
     system = replace(system, direct_channel=direct)
 
     def leak(turned):
         beam = Aperture.of(system, turned * system.working).beam(system.target_angles)
-        return np.linalg.norm((user_rows(system, turned) @ beam)[1:]) / np.linalg.norm(beam)
+        return np.linalg.norm((effective_channels(system, turned) @ beam)[1:]) / np.linalg.norm(
+            beam
+        )
 
     hidden = _hidden_from_others(system, np.tile(surface, (system.users, 1)))[0]
     assert leak(hidden) < 0.05 * leak(surface)

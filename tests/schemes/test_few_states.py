@@ -8,9 +8,9 @@ from numpy.testing import assert_array_equal
 import faultyris
 from benchmarks.references import KNOWN_LOSS_DB, TINY, every_crb, power_loss_db
 from faultyris.model.communication import check_feasibility
+from faultyris.schemes.gradient.lowest_crb import lowest_crb
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.schemes.running import run_scheme
-from faultyris.schemes.smooth.lowest_crb import lowest_crb
 from tests.support import small, small_result
 
 ON_STATES = [name for name, scheme in built_in_schemes().items() if scheme.on_states]

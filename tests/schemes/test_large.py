@@ -10,7 +10,7 @@ from faultyris.model.geometry import element_positions, region_rule
 from faultyris.model.region import design_nodes, scoring_nodes
 from faultyris.model.streams import complex_normal
 from faultyris.schemes import regional
-from faultyris.schemes.smooth.zoom import zoomed
+from faultyris.schemes.gradient.zoom import zoomed
 from tests.support import small
 
 
@@ -76,6 +76,6 @@ def test_the_pseudo_true_angles_are_found_at_a_peak_too_sharp_for_the_grid():
     design = faultyris.Design(phases, phases, np.zeros((8, 2)), np.eye(8))
     beside_null = np.column_stack([np.full(30, np.arcsin(0.2501)), np.linspace(-1, 1, 30)])
     aperture = Aperture.of(system, phases)
-    echoes = point_echo(aperture.beam(beside_null), design.factor)
-    assert np.abs(AngleSearch(aperture).fit(design.factor, echoes) - beside_null).max() > 0.01
+    echoes = point_echo(aperture.beam(beside_null), design.signal)
+    assert np.abs(AngleSearch(aperture).fit(design.signal, echoes) - beside_null).max() > 0.01
     assert_allclose(Receiver(system, design).pseudo_true(beside_null)[0], beside_null, atol=1e-6)

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import faultyris
 from faultyris.bounds.evaluation import Receiver
-from faultyris.model.communication import user_rows
+from faultyris.model.communication import effective_channels
 from faultyris.model.states import distance_from_allowed
 from faultyris.schemes.adapt import solve_beamformers_again, with_pilots
 from faultyris.schemes.leaks import beams_of, harmless_leaks, with_leaks_cancelled
@@ -21,7 +21,7 @@ def on_other_faults(result):
 
 
 def leaked(system, design, allowed):
-    heard = np.abs(user_rows(system, design.surface) @ beams_of(design) - allowed) ** 2
+    heard = np.abs(effective_channels(system, design.surface) @ beams_of(design) - allowed) ** 2
     return heard.sum() - np.trace(heard)
 
 

@@ -8,14 +8,14 @@ from scipy.stats import ncx2
 import faultyris
 from faultyris.model.channel_errors import draw_errors
 from faultyris.model.streams import complex_normal
-from faultyris.schemes.smooth.descent import Descent
-from faultyris.schemes.smooth.objectives import Crb
-from faultyris.schemes.smooth.outage import Shortfall
-from faultyris.schemes.smooth.penalised import Penalised, TargetEcho
-from faultyris.schemes.smooth.safest import WorstShortfall, least_power_start
-from faultyris.schemes.smooth.starts import ranked_starts, stacked
+from faultyris.schemes.gradient.descent import Descent
+from faultyris.schemes.gradient.objectives import Crb
+from faultyris.schemes.gradient.outage import Shortfall
+from faultyris.schemes.gradient.penalised import Penalised, TargetEcho
+from faultyris.schemes.gradient.safest import WorstShortfall, least_power_start
+from faultyris.schemes.gradient.starts import ranked_starts, stacked
 from faultyris.solvers.lbfgs import gradient_error
-from tests.schemes.test_smooth import with_direct_link
+from tests.schemes.test_gradient import with_direct_link
 from tests.support import small
 
 ERRORS = {
@@ -37,7 +37,7 @@ def drawn_margins(system, start, count):
     errors = draw_errors(system, np.random.default_rng(1), count)
     fields = (system.ris_user_channel + errors.ris_user) * (start.surface * errors.phasors)[:, None]
     columns = fields @ (system.bs_ris_channel + errors.bs_ris).mT + system.direct_channel
-    power = np.abs(columns.conj() @ start.factor) ** 2 / system.user_noise
+    power = np.abs(columns.conj() @ start.signal) ** 2 / system.user_noise
     own = np.diagonal(power, axis1=1, axis2=2)
     return own / system.sinr_threshold - (power.sum(axis=2) - own) - 1
 
@@ -46,7 +46,7 @@ def drawn_margins(system, start, count):
 def test_the_quantiles_are_those_of_drawn_channels(system, errors):
     system = replace(with_direct_link(system, -10), **ERRORS[errors])
     start = plain_start(system)
-    tail = Shortfall(system).tail(start.surface, start.factor, system.sinr_threshold)
+    tail = Shortfall(system).tail(start.surface, start.signal, system.sinr_threshold)
     margins = drawn_margins(system, start, 20_000)
     for share, tolerance in ((0.01, 0.3), (0.05, 0.15), (0.45, 0.05)):
         assert_allclose((margins < tail.quantile(share)).mean(axis=0), share, rtol=tolerance)
@@ -68,9 +68,9 @@ def test_one_user_of_one_beam_has_a_noncentral_chi_squared_outage(outage):
 def test_a_calibrated_shortfall_is_zero_at_the_sinr_that_has_that_outage(system):
     system = replace(system, **ERRORS["all"])
     start, shortfall = plain_start(system), Shortfall(system)
-    for user, outage in enumerate(shortfall.outages(start.surface, start.factor)):
-        deviations = shortfall.deviations(start.surface, start.factor, outage)
-        assert abs(shortfall(start.surface, start.factor, deviations)[0][user]) < 1e-6
+    for user, outage in enumerate(shortfall.outages(start.surface, start.signal)):
+        deviations = shortfall.deviations(start.surface, start.signal, outage)
+        assert abs(shortfall(start.surface, start.signal, deviations)[0][user]) < 1e-6
 
 
 @pytest.mark.parametrize("outage", [0.05, 0.5])
@@ -80,12 +80,12 @@ def test_gradients_agree_with_finite_differences_on_lossy_states(kind, outage):
     system = replace(with_direct_link(system, 0), outage=outage, **ERRORS["all"])
     start = ranked_starts(system, [np.ones(system.elements)])[0]
     if kind == "penalised":
-        floor = 3 * TargetEcho(system)(start.surface, start.factor)[0]
+        floor = 3 * TargetEcho(system)(start.surface, start.signal)[0]
         objective = Penalised(system, Crb(system), floor, weight=0.1)
-        objective.update(start.surface, start.factor)
+        objective.update(start.surface, start.signal)
     else:
         objective = {"worst": WorstShortfall, "echo": TargetEcho}[kind](system)
-        objective.lock_on(start.surface, start.factor)
+        objective.lock_on(start.surface, start.signal)
     descent = Descent(system, objective, start, centre=0.3 - 0.2j)
     nearby, *directions = np.random.default_rng(0).standard_normal((4, len(descent.start)))
     for direction in directions:
@@ -96,8 +96,8 @@ def test_a_batch_gives_what_each_design_gives_alone(system):
     system = replace(system, states=np.array([1, -1]), **ERRORS["all"])
     starts = ranked_starts(system, [np.ones(system.elements)])
     objective, batch = Penalised(system, Crb(system), 1.0, weight=1.0), stacked(starts)
-    objective.calibrate(starts[0].surface, starts[0].factor)
-    together = objective(batch.surface, batch.factor)
+    objective.calibrate(starts[0].surface, starts[0].signal)
+    together = objective(batch.surface, batch.signal)
     for row, start in enumerate(starts):
-        for each, alone in zip(together, objective(start.surface, start.factor), strict=True):
+        for each, alone in zip(together, objective(start.surface, start.signal), strict=True):
             assert_allclose(each[row], alone, rtol=1e-8)

@@ -4,10 +4,10 @@ import pytest
 import faultyris
 from faultyris.model.echo import Aperture
 from faultyris.model.geometry import region_rule
-from faultyris.schemes.smooth.descent import Descent
-from faultyris.schemes.smooth.objectives import Cases, Crb
-from faultyris.schemes.smooth.resemblance import Resembling, UnexplainedShare
-from faultyris.schemes.smooth.starts import ranked_starts
+from faultyris.schemes.gradient.descent import Descent
+from faultyris.schemes.gradient.objectives import Cases, Crb
+from faultyris.schemes.gradient.resemblance import Resembling, UnexplainedShare
+from faultyris.schemes.gradient.starts import ranked_starts
 from faultyris.solvers.lbfgs import gradient_error
 from tests.support import arbitrary_design, channel_by_hand, small, true_channel_by_hand
 
@@ -24,11 +24,11 @@ def test_the_share_is_that_of_a_least_squares_fit(setting):
     system, design, cases, assumed = setting
     shares = []
     for angles in cases.target_angles:
-        echo = (true_channel_by_hand(system, design, angles) @ design.factor).ravel()
-        model = channel_by_hand(system, design.assumed_surface, angles) @ design.factor
+        echo = (true_channel_by_hand(system, design, angles) @ design.signal).ravel()
+        model = channel_by_hand(system, design.assumed_surface, angles) @ design.signal
         _, [left], *_ = np.linalg.lstsq(model.reshape(-1, 1), echo)
         shares.append(left / np.linalg.norm(echo) ** 2)
-    share = UnexplainedShare(system, assumed, cases)(design.surface, design.factor)[0]
+    share = UnexplainedShare(system, assumed, cases)(design.surface, design.signal)[0]
     assert share == pytest.approx(cases.weights @ shares)
 
 
@@ -52,5 +52,5 @@ def test_a_batch_gives_what_its_members_do(setting):
         *(np.array([getattr(d, name) for d in designs]) for name in ("surface", "factor"))
     )
     for row, design in enumerate(designs):
-        for together, alone in zip(batch, objective(design.surface, design.factor), strict=True):
+        for together, alone in zip(batch, objective(design.surface, design.signal), strict=True):
             assert np.linalg.norm(together[row] - alone) < 1e-9 * np.linalg.norm(alone)

@@ -11,16 +11,16 @@ from benchmarks.outage_reference import bernstein_power
 from faultyris.bounds.crb import angle_crb
 from faultyris.model.channel_errors import perturbed_rows
 from faultyris.model.communication import check_feasibility, sinr_through
+from faultyris.schemes.gradient.descent import Iterate
+from faultyris.schemes.gradient.lowest_crb import lowest_crb
+from faultyris.schemes.gradient.objectives import Crb
+from faultyris.schemes.gradient.penalised import TargetEcho
+from faultyris.schemes.gradient.starts import best_start_at
+from faultyris.schemes.gradient.tolerant import ECHO_SHARE, tolerant_signal
 from faultyris.schemes.least_power import least_power_surface
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.schemes.running import run_scheme, seen_by
-from faultyris.schemes.smooth.descent import Iterate
-from faultyris.schemes.smooth.lowest_crb import lowest_crb
-from faultyris.schemes.smooth.objectives import Crb
-from faultyris.schemes.smooth.penalised import TargetEcho
-from faultyris.schemes.smooth.starts import best_start_at
-from faultyris.schemes.smooth.tolerant import ECHO_SHARE, tolerant_signal
-from tests.schemes.test_smooth import with_direct_link
+from tests.schemes.test_gradient import with_direct_link
 from tests.support import small
 
 SCHEMES = ["perfect", "fault-aware", "regional", "direct"]
@@ -49,7 +49,7 @@ def assert_keeps_the_outage(system, design):
 
 def held(system, surface):
     start = best_start_at(system, surface)
-    exact = Iterate(surface, start.factor, np.empty(0), "")
+    exact = Iterate(surface, start.signal, np.empty(0), "")
     return tolerant_signal(system, Crb(system), exact).design(system, surface)
 
 
@@ -73,9 +73,9 @@ def test_an_exact_design_loses_a_user_and_the_tolerant_one_spends_the_outage_and
     assert served(system, exact.design(system, exact.surface)).min() < 0.6
     assert served(system, tolerant).min() < 0.97
     echo = TargetEcho(system)
-    floor = ECHO_SHARE * echo(exact.surface, exact.factor)[0]
-    assert echo(tolerant.surface, tolerant.factor)[0] > 0.9 * floor
-    crb = angle_crb(system, tolerant.surface * system.working, tolerant.factor)
+    floor = ECHO_SHARE * echo(exact.surface, exact.signal)[0]
+    assert echo(tolerant.surface, tolerant.signal)[0] > 0.9 * floor
+    crb = angle_crb(system, tolerant.surface * system.working, tolerant.signal)
     assert tolerant.objective_history[-1] == pytest.approx(crb, rel=1e-6)
     assert crb < 3 * exact.value
 
@@ -91,7 +91,7 @@ def test_other_outages_are_kept_and_not_by_far(outage):
 @pytest.mark.parametrize("bits", [None, 1])
 def test_with_no_users_the_errors_change_nothing(bits):
     system = faultyris.draw_system(small(EVERY_ERROR | {"users.count": 0, "ris.bits": bits}))
-    assert np.array_equal(lowest_crb(system).factor, lowest_crb(system.without_errors()).factor)
+    assert np.array_equal(lowest_crb(system).signal, lowest_crb(system.without_errors()).signal)
 
 
 @pytest.mark.parametrize("direct_db", [None, 0], ids=["no direct link", "direct link"])

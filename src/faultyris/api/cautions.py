@@ -19,9 +19,9 @@ from faultyris.model.echo import Aperture
 from faultyris.readers.fault_map import read_fault_map
 from faultyris.scenario.schema import Errors, Scenario
 from faultyris.schemes.bcd.stops import SOLVER_FAILED
+from faultyris.schemes.gradient.tolerant import SENSING_GIVEN_UP
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.schemes.setting_use import unheeded_settings
-from faultyris.schemes.smooth.tolerant import SENSING_GIVEN_UP
 from faultyris.schemes.task import ASSUMED_BY_DEFAULT
 from faultyris.solvers.lbfgs import ITERATION_LIMIT
 

@@ -55,8 +55,8 @@ def diagnose(
         power_dbm: The received powers, (reading,) or (reading, link), in dBm or any other dB.
         response: Complex readings in their place, with a phase reference that holds throughout.
         scenario: Use its channels, which takes far fewer readings. Its faults are not looked at.
-            The links are then as in `user_rows`: (reading, user, antenna), or (reading, antenna)
-            for one user. None assumes no channel.
+            The links are then as in `effective_channels`: (reading, user, antenna), or
+            (reading, antenna) for one user. None assumes no channel.
         trial: Which of the scenario's draws has those channels.
 
     Returns:
@@ -77,7 +77,7 @@ def diagnose(
         >>> import faultyris
         >>> system = faultyris.draw_system(faultyris.load_scenario({"faults.count": 5}))
         >>> patterns = faultyris.probe_patterns({"ris.bits": 1}, count=32)
-        >>> rows = faultyris.user_rows(system, system.realise(patterns.conj()))
+        >>> rows = faultyris.effective_channels(system, system.realise(patterns.conj()))
         >>> found = faultyris.diagnose(patterns, response=rows, scenario={})
         >>> bool(((found["verdict"] == "faulty") == system.faulty).all())
         True

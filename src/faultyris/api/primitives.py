@@ -145,10 +145,10 @@ def mcrb(
     if assumed_surface is None:
         raise InputError("assumed_surface: give v as the receiver assumes it")
     design = assemble(system, surface, assumed_surface, None, _covariance(system, covariance))
-    if np.isinf(angle_crb(system, design.assumed_surface, design.factor)):
+    if np.isinf(angle_crb(system, design.assumed_surface, design.signal)):
         return np.inf
     _, fit = Receiver(system, design, exact_echo).pseudo_true(system.target_angles)
-    return float(trace(fit.mcrb(system.noise_per_snapshot)))
+    return float(trace(fit.mcrb(system.averaged_noise)))
 
 
 def _covariance(system: System, value: ArrayLike) -> Array:

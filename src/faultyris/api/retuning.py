@@ -12,7 +12,7 @@ from faultyris.arrays import Array, outer, squared_modulus
 from faultyris.bench.retune import apparent_error, calibrated, is_settled, retuned
 from faultyris.bounds.evaluation import evaluate
 from faultyris.errors import InputError
-from faultyris.model.communication import sinr_through, user_rows
+from faultyris.model.communication import effective_channels, sinr_through
 from faultyris.model.system import Design, System
 from faultyris.readers.measured_rows import read_measured_rows
 from faultyris.schemes.running import one_blas_thread
@@ -46,8 +46,8 @@ def retune(
     Args:
         result: The design that was loaded: from `design`, `evaluate`, `load_result` or `retune`.
         measured: Each user's effective channel, (user, antenna), in the form and on the scale of
-            `user_rows`: user k hears `measured[k] @ x`, with the model's phase reference. Or a
-            .mat, .npz, .nc or .h5 file that holds it as `user_rows`.
+            `effective_channels`: user k hears `measured[k] @ x`, with the model's phase reference.
+            Or a .mat, .npz, .nc or .h5 file that holds it as `effective_channels`.
         pilot_error_db: The power of each entry's noise, over the mean power of that user's entries.
         variable: The file's name for the measurement, if it is another.
 
@@ -65,7 +65,7 @@ def retune(
         >>> result = faultyris.design({"ris.columns": 6, "faults.count": 10}, "fault-aware")
         >>> truth = replace(result.system, fault_values=1j * result.system.fault_values)
         >>> for _ in range(2):
-        ...     rows = faultyris.user_rows(truth, truth.realise(result.design.surface))
+        ...     rows = faultyris.effective_channels(truth, truth.realise(result.design.surface))
         ...     result = faultyris.retune(result, rows)
         >>> bool(result.evaluation.sinr_met.all())
         True
@@ -131,7 +131,7 @@ def _misfit(system: System, loaded: Design, rows: Array) -> Array:
     looks large there.
     """
     strongest = np.linalg.svd(system.bs_ris_channel, full_matrices=False)[0][:, 0]
-    both = np.array([rows, user_rows(system, loaded.surface)])
+    both = np.array([rows, effective_channels(system, loaded.surface)])
     both -= outer(both @ strongest, strongest)
     powers = squared_modulus(both).sum(axis=-1)
     return squared_modulus(both[0] - both[1]).sum(axis=-1) / powers.min(axis=0)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from faultyris.arrays import Array
-from faultyris.model.communication import user_rows
+from faultyris.model.communication import effective_channels
 from faultyris.model.streams import complex_normal
 from faultyris.model.system import System
 
@@ -32,7 +32,7 @@ def probing_states(
 
 
 def element_channels(system: System) -> Array:
-    """C, (user, antenna, element): `user_rows` is C x, beside any direct path, for x = conj(v)."""
+    """C, (user, antenna, element): the effective channels are C conj(v), beside a direct link."""
     return (system.ris_user_channel[:, None] * system.bs_ris_channel).conj()
 
 
@@ -47,6 +47,6 @@ def simulated_responses(
         snr: The mean power of a user's readings over that of their noise, linear.
         random: The source of the noise.
     """
-    rows = user_rows(system, system.realise(patterns.conj()))
+    rows = effective_channels(system, system.realise(patterns.conj()))
     level = np.sqrt(np.mean(np.abs(rows) ** 2, axis=(0, 2), keepdims=True) / snr)
     return rows + level * complex_normal(random, *rows.shape)

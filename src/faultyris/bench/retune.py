@@ -12,7 +12,7 @@ import numpy as np
 
 from faultyris.arrays import Array, adjoint, squared_modulus
 from faultyris.model.channel_errors import perturbed_rows, ris_user_variance
-from faultyris.model.communication import user_rows
+from faultyris.model.communication import effective_channels
 from faultyris.model.system import Design, System
 from faultyris.schemes.adapt import solve_beamformers_again
 from faultyris.schemes.leaks import beams_of, harmless_leaks, with_leaks_cancelled
@@ -25,7 +25,7 @@ _MOST_HALVINGS = 30
 
 def unforeseen(system: System, surface: Array, measured: Array) -> Array:
     """The measured rows less the model's through `surface` (element,). Both are (user, antenna)."""
-    return measured - user_rows(system, surface)
+    return measured - effective_channels(system, surface)
 
 
 def apparent_error(system: System, surface: Array, measured: Array) -> float:
@@ -38,7 +38,7 @@ def apparent_error(system: System, surface: Array, measured: Array) -> float:
     Args:
         system: the model so far. If it has been measured before, it holds the last estimate.
         surface: v, (element,), as it was loaded for the measurement.
-        measured: (user, antenna), as `user_rows` gives them.
+        measured: (user, antenna), as `effective_channels` gives them.
 
     Returns:
         A ratio of powers, at most 1.
@@ -58,7 +58,7 @@ def calibrated(system: System, surface: Array, measured: Array, pilot_error: flo
     Args:
         system: the model so far.
         surface: v, (element,), as it was loaded for the measurement.
-        measured: (user, antenna), as `user_rows` gives them.
+        measured: (user, antenna), as `effective_channels` gives them.
         pilot_error: the power of each entry's noise, over the mean power of that user's entries.
     """
     return replace(
@@ -129,9 +129,9 @@ def _affordable_margin(system: System, design: Design) -> System:
 
 
 def _unforeseen_power(system: System, design: Design) -> Array:
-    """The power ‖e Z‖² in W that each user hears through its row's error e, but for the outage."""
+    """The power ‖e L‖² in W that each user hears through its row's error e, but for the outage."""
     rows = perturbed_rows(system, design.surface, system.random("retuning"), _DRAWS)
-    heard = (rows - user_rows(system, design.surface)) @ design.factor
+    heard = (rows - effective_channels(system, design.surface)) @ design.signal
     return np.quantile(squared_modulus(heard).sum(axis=-1), 1 - system.outage, axis=0)
 
 

@@ -36,23 +36,23 @@ def gaussian_crb(jacobian: Array, noise: float) -> Array:
     return noise / 2 * root @ root.T
 
 
-def point_jacobian(aperture: Aperture, angles: Array, gain: complex, factor: Array) -> Array:
+def point_jacobian(aperture: Aperture, angles: Array, gain: complex, signal: Array) -> Array:
     """∂μ/∂η of one reflecting point, eqs. (57) to (60), with the gain as α(1 + δ).
 
     Args:
         aperture: the elements through which the point is seen.
         angles: of the point, (2,), in radians.
         gain: α.
-        factor: Z, (antenna, column), in √W.
+        signal: L, (antenna, column), in √W.
 
     Returns:
         (4, antenna · column), ordered (φe, φa, Re δ, Im δ).
     """
-    derivatives = echo_derivatives(aperture.beams(angles, 1), factor)
+    derivatives = echo_derivatives(aperture.beams(angles, 1), signal)
     return gain * FIRST @ derivatives.reshape(3, -1)
 
 
-def angle_crb(system: System, surface: Array, factor: Array) -> float:
+def angle_crb(system: System, surface: Array, signal: Array) -> float:
     """The angles' CRB when the target is seen through `surface`, and nothing else is.
 
     The gain is unknown. On a surface without faults this is the bound of the paper's UB scheme.
@@ -60,13 +60,13 @@ def angle_crb(system: System, surface: Array, factor: Array) -> float:
     Args:
         system: gives the target, the noise and T.
         surface: v, (element,), which the receiver knows.
-        factor: Z, (antenna, column), in √W.
+        signal: L, (antenna, column), in √W.
 
     Returns:
         The trace of the angle block in rad², infinite if the angles cannot be identified.
     """
     aperture = Aperture.of(system, surface)
-    jacobian = point_jacobian(aperture, system.target_angles, system.target_gain, factor)
+    jacobian = point_jacobian(aperture, system.target_angles, system.target_gain, signal)
     return _angle_trace(jacobian, system)
 
 
@@ -85,9 +85,9 @@ def crb_with_unknown_scatterer(system: System, design: Design, exact_echo: bool 
     """
     to_target = Aperture.of(system, design.surface * (exact_echo | system.working))
     to_clutter = Aperture.of(system, design.surface * (exact_echo | system.faulty))
-    target = point_jacobian(to_target, system.target_angles, system.target_gain, design.factor)
+    target = point_jacobian(to_target, system.target_angles, system.target_gain, design.signal)
     clutter = point_jacobian(
-        to_clutter, system.scatterer_angles, system.scatterer_gain, design.factor
+        to_clutter, system.scatterer_angles, system.scatterer_gain, design.signal
     )
     # Only the span of the nuisance directions matters: a lone fault has no angles to speak of.
     _, values, directions = np.linalg.svd(clutter.view(float), full_matrices=False)
@@ -100,4 +100,4 @@ def _angle_trace(jacobian: Array, system: System) -> float:
     lengths = np.linalg.norm(jacobian[:3], axis=1)
     if lengths[:2].min() <= IDENTIFIABLE * lengths[2]:  # the echo does not move with the target
         return np.inf
-    return float(trace(gaussian_crb(jacobian, system.noise_per_snapshot)[:2, :2]))
+    return float(trace(gaussian_crb(jacobian, system.averaged_noise)[:2, :2]))

@@ -1,7 +1,7 @@
 """The maximum-likelihood estimator, run on simulated echoes.
 
-With X = √T · Z Q and orthonormal rows Q, the likelihood depends on Y = Ḡ X + N, eq. (16), only
-through Y Qᴴ/√T = Ḡ Z + N', where N' is white with variance σ²/T. So any T costs the same.
+With X = √T · L Q and orthonormal rows Q, the likelihood depends on Y = Ḡ X + N, eq. (16), only
+through Y Qᴴ/√T = Ḡ L + N', where N' is white with variance σ²/T. So any T costs the same.
 """
 
 import numpy as np
@@ -31,4 +31,4 @@ def estimate_angles(
     echoes = receiver.drawn_echo(true_angles)
     deviation = np.sqrt(receiver.system.sensing_noise / snapshots)
     noise = deviation * complex_normal(random, *echoes.shape)
-    return receiver.search.fit(receiver.design.factor, echoes + noise)
+    return receiver.search.fit(receiver.design.signal, echoes + noise)

@@ -97,8 +97,8 @@ class Receiver:
         return TrueEcho.of(self.system, self.design, self.exact_echo)
 
     def echo(self, true_angles: Array) -> Array:
-        """Ḡ Z in √W, (..., antenna, column), for a target at `true_angles` (..., 2) in radians."""
-        return self.truth.at(true_angles, self.design.factor)
+        """Ḡ L in √W, (..., antenna, column), for a target at `true_angles` (..., 2) in radians."""
+        return self.truth.at(true_angles, self.design.signal)
 
     @property
     def echo_has_errors(self) -> bool:
@@ -109,13 +109,13 @@ class Receiver:
         """`echo`, under a fresh draw of the system's errors for each of `true_angles` (..., 2)."""
         if not self.echo_has_errors:
             return self.echo(true_angles)
-        system, factor = replace(self.system, ris_user_error=0.0), self.design.factor
+        system, signal = replace(self.system, ris_user_error=0.0), self.design.signal
         random = system.random("scoring echo")
         echoes = [
-            TrueEcho.of(perturbed(system, random), self.design, self.exact_echo).at(angles, factor)
+            TrueEcho.of(perturbed(system, random), self.design, self.exact_echo).at(angles, signal)
             for angles in true_angles.reshape(-1, 2)
         ]
-        return np.reshape(echoes, (*true_angles.shape[:-1], *factor.shape))
+        return np.reshape(echoes, (*true_angles.shape[:-1], *signal.shape))
 
     def pseudo_true(self, true_angles: Array) -> tuple[Array, Expansion]:
         """φ₀ of eq. (20), (..., 2), and the misfit about it, for `true_angles` (..., 2)."""
@@ -124,11 +124,11 @@ class Receiver:
     def drawn_fits(self, true_angles: Array) -> tuple[Array, Array]:
         """φ₀, (..., 2), and tr(MCRB), (...), of each `drawn_echo`."""
         angles, fit = self._fitted(self.drawn_echo(true_angles), true_angles)
-        return angles, trace(fit.mcrb(self.system.noise_per_snapshot))
+        return angles, trace(fit.mcrb(self.system.averaged_noise))
 
     def _fitted(self, echo: Array, true_angles: Array) -> tuple[Array, Expansion]:
-        angles = self.search.fit(self.design.factor, echo, true_angles)
-        return angles, expand(self.search.aperture, self.design.factor, echo, angles)
+        angles = self.search.fit(self.design.signal, echo, true_angles)
+        return angles, expand(self.search.aperture, self.design.signal, echo, angles)
 
     def errors(self, true_angles: Array) -> tuple[Array, Array]:
         """The two terms of the LB, eq. (26), under one draw of the errors for each target.
@@ -160,7 +160,7 @@ class Receiver:
     def threshold(self, true_angles: Array) -> float:
         """The least T from which the bounds hold, for a target at `true_angles` (2,)."""
         echo, noise = self.echo(true_angles), self.system.sensing_noise
-        return threshold_snapshots(self.search, self.design.factor, echo, true_angles, noise)
+        return threshold_snapshots(self.search, self.design.signal, echo, true_angles, noise)
 
 
 def evaluate(system: System, design: Design, exact_echo: bool = False) -> Evaluation:
@@ -174,21 +174,21 @@ def evaluate(system: System, design: Design, exact_echo: bool = False) -> Evalua
     Raises:
         InfeasibleError: if the receiver could not tell the angles from the gain.
     """
-    target, factor = system.target_angles, design.factor
-    if not factor.size or np.isinf(angle_crb(system, design.assumed_surface, factor)):
+    target, signal = system.target_angles, design.signal
+    if not signal.size or np.isinf(angle_crb(system, design.assumed_surface, signal)):
         raise InfeasibleError(
             "the angles cannot be identified: under this design, a move of the target changes the "
             "assumed echo no differently from a change of its gain"
         )
     receiver = Receiver(system, design, exact_echo)
     angles, fit = receiver.pseudo_true(target)
-    mcrb = fit.mcrb(system.noise_per_snapshot)
+    mcrb = fit.mcrb(system.averaged_noise)
     variance, bias, error_bias = float(trace(mcrb)), float(np.linalg.norm(angles - target)), 0.0
     if receiver.echo_has_errors:
         moved, variances = receiver.drawn_fits(np.tile(target, (ECHO_DRAWS, 1)))
         variance = float(variances.mean())
         bias, error_bias = _rms_length(moved - target), _rms_length(moved - angles)
-    slope = fit.slope(receiver.truth.sensitivity(target, factor))
+    slope = fit.slope(receiver.truth.sensitivity(target, signal))
     regional_mcrb, regional_bias = receiver.regional_errors()
     feasibility = check_feasibility(system, design)
     return Evaluation(
@@ -201,7 +201,7 @@ def evaluate(system: System, design: Design, exact_echo: bool = False) -> Evalua
         regional_lb=regional_mcrb + regional_bias,
         regional_mcrb=regional_mcrb,
         prior_error=2 * system.angle_uncertainty**2 / 3,
-        fault_aware_crb=angle_crb(system, design.surface * (exact_echo | system.working), factor),
+        fault_aware_crb=angle_crb(system, design.surface * (exact_echo | system.working), signal),
         fault_aware_crb_unknown_scatterer=crb_with_unknown_scatterer(system, design, exact_echo),
         threshold_snapshots=receiver.threshold(target),
         sinr=feasibility.sinr,

@@ -2,7 +2,7 @@
 
 At its best gain, the assumed echo from one direction explains the energy
 
-    |bᴴ E Zᴴ b|² / (‖b‖² · ‖Zᴴ b‖²)
+    |bᴴ E Lᴴ b|² / (‖b‖² · ‖Lᴴ b‖²)
 
 of an echo E. Each of the three forms in b is a trigonometric polynomial in the direction cosines,
 whose frequencies are the distances between elements. Its values at 2n − 1 points, on an axis of n
@@ -43,17 +43,17 @@ class Grid:
         self._visible = np.add.outer(self.cosines_y**2, self.cosines_z**2) < 1
         self._per_beam_power = self._visible / self._power(self._beams)
 
-    def explained(self, factor: Array, echoes: Array) -> Iterator[Array]:
+    def explained(self, signal: Array, echoes: Array) -> Iterator[Array]:
         """The energy explained from each direction, echo by echo.
 
         Args:
-            factor: Z, (antenna, column), in √W.
+            signal: L, (antenna, column), in √W.
             echoes: (echo, antenna, column), in √W.
 
         Yields:
             (y, z) over `cosines_y` and `cosines_z`, in W. Zero outside the visible region.
         """
-        lit = factor.T @ self._beams
+        lit = signal.T @ self._beams
         per_model_energy = self._per_beam_power / self._power(lit)
         lit = lit.conj()
         for echo in echoes:
@@ -63,13 +63,13 @@ class Grid:
             energy *= per_model_energy
             yield energy
 
-    def peaks(self, factor: Array, echoes: Array, count: int) -> Array:
+    def peaks(self, signal: Array, echoes: Array, count: int) -> Array:
         """The angles (echo, count, 2) of the highest maxima of `explained`, highest first.
 
         Where there are fewer than `count`, they repeat.
         """
         highest = np.empty((len(echoes), count), dtype=int)
-        for row, energy in zip(highest, self.explained(factor, echoes), strict=True):
+        for row, energy in zip(highest, self.explained(signal, echoes), strict=True):
             peaks = np.flatnonzero(local_maxima(energy) & self._visible)
             ranked = peaks[np.argsort(-energy.ravel()[peaks], kind="stable")]
             row[:] = ranked.take(np.arange(count), mode="wrap")

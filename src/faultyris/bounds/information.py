@@ -80,7 +80,7 @@ class Expansion:
 
         Args:
             derivatives: from `echo_derivatives`, (..., 6, antenna, column).
-            echo: Ḡ Z, (..., antenna, column), in √W.
+            echo: Ḡ L, (..., antenna, column), in √W.
             gain: α, (...,). By default the one that fits best, bᴴ Ḡ Rx b / (‖b‖² · bᴴ Rx b).
         """
         model = derivatives.reshape(*derivatives.shape[:-2], -1)

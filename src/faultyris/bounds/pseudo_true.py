@@ -1,6 +1,6 @@
 """The η that explains an echo best under the receiver's model, eq. (20).
 
-For white Gaussian noise, the divergence of eq. (20) is the misfit ‖E − α b bᴴ Z‖² up to a factor.
+For white Gaussian noise, the divergence of eq. (20) is the misfit ‖E − α b bᴴ L‖² up to a factor.
 On the noise-free echo its minimiser is the pseudo-true parameter η₀; on a noisy one it is the
 mismatched maximum-likelihood estimate. The gain α has a closed form, which leaves two angles.
 The misfit has a local minimum at almost every sidelobe, so the whole visible region is searched on
@@ -33,12 +33,12 @@ _HESSIAN_ROWS = np.array([[3, 4], [4, 5]])
 _EXPONENTS = np.array([2.0, -1.0, -1.0])  # of the three forms in the explained energy
 
 
-def expand(aperture: Aperture, factor: Array, echo: Array, angles: Array) -> Expansion:
+def expand(aperture: Aperture, signal: Array, echo: Array, angles: Array) -> Expansion:
     """The misfit about `angles`, at the gain that fits best there.
 
     Args:
         aperture: the surface that the receiver assumes.
-        factor: Z, (antenna, column), in √W.
+        signal: L, (antenna, column), in √W.
         echo: (..., antenna, column), in √W.
         angles: (..., 2), in radians.
 
@@ -46,19 +46,19 @@ def expand(aperture: Aperture, factor: Array, echo: Array, angles: Array) -> Exp
         >>> import faultyris
         >>> from faultyris.model.echo import point_echo
         >>> system = faultyris.draw_system(faultyris.load_scenario())
-        >>> aperture, factor = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
-        >>> echo = point_echo(aperture.beam(system.target_angles), factor)
-        >>> fit = expand(aperture, factor, echo, system.target_angles)
+        >>> aperture, signal = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
+        >>> echo = point_echo(aperture.beam(system.target_angles), signal)
+        >>> fit = expand(aperture, signal, echo, system.target_angles)
         >>> bool(np.isclose(fit.gain, 1))
         True
     """
-    return Expansion.of(echo_derivatives(aperture.beams(angles, 2), factor), echo)
+    return Expansion.of(echo_derivatives(aperture.beams(angles, 2), signal), echo)
 
 
-def explained_energy(beams: Array, factor: Array, echoes: Array) -> tuple[Array, Array, Array]:
+def explained_energy(beams: Array, signal: Array, echoes: Array) -> tuple[Array, Array, Array]:
     r"""The energy of an echo that a target at φ explains, to second order in φ.
 
-    .. math:: f(\phi) = \frac{|b^H E Z^H b|^2}{\|b\|^2 \, \|Z^H b\|^2}
+    .. math:: f(\phi) = \frac{|b^H E L^H b|^2}{\|b\|^2 \, \|L^H b\|^2}
 
     The misfit at the best gain is ‖E‖² − f. Half of f's gradient is the angles' score, and half of
     its Hessian is the paper's Z, under eq. (27). `expand` gives the same at a higher cost, since
@@ -66,7 +66,7 @@ def explained_energy(beams: Array, factor: Array, echoes: Array) -> tuple[Array,
 
     Args:
         beams: b and its five derivatives, (n, 6, antenna).
-        factor: Z, (antenna, column), in √W.
+        signal: L, (antenna, column), in √W.
         echoes: E, (n, antenna, column), in √W.
 
     Returns:
@@ -76,15 +76,15 @@ def explained_energy(beams: Array, factor: Array, echoes: Array) -> tuple[Array,
         >>> import faultyris
         >>> from faultyris.model.echo import point_echo
         >>> system = faultyris.draw_system(faultyris.load_scenario())
-        >>> aperture, factor = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
-        >>> echo = point_echo(aperture.beam(system.target_angles), factor)
+        >>> aperture, signal = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
+        >>> echo = point_echo(aperture.beam(system.target_angles), signal)
         >>> beams = aperture.beams(system.target_angles[None], 2)
-        >>> [value], _, _ = explained_energy(beams, factor, echo[None])
+        >>> [value], _, _ = explained_energy(beams, signal, echo[None])
         >>> round(value / np.linalg.norm(echo) ** 2, 6).item()  # the true angles explain all
         1.0
     """
     rows = beams.conj()
-    lit, heard = rows @ factor, rows @ echoes
+    lit, heard = rows @ signal, rows @ echoes
     lit_adjoint = adjoint(lit)
     pairs = np.stack([heard @ lit_adjoint, rows @ beams.mT, lit @ lit_adjoint], axis=1)
     forms = (pairs.reshape(-1, 36) @ _PAIRS_TO_DERIVATIVES).reshape(-1, 3, 6)
@@ -102,13 +102,13 @@ def explained_energy(beams: Array, factor: Array, echoes: Array) -> tuple[Array,
 
 
 def polish(
-    aperture: Aperture, factor: Array, echoes: Array, starts: Array, rivals: int = 1
+    aperture: Aperture, signal: Array, echoes: Array, starts: Array, rivals: int = 1
 ) -> tuple[Array, Array]:
     """Descend from each start to the nearest minimum of its own echo's misfit.
 
     Args:
         aperture: the surface that the receiver assumes.
-        factor: Z, (antenna, column), in √W.
+        signal: L, (antenna, column), in √W.
         echoes: (n, antenna, column), in √W.
         starts: (n, 2), in radians.
         rivals: each run of this many starts competes, and those that cannot win stop early.
@@ -120,9 +120,9 @@ def polish(
         >>> import faultyris
         >>> from faultyris.model.echo import point_echo
         >>> system = faultyris.draw_system(faultyris.load_scenario())
-        >>> aperture, factor = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
-        >>> echo = point_echo(aperture.beam(system.target_angles), factor)
-        >>> angles, _ = polish(aperture, factor, echo[None], system.target_angles[None] + 1e-3)
+        >>> aperture, signal = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
+        >>> echo = point_echo(aperture.beam(system.target_angles), signal)
+        >>> angles, _ = polish(aperture, signal, echo[None], system.target_angles[None] + 1e-3)
         >>> np.allclose(angles, system.target_angles)
         True
     """
@@ -134,7 +134,7 @@ def polish(
     for _ in range(MAX_NEWTON_STEPS):
         trial = angles[active] + step[active]
         explained, gradient, hessian = explained_energy(
-            aperture.beams(trial, 2), factor, echoes[active]
+            aperture.beams(trial, 2), signal, echoes[active]
         )
         trial_misfit = energy[active] - explained
         better = trial_misfit <= misfit[active] + _ROUNDING * energy[active]
@@ -186,9 +186,9 @@ class AngleSearch:
         >>> import faultyris
         >>> from faultyris.model.echo import point_echo
         >>> system = faultyris.draw_system(faultyris.load_scenario())
-        >>> aperture, factor = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
-        >>> echo = point_echo(aperture.beam(system.target_angles), factor)
-        >>> np.allclose(AngleSearch(aperture).fit(factor, echo), system.target_angles)
+        >>> aperture, signal = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
+        >>> echo = point_echo(aperture.beam(system.target_angles), signal)
+        >>> np.allclose(AngleSearch(aperture).fit(signal, echo), system.target_angles)
         True
     """
 
@@ -202,11 +202,11 @@ class AngleSearch:
     def _grid(self) -> Grid:
         return Grid(self.aperture, self._oversampling)
 
-    def fit(self, factor: Array, echoes: Array, guesses: Array | None = None) -> Array:
+    def fit(self, signal: Array, echoes: Array, guesses: Array | None = None) -> Array:
         """The angles that minimise each echo's misfit, eq. (20).
 
         Args:
-            factor: Z, (antenna, column), in √W.
+            signal: L, (antenna, column), in √W.
             echoes: (..., antenna, column), in √W.
             guesses: (..., 2), one more start for each echo. Near a null of a large surface's beam,
                 the best peak can be too sharp for the grid. The true angles find it; an estimator
@@ -216,47 +216,47 @@ class AngleSearch:
             (..., 2), in radians.
         """
         flat = echoes.reshape(-1, *echoes.shape[-2:])
-        starts = self._grid.peaks(factor, flat, self._candidates)
+        starts = self._grid.peaks(signal, flat, self._candidates)
         if guesses is not None:
             starts = np.concatenate([starts, guesses.reshape(-1, 1, 2)], axis=1)
         batches = (slice(first, first + _BATCH) for first in range(0, len(flat), _BATCH))
-        found = [self._best_of(factor, flat[batch], starts[batch]) for batch in batches]
+        found = [self._best_of(signal, flat[batch], starts[batch]) for batch in batches]
         return np.concatenate(found).reshape(*echoes.shape[:-2], 2)
 
-    def local_fits(self, factor: Array, echo: Array) -> Array:
+    def local_fits(self, signal: Array, echo: Array) -> Array:
         """The best few local minima of one echo's misfit.
 
         Args:
-            factor: Z, (antenna, column), in √W.
+            signal: L, (antenna, column), in √W.
             echo: (antenna, column), in √W.
 
         Returns:
             (candidate, 2), in radians, best first. Some may repeat.
         """
-        [starts] = self._grid.peaks(factor, echo[None], self._candidates)
-        angles, misfit = polish(self.aperture, factor, np.array([echo] * len(starts)), starts)
+        [starts] = self._grid.peaks(signal, echo[None], self._candidates)
+        angles, misfit = polish(self.aperture, signal, np.array([echo] * len(starts)), starts)
         return angles[np.argsort(misfit, kind="stable")]
 
-    def margins(self, factor: Array, echoes: Array, true_angles: Array) -> Array:
+    def margins(self, signal: Array, echoes: Array, true_angles: Array) -> Array:
         """How clearly the target's own peak wins: its best rival's misfit, over its own.
 
         Args:
-            factor: Z, (antenna, column), in √W.
+            signal: L, (antenna, column), in √W.
             echoes: without noise, (n, antenna, column), in √W.
             true_angles: of the target in each, (n, 2), in radians.
 
         Returns:
             (n,). Below 1, another peak wins. Zero if no peak is within a beamwidth of the target.
         """
-        rivals = self._grid.peaks(factor, echoes, _RIVALS)
+        rivals = self._grid.peaks(signal, echoes, _RIVALS)
         starts = np.concatenate([true_angles[:, None], rivals], axis=1)
         batches = (slice(first, first + _BATCH) for first in range(0, len(echoes), _BATCH))
-        return np.concatenate([self._margins(factor, echoes[at], starts[at]) for at in batches])
+        return np.concatenate([self._margins(signal, echoes[at], starts[at]) for at in batches])
 
-    def _margins(self, factor: Array, echoes: Array, starts: Array) -> Array:
+    def _margins(self, signal: Array, echoes: Array, starts: Array) -> Array:
         """`margins`, from `starts` (echo, candidate, 2) of which the first are the true angles."""
         repeated = np.repeat(echoes, starts.shape[1], axis=0)
-        angles, misfit = polish(self.aperture, factor, repeated, starts.reshape(-1, 2))
+        angles, misfit = polish(self.aperture, signal, repeated, starts.reshape(-1, 2))
         angles, misfit = angles.reshape(starts.shape), misfit.reshape(starts.shape[:2])
         misfit = np.maximum(misfit, _ROUNDING * squared_modulus(echoes).sum(axis=(1, 2))[:, None])
         same = np.abs(angles - angles[:, :1]).max(axis=-1) < SAME_PEAK
@@ -268,10 +268,10 @@ class AngleSearch:
         offset = direction_cosines(angles) - direction_cosines(true_angles)
         return (np.abs(offset) * np.ptp(self.aperture.positions, axis=0) < 1).all(axis=-1)
 
-    def _best_of(self, factor: Array, echoes: Array, starts: Array) -> Array:
+    def _best_of(self, signal: Array, echoes: Array, starts: Array) -> Array:
         """For each echo, the best minimum that its `starts` (echo, candidate, 2) lead to."""
         rivals = starts.shape[1]
         repeated = np.repeat(echoes, rivals, axis=0)
-        angles, misfit = polish(self.aperture, factor, repeated, starts.reshape(-1, 2), rivals)
+        angles, misfit = polish(self.aperture, signal, repeated, starts.reshape(-1, 2), rivals)
         best = misfit.reshape(len(echoes), -1).argmin(axis=1)
         return angles.reshape(starts.shape)[np.arange(len(echoes)), best]

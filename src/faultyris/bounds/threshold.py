@@ -24,7 +24,7 @@ _erfc = np.vectorize(math.erfc, otypes=[float])
 
 
 def threshold_snapshots(
-    search: AngleSearch, factor: Array, echo: Array, true_angles: Array, noise: float
+    search: AngleSearch, signal: Array, echo: Array, true_angles: Array, noise: float
 ) -> float:
     """The least T from which an estimator's error can be expected to follow the bounds.
 
@@ -33,8 +33,8 @@ def threshold_snapshots(
 
     Args:
         search: for the surface that the receiver assumes.
-        factor: Z, (antenna, column), in √W.
-        echo: Ḡ Z without noise, (antenna, column), in √W.
+        signal: L, (antenna, column), in √W.
+        echo: Ḡ L without noise, (antenna, column), in √W.
         true_angles: of the target, (2,), in radians.
         noise: σ² in each snapshot, in W.
 
@@ -45,16 +45,16 @@ def threshold_snapshots(
         >>> import faultyris
         >>> from faultyris.model.echo import Aperture, point_echo
         >>> system = faultyris.draw_system(faultyris.load_scenario())
-        >>> aperture, factor = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
-        >>> echo = point_echo(aperture.beam(system.target_angles), factor)
-        >>> given = (AngleSearch(aperture), factor, echo, system.target_angles)
+        >>> aperture, signal = Aperture.of(system, np.ones(150)), np.eye(32, dtype=complex)
+        >>> echo = point_echo(aperture.beam(system.target_angles), signal)
+        >>> given = (AngleSearch(aperture), signal, echo, system.target_angles)
         >>> threshold_snapshots(*given, noise=1e-3) > threshold_snapshots(*given, noise=1e-6)
         True
     """
-    angles = _distinct(search.local_fits(factor, echo))
-    fits = expand(search.aperture, factor, echo, angles)
+    angles = _distinct(search.local_fits(signal, echo))
+    fits = expand(search.aperture, signal, echo, angles)
     squared_errors = ((angles - true_angles) ** 2).sum(axis=1)
-    variance = trace(expand(search.aperture, factor, echo, angles[0]).mcrb(noise)) / _SNAPSHOTS
+    variance = trace(expand(search.aperture, signal, echo, angles[0]).mcrb(noise)) / _SNAPSHOTS
 
     excess = _chance_of_winning(fits, noise) @ np.abs(squared_errors[1:] - squared_errors[0])
     few_outliers = excess <= OUTLIER_SHARE * (variance + squared_errors[0])

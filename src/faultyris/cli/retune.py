@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "measured",
         type=Path,
-        help=".mat, .npz, .nc or .h5 with user_rows: each user's channel, users x antennas",
+        help=".mat, .npz, .nc or .h5 with effective_channels: users x antennas",
     )
     parser.add_argument(
         "--pilot-error-db",
@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="DB",
         help="the measurement's noise, relative to the channel; default: %(default)g",
     )
-    parser.add_argument("--variable", metavar="NAME", help="the file's name for user_rows")
+    parser.add_argument("--variable", metavar="NAME", help="the file's name for effective_channels")
     add_output_arguments(parser)
 
 

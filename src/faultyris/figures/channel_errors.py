@@ -28,7 +28,6 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 SCORED_DB = (-80, -70, -60, -50, -40, -30, -20)
-DESIGNED_DB = (-50, -40, -30, -20)
 _SCHEMES = ["regional", "fault-aware"]
 _MOST_TRIALS = LEAST_TRIALS  # enough for an interval; each takes fifteen designs
 _EXACT = "exact"
@@ -61,9 +60,10 @@ def figures(study: Study) -> Iterator[Figure]:
     unset = dict.fromkeys(("errors.ris_user_db", "errors.bs_ris_db", "errors.phase_deg"))
     exact = changed(extension_scenario(study), unset)
     points = [Point(_EXACT, None, exact)]
-    for level in DESIGNED_DB:
+    designed = sorted(set(study.extensions.designed_errors_db))
+    for level in designed:
         points.append(Point(_tolerant(level), None, changed(exact, {"errors.ris_user_db": level})))
-    options = {"levels_db": list(SCORED_DB)}
+    options = {"levels_db": sorted({*SCORED_DB, *designed})}
     yield Figure(
         name,
         "Errors in the users' channels",

@@ -30,7 +30,7 @@ class Beampattern:
 
 
 def beampattern(system: System, design: Design) -> Beampattern:
-    """The gain bᴴ Rx b = ‖Zᴴ b‖², with b through all the elements as they really are.
+    """The gain bᴴ Rx b = ‖Lᴴ b‖², with b through all the elements as they really are.
 
     The paper draws this pattern but gives no formula for it.
 
@@ -41,8 +41,8 @@ def beampattern(system: System, design: Design) -> Beampattern:
     Returns:
         The gain on a 1° raster, with its peak refined beyond the raster.
     """
-    # Each column of Z takes the place of an antenna, so that this aperture's beam is Zᴴ b.
-    through = adjoint(design.factor) @ Aperture.of(system, design.surface).channel
+    # Each column of L takes the place of an antenna, so that this aperture's beam is Lᴴ b.
+    through = adjoint(design.signal) @ Aperture.of(system, design.surface).channel
     lit = Aperture(through, system.element_position)
     gain = lit.lattice.power_on_raster(RASTER, RASTER)
 

@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faultyris.arrays import Array, squared_modulus
-from faultyris.model.communication import user_rows
+from faultyris.model.communication import effective_channels
 from faultyris.model.streams import complex_normal
 from faultyris.model.system import System
 
@@ -86,7 +86,7 @@ def perturbed(system: System, random: np.random.Generator) -> System:
 def perturbed_rows(
     system: System, surface: Array, random: np.random.Generator, count: int
 ) -> Array:
-    """Draws of `user_rows` under the errors, each user's with its exact distribution.
+    """Draws of `effective_channels` under the errors, each user's with its exact distribution.
 
     E is never formed: for a given field x on the surface, E x is white with the variance of E times
     ‖x‖². That leaves out only how one user's draw goes with another's.
@@ -103,7 +103,7 @@ def perturbed_rows(
     if not system.measured_surface.size:
         return system.with_direct_link(_reflected(system, surface, random, count)).conj()
     # The measurement holds all that the errors did at its own surface.
-    measured = user_rows(system, system.measured_surface)
+    measured = effective_channels(system, system.measured_surface)
     deviation = np.sqrt(system.pilot_error * squared_modulus(measured).mean(axis=1, keepdims=True))
     change = _reflected(system, surface - system.measured_surface, random, count).conj()
     return measured + change + deviation * complex_normal(random, *change.shape)

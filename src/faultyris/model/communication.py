@@ -15,10 +15,13 @@ SINR_TOLERANCE_DB = 0.01
 RELATIVE_TOLERANCE = 1e-6
 
 
-def user_rows(system: System, surface: Array) -> Array:
-    """The channel from the array to each user, h̄_k = vᴴ diag(h_kᴴ) Hᴴ, eq. (9).
+def effective_channels(system: System, surface: Array) -> Array:
+    r"""Each user's effective channel from the base station's antennas, through the surface.
 
-    With a direct link, it gains the conjugate of row k of Hd.
+    .. math:: \bar h_k = v^H \operatorname{diag}(h_k^H) H^H
+
+    This is eq. (9) of arXiv:2505.17970. A direct link adds the conjugate of row k of Hd.
+    `user_rows` is another name for this function.
 
     Args:
         system: gives H, h_k and Hd.
@@ -31,11 +34,14 @@ def user_rows(system: System, surface: Array) -> Array:
         >>> import faultyris
         >>> import numpy as np
         >>> system = faultyris.draw_system(faultyris.load_scenario())
-        >>> faultyris.user_rows(system, system.realise(np.ones(system.elements))).shape
+        >>> faultyris.effective_channels(system, system.realise(np.ones(system.elements))).shape
         (4, 32)
     """
     reflected = system.ris_user_channel * np.asarray(surface)[..., None, :]
     return system.with_direct_link(system.at_array(reflected)).conj()
+
+
+user_rows = effective_channels  # its other public name
 
 
 def sinr(system: System, design: Design) -> Array:
@@ -44,7 +50,7 @@ def sinr(system: System, design: Design) -> Array:
     Returns:
         (user,), linear.
     """
-    return sinr_through(system, design, user_rows(system, design.surface))
+    return sinr_through(system, design, effective_channels(system, design.surface))
 
 
 def sinr_through(system: System, design: Design, rows: Array) -> Array:

@@ -1,7 +1,7 @@
 """The true and the assumed echo.
 
-Every bound depends on the snapshots X only through Rx = X Xᴴ / T. So an echo G X is held as G Z,
-where Z Zᴴ = Rx has a handful of columns, and the length-Nt·T signal is never formed.
+Every bound depends on the snapshots X only through Rx = X Xᴴ / T. So an echo G X is held as G L,
+where L Lᴴ = Rx has a handful of columns, and the length-Nt·T signal is never formed.
 """
 
 from dataclasses import dataclass
@@ -81,34 +81,34 @@ class Aperture:
         return 1 / max(float(np.ptp(self.positions, axis=0).max()), 1.0)
 
 
-def point_echo(beam: Array, factor: Array) -> Array:
-    """b bᴴ Z: the echo of one point of unit gain.
+def point_echo(beam: Array, signal: Array) -> Array:
+    """b bᴴ L: the echo of one point of unit gain.
 
     Args:
         beam: b, (..., antenna).
-        factor: Z, (antenna, column), in √W.
+        signal: L, (antenna, column), in √W.
 
     Returns:
         (..., antenna, column), in √W.
     """
-    return outer(beam, beam @ factor.conj())
+    return outer(beam, beam @ signal.conj())
 
 
-def echo_derivatives(beams: Array, factor: Array) -> Array:
-    """b bᴴ Z and its derivatives by angle, from those of b by the product rule.
+def echo_derivatives(beams: Array, signal: Array) -> Array:
+    """b bᴴ L and its derivatives by angle, from those of b by the product rule.
 
-    These are the paper's Ω̄ and its derivatives, eqs. (75) to (81), times Z.
+    These are the paper's Ω̄ and its derivatives, eqs. (75) to (81), times L.
 
     Args:
         beams: b and its derivatives, (..., 3 or 6, antenna), as `Aperture.beams` gives them.
-        factor: Z, (antenna, column), in √W.
+        signal: L, (antenna, column), in √W.
 
     Returns:
         (..., 3 or 6, antenna, column), in the same order.
     """
     count = beams.shape[-2]
     rule = PRODUCT_RULE[:count, :count, :count].reshape(-1, count)
-    lit = beams.conj() @ factor  # row j is (derivative j of b)ᴴ Z
+    lit = beams.conj() @ signal  # row j is (derivative j of b)ᴴ L
     partners = (rule @ lit).reshape(*lit.shape[:-2], count, count, -1)  # of row i, in derivative m
     return beams.mT[..., None, :, :] @ partners
 
@@ -143,28 +143,28 @@ class TrueEcho:
             0j if design.fault_aware else system.scatterer_gain,
         )
 
-    def at(self, angles: Array, factor: Array) -> Array:
-        """Ḡ Z, which stands for the noise-free echo μ̄ of eq. (17).
+    def at(self, angles: Array, signal: Array) -> Array:
+        """Ḡ L, which stands for the noise-free echo μ̄ of eq. (17).
 
         Args:
             angles: of the target, (..., 2), in radians.
-            factor: Z, (antenna, column), in √W.
+            signal: L, (antenna, column), in √W.
 
         Returns:
             (..., antenna, column), in √W.
         """
-        target = self.gain * point_echo(self.aperture.beam(angles), factor)
-        return target + self.scatterer_gain * point_echo(self.scatterer_beam, factor)
+        target = self.gain * point_echo(self.aperture.beam(angles), signal)
+        return target + self.scatterer_gain * point_echo(self.scatterer_beam, signal)
 
-    def sensitivity(self, angles: Array, factor: Array) -> Array:
-        """∂(Ḡ Z)/∂φ: how the true echo changes when the target moves.
+    def sensitivity(self, angles: Array, signal: Array) -> Array:
+        """∂(Ḡ L)/∂φ: how the true echo changes when the target moves.
 
         Args:
             angles: of the target, (..., 2), in radians.
-            factor: Z, (antenna, column), in √W.
+            signal: L, (antenna, column), in √W.
 
         Returns:
             (..., 2, antenna, column), in √W/rad.
         """
-        derivatives = echo_derivatives(self.aperture.beams(angles, 1), factor)
+        derivatives = echo_derivatives(self.aperture.beams(angles, 1), signal)
         return self.gain * derivatives[..., 1:, :, :]

@@ -9,7 +9,7 @@ import numpy as np
 
 from faultyris.arrays import Array, adjoint, psd_factor, squared_modulus
 from faultyris.model.channel_errors import perturbed_rows, ris_user_variance
-from faultyris.model.communication import meets_threshold, sinr, sinr_through, user_rows
+from faultyris.model.communication import effective_channels, meets_threshold, sinr, sinr_through
 from faultyris.model.streams import complex_normal
 from faultyris.model.system import RANK_CUTOFF, Design, System
 from faultyris.units import from_db
@@ -58,7 +58,7 @@ def error_tolerance(system: System, design: Design) -> float:
     if not system.users:
         return math.inf
     columns = np.hstack([design.beamformers, psd_factor(design.sensing_covariance, RANK_CUTOFF)])
-    heard = user_rows(system, design.surface) @ columns
+    heard = effective_channels(system, design.surface) @ columns
     least_sinr = system.sinr_threshold * from_db(-TOLERATED_LOSS_DB)
     signs = np.where(np.eye(*heard.shape), 1 / least_sinr, -1.0)
     constant = (signs * squared_modulus(heard)).sum(axis=1) - system.user_noise

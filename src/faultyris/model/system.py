@@ -105,9 +105,14 @@ class System(_Contiguous):
         return ~self.faulty
 
     @property
-    def noise_per_snapshot(self) -> float:
+    def averaged_noise(self) -> float:
         """σ²/T: the noise variance left after averaging the echo over T snapshots."""
         return self.sensing_noise / self.snapshots
+
+    @property
+    def noise_per_snapshot(self) -> float:
+        """Another name for `averaged_noise`."""
+        return self.averaged_noise
 
     @property
     def has_errors(self) -> bool:
@@ -185,6 +190,11 @@ class Design(_Contiguous):
         return self.beamformers @ adjoint(self.beamformers) + self.sensing_covariance
 
     @cached_property
-    def factor(self) -> Array:
-        """Z with Z Zᴴ = Rx, (antenna, rank), in √W. It stands in for the T snapshots sent."""
+    def signal(self) -> Array:
+        """L with L Lᴴ = Rx, (antenna, rank), in √W. It stands in for the T snapshots sent."""
         return psd_factor(self.covariance, RANK_CUTOFF)
+
+    @property
+    def factor(self) -> Array:
+        """Another name for `signal`."""
+        return self.signal

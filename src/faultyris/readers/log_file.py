@@ -24,7 +24,16 @@ from faultyris.scenario.schema import Scenario
 from faultyris.units import to_db
 
 _POWERS = ("power_dbm", "power_db", "rssi", "rssi_dbm", "RSSI", "rsrp", "power_mw", "power_w")
-_RESPONSES = ("response", "responses", "S21", "s21", "csi", "CSI", "user_rows")
+_RESPONSES = (
+    "response",
+    "responses",
+    "S21",
+    "s21",
+    "csi",
+    "CSI",
+    "effective_channels",
+    "user_rows",
+)
 _PHASES = "phase_deg"
 _ROWS_ABOVE_THE_HEADER = 200
 _MOST_DECIBELS = 300

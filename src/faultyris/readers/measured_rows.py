@@ -7,11 +7,11 @@ from faultyris.errors import InputError
 from faultyris.readers.array_file import ArrayFile
 from faultyris.readers.axes import layouts
 
-NAMES = ("user_rows", "rows", "measured")
+NAMES = ("effective_channels", "user_rows", "rows", "measured")
 
 
 def read_measured_rows(path: Path, users: int, antennas: int, variable: str | None = None) -> Array:
-    """One measurement of `user_rows`, (user, antenna).
+    """One measurement of `effective_channels`, (user, antenna).
 
     Args:
         path: a .mat, .npz, .npy, .nc or .h5 file.

@@ -8,12 +8,12 @@ from faultyris.arrays import Array
 from faultyris.errors import InfeasibleError
 from faultyris.model.system import Design, System
 from faultyris.scenario.schema import EvaluationOptions
+from faultyris.schemes.gradient.descent import Descent
+from faultyris.schemes.gradient.objectives import CovarianceDistance
+from faultyris.schemes.gradient.starts import sensing_users, start_at
+from faultyris.schemes.gradient.tolerant import tolerant_signal
 from faultyris.schemes.leaks import harmless_leaks, with_leaks_cancelled
 from faultyris.schemes.least_power import serving_surface
-from faultyris.schemes.smooth.descent import Descent
-from faultyris.schemes.smooth.objectives import CovarianceDistance
-from faultyris.schemes.smooth.starts import all_carriers, start_at
-from faultyris.schemes.smooth.tolerant import tolerant_signal
 
 TOLERANCE = 1e-3
 MAX_ITERATIONS = 200
@@ -39,7 +39,7 @@ def solve_beamformers_again(system: System, design: Design, *, tolerant: bool = 
             "the design sends no signal; give it beamformers or a sensing covariance"
         )
     surface = serving_surface(system, design.surface, retune=False)
-    starts = start_at(system, np.tile(surface, (len(all_carriers(system)), 1)))
+    starts = start_at(system, np.tile(surface, (len(sensing_users(system)), 1)))
     held = np.zeros(system.elements, dtype=bool)
     distance = CovarianceDistance(design.covariance)
     best = Descent(system, distance, starts, free=held).best_of_batch(TOLERANCE, MAX_ITERATIONS)

@@ -8,8 +8,8 @@ import numpy as np
 
 from faultyris.model.system import Design
 from faultyris.schemes.declaration import Look, Scheme
-from faultyris.schemes.smooth.misspecified import lowest_bound
-from faultyris.schemes.smooth.objectives import Cases
+from faultyris.schemes.gradient.misspecified import lowest_bound
+from faultyris.schemes.gradient.objectives import Cases
 from faultyris.schemes.task import Task
 
 

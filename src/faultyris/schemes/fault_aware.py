@@ -7,7 +7,7 @@ evaluation also gives the CRB of a receiver that must estimate the scatterer ins
 from faultyris.model.system import Design
 from faultyris.schemes.adapt import knowing_faults
 from faultyris.schemes.declaration import Look, Scheme
-from faultyris.schemes.smooth.lowest_crb import lowest_crb
+from faultyris.schemes.gradient.lowest_crb import lowest_crb
 from faultyris.schemes.task import Task
 
 

@@ -16,9 +16,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faultyris.arrays import Array, adjoint, psd_factor, squared_modulus
-from faultyris.model.communication import sinr, user_rows
+from faultyris.model.communication import effective_channels, sinr
 from faultyris.model.system import Design, System
-from faultyris.schemes.smooth.objectives import Crb
+from faultyris.schemes.gradient.objectives import Crb
 
 _WEAKEST_BEAM = 1e-6  # of the strongest sensing beam's power; a weaker one is not worth a turn
 _GAUSS_NEWTON_STEPS = 10
@@ -39,7 +39,7 @@ def harmless_leaks(system: System, design: Design) -> Array:
     Returns:
         (user, beam), in √W.
     """
-    heard = user_rows(system, design.surface) @ beams_of(design)
+    heard = effective_channels(system, design.surface) @ beams_of(design)
     bearable = np.minimum(sinr(system, design) / system.sinr_threshold, 1)
     return heard * np.sqrt(bearable)[:, None]
 
@@ -85,7 +85,7 @@ class _Leaks:
     @classmethod
     def of(cls, system: System, design: Design, allowed: Array) -> "_Leaks":
         beams, working = beams_of(design), system.working
-        rows = user_rows(system, design.surface)
+        rows = effective_channels(system, design.surface)
         others = ~np.eye(system.users, beams.shape[1], dtype=bool)
         # The triangular factor of h̄⁺ gives the same norms with fewer entries.
         metric = np.linalg.qr(np.linalg.pinv(rows)).R / np.linalg.norm(beams)
@@ -119,7 +119,7 @@ def _prices(system: System, design: Design, choices: Array) -> Array:
     A change of state is large, so it pays for the share by which it raises the CRB.
     """
     changes = choices - design.surface[system.working, None]
-    value, gradient, _ = Crb(system)(design.surface, design.factor)
+    value, gradient, _ = Crb(system)(design.surface, design.signal)
     rise = (gradient[system.working, None].conj() * changes).real / value
     return _LEAST_PRICE * squared_modulus(changes) / system.elements + np.maximum(rise, 0)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from faultyris.arrays import Array, adjoint, squared_modulus
 from faultyris.errors import InfeasibleError
-from faultyris.model.communication import user_rows
+from faultyris.model.communication import effective_channels
 from faultyris.model.system import System
 from faultyris.solvers.lbfgs import minimise
 from faultyris.units import dbm_from_watts, to_db
@@ -39,8 +39,8 @@ class LeastPower:
 
 
 def scaled_rows(system: System, surface: Array) -> Array:
-    """`user_rows`, (..., user, antenna), in units where the budget and the noise are both 1."""
-    return user_rows(system, surface) * np.sqrt(system.power_budget / system.user_noise)
+    """`effective_channels`, (..., user, antenna), in units where budget and noise are both 1."""
+    return effective_channels(system, surface) * np.sqrt(system.power_budget / system.user_noise)
 
 
 def least_power(rows: Array, threshold: float) -> LeastPower:

@@ -2,7 +2,7 @@
 
 from faultyris.model.system import Design
 from faultyris.schemes.declaration import Look, Scheme
-from faultyris.schemes.smooth.lowest_crb import lowest_crb
+from faultyris.schemes.gradient.lowest_crb import lowest_crb
 from faultyris.schemes.task import Task
 
 

@@ -4,8 +4,8 @@ from faultyris.model.geometry import region_rule
 from faultyris.model.region import FEWEST_NODES, design_nodes, even_grid
 from faultyris.model.system import Design
 from faultyris.schemes.declaration import Look, Scheme
-from faultyris.schemes.smooth.misspecified import lowest_bound
-from faultyris.schemes.smooth.objectives import Cases
+from faultyris.schemes.gradient.misspecified import lowest_bound
+from faultyris.schemes.gradient.objectives import Cases
 from faultyris.schemes.task import Task
 
 

@@ -18,8 +18,8 @@ from faultyris.model.region import design_nodes, even_grid
 from faultyris.model.streams import unit_phasors
 from faultyris.model.system import Design, System
 from faultyris.schemes.declaration import Look, Scheme
-from faultyris.schemes.smooth.misspecified import lowest_bound
-from faultyris.schemes.smooth.objectives import Cases
+from faultyris.schemes.gradient.misspecified import lowest_bound
+from faultyris.schemes.gradient.objectives import Cases
 from faultyris.schemes.task import Task
 
 CASES = 64  # draws of the faults and the scatterer, shared among the nodes; each has one at least

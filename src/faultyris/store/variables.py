@@ -137,7 +137,7 @@ _COORDINATES = {
     "angle": ("angle", "1", "which angle"),
     "angle_2": ("angle_2", "1", "which true angle"),
     "axis": ("axis", "1", "axis in the surface's plane"),
-    "space": ("space", "1", "axis of the room"),
+    "space": ("space", "1", "axis of space"),
     "pilots": ("pilots", "1", "whether pilots measure the users' channels"),
     "elevation": ("elevation", "degree", "elevation"),
     "azimuth": ("azimuth", "degree", "azimuth"),

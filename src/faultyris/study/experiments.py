@@ -48,7 +48,7 @@ def estimator(trial: Trial, runs: int, snapshots: list[int]) -> Record:
 
     variance, squared_bias = receiver.errors(targets)
     working, scale = informed.design.assumed_surface, system.snapshots / lengths
-    crb = [angle_crb(replace(system, target_angles=t), working, design.factor) for t in targets]
+    crb = [angle_crb(replace(system, target_angles=t), working, design.signal) for t in targets]
     return {
         "estimator_snapshots": lengths,
         "estimator_mse": errors.mean(axis=1),

@@ -59,6 +59,9 @@ class Extensions(Section):
     fault_counts: Counts = [20, 40, 60, 80]
     phase_bits: Counts = [3, 2, 1]
     path_counts: Counts = [2, 3, 4, 6, 10, 20]
+    designed_errors_db: list[Annotated[Whole, Field(ge=-100, le=0)]] = Field(
+        [-50, -40, -30, -20], max_length=MAX_POINTS
+    )
     fresh_draws: Whole = Field(4, ge=1, le=1000)
     estimator_trials: Trials = 1
     estimator_runs: Whole = Field(200, ge=2, le=100_000)

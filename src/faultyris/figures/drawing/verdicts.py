@@ -42,7 +42,7 @@ def plot_diagnosis(
         >>> import faultyris
         >>> system = faultyris.draw_system(faultyris.load_scenario())
         >>> patterns = faultyris.probe_patterns(count=32)
-        >>> rows = faultyris.user_rows(system, system.realise(patterns.conj()))
+        >>> rows = faultyris.effective_channels(system, system.realise(patterns.conj()))
         >>> found = faultyris.diagnose(patterns, response=rows, scenario={})
         >>> faultyris.plot_diagnosis(found, rows=10).get_xlabel()
         'Column'

@@ -43,8 +43,8 @@ class Iterate:
     @classmethod
     def fitted(cls, system: System, search: AngleSearch, design: Design) -> "Iterate":
         """At the design's own pseudo-true parameter."""
-        echo = TrueEcho.of(system, design).at(system.target_angles, design.factor)
-        return cls(system, search, design, search.fit(design.factor, echo))
+        echo = TrueEcho.of(system, design).at(system.target_angles, design.signal)
+        return cls(system, search, design, search.fit(design.signal, echo))
 
     def holding(self, design: Design) -> "Iterate":
         """Another design at this iterate's η₀."""
@@ -61,7 +61,7 @@ class Iterate:
 
     @cached_property
     def expansion(self) -> Expansion:
-        covariance_root = self.design.factor
+        covariance_root = self.design.signal
         echo = self.truth.at(self.system.target_angles, covariance_root)
         return Expansion.of(echo_derivatives(self.beams, covariance_root), echo, self.held_gain)
 
@@ -97,13 +97,13 @@ class Iterate:
     @cached_property
     def mcrb(self) -> float:
         """tr(MCRB) of the angles, eq. (28), in rad²."""
-        return float(trace(self.expansion.mcrb(self.system.noise_per_snapshot)))
+        return float(trace(self.expansion.mcrb(self.system.averaged_noise)))
 
     @property
     def relaxed_objective(self) -> float:
         """The objective (35a) of P1.1, σ²/2T · tr(U) · tr(D̃D̃), in rad². It is at least `mcrb`."""
         product = trace(self.u) * (self.d_tilde**2).sum()
-        return float(product * self.system.noise_per_snapshot / (2 * self.echo_energy))
+        return float(product * self.system.averaged_noise / (2 * self.echo_energy))
 
 
 def require_feasible(system: System, design: Design) -> None:

@@ -105,7 +105,7 @@ class PhaseStep:
 
         model, covariance_root = (
             iterate.expansion.model / iterate.echo_energy,
-            iterate.design.factor,
+            iterate.design.signal,
         )
         clutter = iterate.truth.scatterer_gain * point_echo(
             iterate.truth.scatterer_beam, covariance_root

@@ -16,8 +16,8 @@ from faultyris.schemes import naive
 from faultyris.schemes.bcd.beamforming import BeamformingStep
 from faultyris.schemes.bcd.iterate import Iterate, refitted, require_feasible
 from faultyris.schemes.bcd.stops import StepError, noting
+from faultyris.schemes.gradient.starts import Start, ranked_starts
 from faultyris.schemes.least_power import least_power, scaled_rows
-from faultyris.schemes.smooth.starts import Start, ranked_starts
 from faultyris.schemes.task import Task
 from faultyris.solvers.backends import Backend
 
@@ -94,7 +94,7 @@ def _matched_phases(system: System, assumed: Aperture) -> Array:
 
 
 def _iterate_at(task: Task, search: AngleSearch, start: Start) -> Iterate:
-    beamformers, sensing = np.split(start.factor, [task.system.users], axis=1)
+    beamformers, sensing = np.split(start.signal, [task.system.users], axis=1)
     design = task.design(start.surface, beamformers, sensing @ adjoint(sensing))
     require_feasible(task.system, design)
     return Iterate.fitted(task.system, search, design)

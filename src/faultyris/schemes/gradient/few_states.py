@@ -18,15 +18,15 @@ from faultyris.arrays import Array
 from faultyris.errors import SolverError
 from faultyris.model.states import circle_through, nearest_state
 from faultyris.model.system import System
+from faultyris.schemes.gradient.descent import MAX_ITERATIONS, TOLERANCE, Descent, Iterate
+from faultyris.schemes.gradient.objectives import Objective
+from faultyris.schemes.gradient.starts import Start, best_start_at, stacked
 from faultyris.schemes.least_power import (
     COMFORTABLE_SHARE,
     least_power_surface,
     needed_share,
     too_little_power,
 )
-from faultyris.schemes.smooth.descent import MAX_ITERATIONS, TOLERANCE, Descent, Iterate
-from faultyris.schemes.smooth.objectives import Objective
-from faultyris.schemes.smooth.starts import Start, best_start_at, stacked
 
 FIXED_SHARE = 0.2  # of the free elements, at each stage
 # A search over single changes tries this many elements at a time, and so many times at most.

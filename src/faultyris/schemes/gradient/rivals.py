@@ -7,10 +7,10 @@ import numpy as np
 from faultyris.arrays import Array
 from faultyris.bounds.pseudo_true import AngleSearch
 from faultyris.model.system import System
-from faultyris.schemes.smooth.descent import TOLERANCE, Descent, Iterate
-from faultyris.schemes.smooth.objectives import Cases, Crb, MisspecifiedBound, Objective
-from faultyris.schemes.smooth.resemblance import Resembling, TrueEchoes, UnexplainedShare
-from faultyris.schemes.smooth.starts import Start
+from faultyris.schemes.gradient.descent import TOLERANCE, Descent, Iterate
+from faultyris.schemes.gradient.objectives import Cases, Crb, MisspecifiedBound, Objective
+from faultyris.schemes.gradient.resemblance import Resembling, TrueEchoes, UnexplainedShare
+from faultyris.schemes.gradient.starts import Start
 
 # Far more than a design needs, since the descent on the bound that follows spends some of it.
 SOUGHT_MARGIN = 50.0
@@ -55,16 +55,16 @@ class Watch:
     def margins(self, design: Start) -> Array:
         """In each case, the best rival's misfit over that of the target's peak. Shape (case,)."""
         truth = TrueEchoes(self.system, self.cases, exact_echo=self.exact_echo)
-        _, echoes = truth(design.surface, design.factor)
-        return self.search.margins(design.factor, echoes, self.cases.target_angles)
+        _, echoes = truth(design.surface, design.signal)
+        return self.search.margins(design.signal, echoes, self.cases.target_angles)
 
     def error(self, design: Start) -> float:
         """The mean LB, eq. (26), in rad², about whichever peak wins in each case."""
         bound = MisspecifiedBound(
             self.system, self.search, self.cases, bias=True, exact_echo=self.exact_echo
         )
-        bound.lock_on(design.surface, design.factor)
-        return float(bound(design.surface, design.factor)[0])
+        bound.lock_on(design.surface, design.signal)
+        return float(bound(design.surface, design.signal)[0])
 
     def seek(self, start: Start) -> Resemblance:
         """Lower the unexplained share until no rival is near, or the rounds run out.

@@ -1,6 +1,6 @@
 r"""Each user's outage under channel errors, as a smooth constraint on the design.
 
-Let :math:`y_j` be what user k hears of column j of Z, in units of the noise. It is served if
+Let :math:`y_j` be what user k hears of column j of L, in units of the noise. It is served if
 
 .. math:: X = |y_k|^2 / \gamma - \sum_{j \ne k} |y_j|^2 - 1 \ge 0.
 
@@ -21,7 +21,7 @@ import numpy as np
 
 from faultyris.arrays import Array, adjoint, squared_modulus
 from faultyris.model.channel_errors import bs_ris_variance, ris_user_variance
-from faultyris.model.communication import user_rows
+from faultyris.model.communication import effective_channels
 from faultyris.model.system import System
 from faultyris.schemes.least_power import power_weights
 
@@ -66,35 +66,35 @@ class Shortfall:
         self._scattered = powers - gains * self._mean_phasors**2
         self._white = powers * bs_ris_variance(system)
 
-    def moments(self, surface: Array, factor: Array) -> tuple[Array, Array, Array, Array]:
-        """μ, (..., user, column), and S, (..., user, column, column), for Z in units of the noise.
+    def moments(self, surface: Array, signal: Array) -> tuple[Array, Array, Array, Array]:
+        """μ, (..., user, column), and S, (..., user, column, column), for L in units of the noise.
 
         Also returns the users' mean rows, (..., user, antenna), and each user's covariance of the
-        row times Z, (..., user, antenna, column).
+        row times L, (..., user, antenna, column).
         """
         system, reflected = self._system, squared_modulus(surface)[..., None, :]
-        rows = user_rows(system, surface * self._mean_phasors)
-        lit = system.at_surface(adjoint(factor)).conj()[..., None, :, :]  # (Hᴴ Z)ᵀ
+        rows = effective_channels(system, surface * self._mean_phasors)
+        lit = system.at_surface(adjoint(signal)).conj()[..., None, :, :]  # (Hᴴ L)ᵀ
         spread = system.at_array((self._scattered * reflected)[..., None, :] * lit).mT
-        spread += np.vecdot(self._white, reflected)[..., None, None] * factor[..., None, :, :]
-        return rows @ factor, adjoint(factor)[..., None, :, :] @ spread, rows, spread
+        spread += np.vecdot(self._white, reflected)[..., None, None] * signal[..., None, :, :]
+        return rows @ signal, adjoint(signal)[..., None, :, :] @ spread, rows, spread
 
     def __call__(
-        self, surface: Array, factor: Array, deviations: Array
+        self, surface: Array, signal: Array, deviations: Array
     ) -> tuple[Array, Callable[[Array], tuple[Array, Array]]]:
         """The shortfall of each user, (..., user); at most zero where the inequality holds.
 
         Args:
             surface: v, (..., element).
-            factor: Z in √W, (..., antenna, column).
+            signal: L in √W, (..., antenna, column).
             deviations: κ, (user,).
 
         Returns:
-            The shortfalls, and the map from a gradient by them to those by v and by Z.
+            The shortfalls, and the map from a gradient by them to those by v and by L.
         """
         system, amplitude = self._system, self._system.user_noise**0.5
-        factor = factor / amplitude
-        mean, covariance, rows, spread = self.moments(surface, factor)
+        signal = signal / amplitude
+        mean, covariance, rows, spread = self.moments(surface, signal)
         weights = power_weights(system.users, mean.shape[-1], system.sinr_threshold)
         gains, losses = np.maximum(weights, 0), np.maximum(-weights, 0)
         power, deviation, by_covariance, by_mean = _power_and_deviation(mean, covariance, weights)
@@ -109,31 +109,31 @@ class Shortfall:
             to_mean = 2 * by_power * mean + by_deviation * by_mean
             to_covariance = by_deviation[..., None] * by_covariance
             to_covariance += by_power[..., None] * np.eye(mean.shape[-1])
-            by_factor = adjoint(rows) @ to_mean + 2 * (spread @ to_covariance).sum(axis=-3)
-            by_fields = system.ris_user_channel * system.at_surface(to_mean @ adjoint(factor))
+            by_signal = adjoint(rows) @ to_mean + 2 * (spread @ to_covariance).sum(axis=-3)
+            by_fields = system.ris_user_channel * system.at_surface(to_mean @ adjoint(signal))
             by_surface = by_fields.sum(axis=-2).conj() * self._mean_phasors
             if len(system.states):  # elsewhere |v| never changes
-                by_surface += 2 * surface * self._by_reflected(factor, to_covariance)
-            return by_surface, by_factor / amplitude
+                by_surface += 2 * surface * self._by_reflected(signal, to_covariance)
+            return by_surface, by_signal / amplitude
 
         return np.log(unwanted / wanted), backward
 
-    def _by_reflected(self, factor: Array, by_covariance: Array) -> Array:
+    def _by_reflected(self, signal: Array, by_covariance: Array) -> Array:
         """Carry a gradient by S back to |v|², (..., element)."""
-        lit = self._system.at_surface(adjoint(factor))[..., None, :, :]
+        lit = self._system.at_surface(adjoint(signal))[..., None, :, :]
         scattered = np.vecdot(lit.mT, (by_covariance @ lit).mT).real
-        gram = (adjoint(factor) @ factor)[..., None, :, :]
+        gram = (adjoint(signal) @ signal)[..., None, :, :]
         white = np.vecdot(gram, by_covariance).real.sum(axis=-1, keepdims=True)
         return (self._scattered * scattered + self._white * white).sum(axis=-2)
 
-    def tail(self, surface: Array, factor: Array, threshold: float) -> "Tail":
-        """The distribution of X for one design: v (element,), Z in √W, and γ."""
+    def tail(self, surface: Array, signal: Array, threshold: float) -> "Tail":
+        """The distribution of X for one design: v (element,), L in √W, and γ."""
         system = self._system
-        factor = factor / system.user_noise**0.5
-        mean, covariance, _, _ = self.moments(surface, factor)
+        signal = signal / system.user_noise**0.5
+        mean, covariance, _, _ = self.moments(surface, signal)
         # E[δyᵀ δy]: a small error of phase moves an element's path at right angles to it.
         paths = (system.ris_user_channel * surface).conj()[:, None] * (
-            system.at_surface(adjoint(factor)).conj()
+            system.at_surface(adjoint(signal)).conj()
         )
         squared = self._mean_phasors**2
         pseudo = (paths * squared * (squared - 1)) @ paths.mT
@@ -146,18 +146,18 @@ class Shortfall:
         )
         return Tail(levels, scores, np.vecdot(weights, power) - 1, deviation)
 
-    def deviations(self, surface: Array, factor: Array, outage: float) -> Array:
+    def deviations(self, surface: Array, signal: Array, outage: float) -> Array:
         """The κ, (user,), at which a shortfall of zero is this outage, near this design."""
-        tail = self.tail(surface, factor, self._system.sinr_threshold)
+        tail = self.tail(surface, signal, self._system.sinr_threshold)
         return (tail.mean - tail.quantile(outage)) / tail.deviation
 
-    def outages(self, surface: Array, factor: Array) -> Array:
+    def outages(self, surface: Array, signal: Array) -> Array:
         """The probability that each user misses its SINR under this design, (user,)."""
-        return self.tail(surface, factor, self._system.sinr_threshold).outage
+        return self.tail(surface, signal, self._system.sinr_threshold).outage
 
-    def passes(self, surface: Array, factor: Array) -> bool:
+    def passes(self, surface: Array, signal: Array) -> bool:
         """Whether this design keeps every user's outage."""
-        return bool((self.outages(surface, factor) <= PASSING_SHARE * self._system.outage).all())
+        return bool((self.outages(surface, signal) <= PASSING_SHARE * self._system.outage).all())
 
 
 def _power_and_deviation(

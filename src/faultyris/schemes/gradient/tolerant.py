@@ -14,13 +14,13 @@ import numpy as np
 from faultyris.arrays import Array
 from faultyris.errors import SolverError
 from faultyris.model.system import System
-from faultyris.schemes.smooth.descent import TOLERANCE, Descent, Iterate
-from faultyris.schemes.smooth.few_states import onto_states, polished
-from faultyris.schemes.smooth.objectives import Crb, Objective
-from faultyris.schemes.smooth.outage import Shortfall
-from faultyris.schemes.smooth.penalised import Penalised, TargetEcho
-from faultyris.schemes.smooth.safest import ever_safer, least_power_start, outage_too_low, safest
-from faultyris.schemes.smooth.starts import Start
+from faultyris.schemes.gradient.descent import TOLERANCE, Descent, Iterate
+from faultyris.schemes.gradient.few_states import onto_states, polished
+from faultyris.schemes.gradient.objectives import Crb, Objective
+from faultyris.schemes.gradient.outage import Shortfall
+from faultyris.schemes.gradient.penalised import Penalised, TargetEcho
+from faultyris.schemes.gradient.safest import ever_safer, least_power_start, outage_too_low, safest
+from faultyris.schemes.gradient.starts import Start
 
 # The echo keeps this share of the exact design's energy. Without a floor the bound looks as good,
 # but an estimator needs far more snapshots to reach it.
@@ -60,9 +60,9 @@ def tolerate_errors(
     best, on_states = exact, False
     with suppress(SolverError):
         best = _rounds(system, cost, _equal_powers(system, exact), system.working)
-        if len(system.states) and shortfall.passes(best.surface, best.factor):
+        if len(system.states) and shortfall.passes(best.surface, best.signal):
             best, on_states = _onto_states(system, cost, best, stage_iterations), True
-    if on_states != bool(len(system.states)) or not shortfall.passes(best.surface, best.factor):
+    if on_states != bool(len(system.states)) or not shortfall.passes(best.surface, best.signal):
         safer = ever_safer(system, best, on_states=on_states)
         free = system.working & (not len(system.states))
         best = _users_first(system, objective, floor, safer, free)
@@ -75,7 +75,7 @@ def tolerant_signal(system: System, objective: Objective, exact: Iterate) -> Ite
         return exact
     held = np.zeros(system.elements, dtype=bool)
     floor = _echo_floor(system, exact)
-    safe = safest(system, least_power_start(system, exact.surface, exact.factor), held)
+    safe = safest(system, least_power_start(system, exact.surface, exact.signal), held)
     return _with_history(objective, exact, _users_first(system, objective, floor, [safe], held))
 
 
@@ -89,36 +89,36 @@ def refined(system: System, objective: Objective, exact: Iterate, tolerant: Iter
 
 
 def _echo_floor(system: System, exact: Start) -> float:
-    return ECHO_SHARE * float(TargetEcho(system)(exact.surface, exact.factor)[0])
+    return ECHO_SHARE * float(TargetEcho(system)(exact.surface, exact.signal)[0])
 
 
 def _with_history(objective: Objective, exact: Iterate, best: Iterate) -> Iterate:
-    objective.lock_on(best.surface, best.factor)
-    value = objective(best.surface, best.factor)[0]
+    objective.lock_on(best.surface, best.signal)
+    value = objective(best.surface, best.signal)[0]
     return replace(best, history=np.append(exact.history, value))
 
 
 def _equal_powers(system: System, exact: Start) -> Start:
-    factor, users = exact.factor.copy(), system.users
-    beamformers = factor[:, :users]
+    signal, users = exact.signal.copy(), system.users
+    beamformers = signal[:, :users]
     beamformers *= np.sqrt(system.power_budget / users) / np.linalg.norm(beamformers, axis=0)
-    return Start(exact.surface, factor * np.sqrt(system.power_budget) / np.linalg.norm(factor))
+    return Start(exact.surface, signal * np.sqrt(system.power_budget) / np.linalg.norm(signal))
 
 
 def _rounds(system: System, cost: Penalised, start: Start, free: Array) -> Iterate:
     """Descend and learn the multipliers in turn. The result may still miss the outage."""
     shortfall, passed = Shortfall(system), None
-    cost.lock_on(start.surface, start.factor)
-    cost.calibrate(start.surface, start.factor)
+    cost.lock_on(start.surface, start.signal)
+    cost.calibrate(start.surface, start.signal)
     for _ in range(_MAX_ROUNDS):
         start = best = Descent(system, cost, start, free).run(TOLERANCE, _ROUND_ITERATIONS)
-        distance = cost.update(best.surface, best.factor)
-        if shortfall.passes(best.surface, best.factor):
+        distance = cost.update(best.surface, best.signal)
+        if shortfall.passes(best.surface, best.signal):
             passed = best
             if distance < _SETTLED:
                 break
         cost.weight *= _WEIGHT_GROWTH
-        cost.lock_on(best.surface, best.factor)
+        cost.lock_on(best.surface, best.signal)
     return passed or best
 
 
@@ -136,7 +136,7 @@ def _users_first(
     """Find any design that keeps the outage, and lower the objective from there."""
     shortfall, missed = Shortfall(system), []
     for safe in safer:
-        if shortfall.passes(safe.surface, safe.factor):
+        if shortfall.passes(safe.surface, safe.signal):
             break
         missed.append(safe)
     else:
@@ -144,6 +144,6 @@ def _users_first(
         raise outage_too_low(system, best)
     with suppress(SolverError):
         found = _rounds(system, Penalised(system, objective, floor, _WEIGHT_WHEN_TIGHT), safe, free)
-        if shortfall.passes(found.surface, found.factor):
+        if shortfall.passes(found.surface, found.signal):
             return found
     return replace(safe, stop_reason=SENSING_GIVEN_UP)

@@ -1,9 +1,9 @@
 """Where a descent starts.
 
-The array reaches the users and the target mostly along one line of sight. At arbitrary phases, a
-signal that spares the users therefore loses nearly all its gain towards the target. In a good
-design one user, the *carrier*, has the sensing beam as its own stream, and a small turn of the
-phases hides that beam from the others. Each choice of carrier is a local minimum of its own.
+The base station reaches the users and the target mostly along one line of sight. At arbitrary
+phases, a signal that spares the users loses nearly all its gain towards the target. In a good
+design one user, the *sensing user*, has the sensing beam as its own stream, and a small turn of the
+phases hides that beam from the others. Each candidate for that role is a local minimum of its own.
 """
 
 from collections.abc import Iterable, Sequence
@@ -17,9 +17,9 @@ from faultyris.errors import InfeasibleError
 from faultyris.model.geometry import steering
 from faultyris.model.streams import complex_normal
 from faultyris.model.system import System
+from faultyris.schemes.gradient.objectives import Crb
+from faultyris.schemes.gradient.precoder import batch_inner
 from faultyris.schemes.least_power import least_power, scaled_rows, serving_surface
-from faultyris.schemes.smooth.objectives import Crb
-from faultyris.schemes.smooth.precoder import batch_inner
 
 # The CRB sees Rx through b and its two derivatives, so three sensing columns lose nothing.
 SENSING_COLUMNS = 3
@@ -35,20 +35,20 @@ class Start:
 
     Attributes:
         surface: v, (..., element).
-        factor: Z in √W, (..., antenna, column): the beamformers, then the sensing columns.
+        signal: L in √W, (..., antenna, column): the beamformers, then the sensing columns.
     """
 
     surface: Array
-    factor: Array
+    signal: Array
 
 
 def stacked(starts: Sequence[Start]) -> Start:
     """The starts as one batch."""
-    return Start(np.array([s.surface for s in starts]), np.array([s.factor for s in starts]))
+    return Start(np.array([s.surface for s in starts]), np.array([s.signal for s in starts]))
 
 
 def ranked_starts(system: System, commands: Iterable[Array]) -> list[Start]:
-    """A start for each command and carrier, lowest CRB first.
+    """A start for each command and sensing user, lowest CRB first.
 
     Args:
         system: with its faults, if the design is to know them.
@@ -61,75 +61,77 @@ def ranked_starts(system: System, commands: Iterable[Array]) -> list[Start]:
         >>> import faultyris
         >>> system = faultyris.draw_system(faultyris.load_scenario())
         >>> starts = ranked_starts(system, [np.ones(150)])
-        >>> len(starts), starts[0].factor.shape  # four users, and three sensing columns
+        >>> len(starts), starts[0].signal.shape  # four users, and three sensing columns
         (4, (32, 7))
     """
     ranked, refusals, crb = [], [], Crb(system)
-    carriers = all_carriers(system)
+    candidates = sensing_users(system)
     for command in commands:
         try:
             surface = serving_surface(system, system.realise(command))
         except InfeasibleError as refusal:
             refusals.append(refusal)
             continue
-        plain = np.tile(surface, (len(carriers), 1))
+        plain = np.tile(surface, (len(candidates), 1))
         options = start_at(system, np.array([plain, _hidden_from_others(system, plain)]))
         values = _values(crb, options)
-        for choice in zip(values.argmin(axis=0), carriers, strict=True):
-            ranked.append((values[choice], Start(options.surface[choice], options.factor[choice])))
+        for choice in zip(values.argmin(axis=0), candidates, strict=True):
+            ranked.append((values[choice], Start(options.surface[choice], options.signal[choice])))
     if not ranked:
         raise refusals[0]
     return [start for _, start in sorted(ranked, key=lambda entry: entry[0])]
 
 
-def all_carriers(system: System) -> Array:
-    """The columns of Z that can be the sensing beam. With no users, that is the first."""
+def sensing_users(system: System) -> Array:
+    """The columns of L that can be the sensing beam. With no users, that is the first."""
     return np.arange(max(system.users, 1))
 
 
 def start_at(system: System, surfaces: Array) -> Start:
-    """The least-power beamformers, with the rest of the budget on a carrier's sensing beam.
+    """The least-power beamformers, with the rest of the budget on the sensing user's beam.
 
     Args:
         system: gives the channels, γ and the budget.
-        surfaces: v for each of `all_carriers`, (..., carrier, element).
+        surfaces: v for each of `sensing_users`, (..., candidate, element).
 
     Returns:
-        A batch (..., carrier). Where the users cannot be served, the transmit signal is zero.
+        A batch (..., candidate). Where the users cannot be served, the transmit signal is zero.
     """
     rows, users = scaled_rows(system, surfaces), system.users
     served = least_power(rows, system.sinr_threshold)
-    carried = np.eye(users + SENSING_COLUMNS)[all_carriers(system), None]  # (carrier, 1, column)
+    own_column = np.eye(users + SENSING_COLUMNS)[
+        sensing_users(system), None
+    ]  # (candidate, 1, column)
     right_inverse = np.linalg.pinv(rows)
 
-    # The beam is what no user hears of b, plus its part that only the carrier hears.
+    # The beam is what no user hears of b, plus its part that only the sensing user hears.
     beam = _target_beam(system, surfaces)[..., None]
     lengths = squared_modulus(right_inverse).sum(axis=-2, keepdims=True)
-    private = right_inverse * carried[..., :users]
+    private = right_inverse * own_column[..., :users]
     beam = beam - right_inverse @ (rows @ beam) + private / lengths @ (adjoint(private) @ beam)
     if users:
-        own_row = carried[..., :users] @ rows
-        wanted = own_row @ served.beamformers @ carried[..., :users].mT
+        own_row = own_column[..., :users] @ rows
+        wanted = own_row @ served.beamformers @ own_column[..., :users].mT
         beam *= np.exp(1j * (np.angle(wanted) - np.angle(own_row @ beam)))
 
     seeds = complex_normal(system.random("sensing start"), system.antennas, SENSING_COLUMNS)
-    factor = np.zeros((*rows.shape[:-2], system.antennas, carried.shape[-1]), dtype=complex)
-    factor[..., users:] = seeds - right_inverse @ (rows @ seeds)
-    factor *= _SEED_AMPLITUDE / np.linalg.norm(seeds)
-    factor += _unit(beam) * carried
-    factor = _unit(factor)
+    signal = np.zeros((*rows.shape[:-2], system.antennas, own_column.shape[-1]), dtype=complex)
+    signal[..., users:] = seeds - right_inverse @ (rows @ seeds)
+    signal *= _SEED_AMPLITUDE / np.linalg.norm(seeds)
+    signal += _unit(beam) * own_column
+    signal = _unit(signal)
 
-    overlap = batch_inner(factor[..., :users], served.beamformers) if users else 0.0
+    overlap = batch_inner(signal[..., :users], served.beamformers) if users else 0.0
     spare = np.maximum(1 - served.share, 0)
-    factor *= (np.sqrt(overlap**2 + spare) - overlap)[..., None, None]
-    factor[..., :users] += served.beamformers
-    return Start(surfaces, np.sqrt(system.power_budget) * factor * (spare > 0)[..., None, None])
+    signal *= (np.sqrt(overlap**2 + spare) - overlap)[..., None, None]
+    signal[..., :users] += served.beamformers
+    return Start(surfaces, np.sqrt(system.power_budget) * signal * (spare > 0)[..., None, None])
 
 
 def best_start_at(system: System, surface: Array) -> Start:
-    """The start with the lowest CRB at exactly this surface (element,), over the carriers."""
-    options = start_at(system, np.tile(surface, (len(all_carriers(system)), 1)))
-    return Start(surface, options.factor[_values(Crb(system), options).argmin()])
+    """The start with the lowest CRB at exactly this surface (element,), of any sensing user."""
+    options = start_at(system, np.tile(surface, (len(sensing_users(system)), 1)))
+    return Start(surface, options.signal[_values(Crb(system), options).argmin()])
 
 
 def _unit(matrices: Array) -> Array:
@@ -138,10 +140,10 @@ def _unit(matrices: Array) -> Array:
 
 def _values(crb: Crb, starts: Start) -> Array:
     """The CRB of each start of a batch. It is infinite where there is no signal, or no bound."""
-    sending = starts.factor.any(axis=(-2, -1))
+    sending = starts.signal.any(axis=(-2, -1))
     values = np.full(sending.shape, np.inf)
     with suppress(np.linalg.LinAlgError):
-        values[sending] = crb(starts.surface[sending], starts.factor[sending])[0]
+        values[sending] = crb(starts.surface[sending], starts.signal[sending])[0]
     return np.where(values > 0, values, np.inf)
 
 
@@ -151,11 +153,11 @@ def _target_beam(system: System, surface: Array) -> Array:
 
 
 def _hidden_from_others(system: System, surfaces: Array) -> Array:
-    """Turn each carrier's phases (carrier, element) so that no other user hears the beam b."""
+    """Turn the phases (candidate, element) so that no other user hears the beam b."""
     users = system.users
     if users < 2:
         return surfaces
-    others = (np.arange(users)[:, None] + np.arange(1, users)) % users  # (carrier, user − 1)
+    others = (np.arange(users)[:, None] + np.arange(1, users)) % users  # (candidate, user − 1)
     for _ in range(_NULLING_STEPS):
         sent = _target_beam(system, surfaces).conj()
         lighting = sent @ system.bs_ris_channel

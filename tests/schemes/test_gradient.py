@@ -11,11 +11,11 @@ from faultyris.bounds.pseudo_true import AngleSearch
 from faultyris.model.echo import Aperture
 from faultyris.model.geometry import region_rule
 from faultyris.model.streams import complex_normal
+from faultyris.schemes.gradient.descent import PATIENCE, PEAK_LOST, Descent
+from faultyris.schemes.gradient.objectives import Cases, CovarianceDistance, Crb, MisspecifiedBound
+from faultyris.schemes.gradient.precoder import Precoder
+from faultyris.schemes.gradient.starts import ranked_starts
 from faultyris.schemes.least_power import least_power, least_power_surface, needed_share
-from faultyris.schemes.smooth.descent import PATIENCE, PEAK_LOST, Descent
-from faultyris.schemes.smooth.objectives import Cases, CovarianceDistance, Crb, MisspecifiedBound
-from faultyris.schemes.smooth.precoder import Precoder
-from faultyris.schemes.smooth.starts import ranked_starts
 from faultyris.solvers.lbfgs import gradient_error, minimise, minimise_each
 from tests.support import small, small_result
 
@@ -56,12 +56,12 @@ def test_any_parameters_meet_every_sinr_with_exactly_the_budget(seed):
     rows *= np.sqrt(
         zero_forcing / random.choice([1e-6, 0.5, 0.99])
     )  # the users' share of the power
-    factor, _, _ = Precoder(rows, threshold)(complex_normal(random, 6 + users, users + 2), rows)
-    heard = np.abs(rows @ factor) ** 2
+    signal, _, _ = Precoder(rows, threshold)(complex_normal(random, 6 + users, users + 2), rows)
+    heard = np.abs(rows @ signal) ** 2
     assert (
         heard.diagonal() / (heard.sum(axis=1) - heard.diagonal() + 1) >= threshold * (1 - 1e-9)
     ).all()
-    assert np.linalg.norm(factor) == pytest.approx(1)
+    assert np.linalg.norm(signal) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -137,14 +137,14 @@ def test_a_descent_goes_back_to_the_last_checkpoint_that_was_real(system, real_u
             self.iteration += 1
             return self.iteration
 
-        def verify(self, surface, factor, tracked):
+        def verify(self, surface, signal, tracked):
             return tracked <= real_until
 
     objective = Fading(system)
     start = ranked_starts(system, [np.ones(system.elements)])[0]
     found = Descent(system, objective, start).run(0, 400)
     assert (found.stop_reason, len(found.history) - 1) == (PEAK_LOST, real_until - 5)
-    assert found.value == pytest.approx(objective(found.surface, found.factor)[0])
+    assert found.value == pytest.approx(objective(found.surface, found.signal)[0])
     assert objective.iteration <= real_until + PATIENCE
 
 
@@ -153,9 +153,9 @@ def test_a_descent_with_a_direct_link_has_its_gradient_and_serves_the_users_thro
     descent = Descent(system, Crb(system), ranked_starts(system, [np.ones(system.elements)])[0])
     nearby, direction = np.random.default_rng(0).standard_normal((2, len(descent.start)))
     assert gradient_error(descent, descent.start + 0.01 * nearby, direction) < 1e-6
-    surface, factor = descent.decode(descent.start + 0.01 * nearby)
+    surface, signal = descent.decode(descent.start + 0.01 * nearby)
     columns = (system.ris_user_channel * surface) @ system.bs_ris_channel.T + system.direct_channel
-    heard = np.abs(columns.conj() @ factor) ** 2
+    heard = np.abs(columns.conj() @ signal) ** 2
     sinr = heard.diagonal() / (heard.sum(axis=1) - heard.diagonal() + system.user_noise)
     assert (sinr >= system.sinr_threshold * (1 - 1e-9)).all()
 

@@ -1,13 +1,13 @@
 """Transmit signals for which every SINR and the power budget hold by construction.
 
-Rx = Z Zᴴ, where Z has one column for each user and then a few for sensing. With h̄ the users'
-rows, F = h̄ Z is what each user hears of each column. The free parameters are the part of Z that
+Rx = L Lᴴ, where L has one column for each user and then a few for sensing. With h̄ the users'
+rows, F = h̄ L is what each user hears of each column. The free parameters are the part of L that
 no user hears, and F. Each diagonal entry of F is replaced by the amplitude that meets the SINR,
 
     F_kk = √(γ (s + ‖row k of the parameter F‖²)),
 
-so the parameter's own diagonal is a surplus above γ. The noise level s is the root of ‖Z(s)‖² = s,
-and Z/√s then uses the whole budget at the true noise. A root always exists if zero forcing is
+so the parameter's own diagonal is a surplus above γ. The noise level s is the root of ‖L(s)‖² = s,
+and L/√s then uses the whole budget at the true noise. A root always exists if zero forcing is
 within the budget. If the users need more than that, some parameters have none, and count as
 outside the domain.
 
@@ -29,7 +29,7 @@ Backward = Callable[[Array], tuple[Array, Array]]
 
 
 class Precoder:
-    """Maps parameters and `scaled_rows` to Z of unit power. Leading axes are a batch.
+    """Maps parameters and `scaled_rows` to L of unit power. Leading axes are a batch.
 
     Args:
         rows: (..., user, antenna), near those that it will be given. They set its units.
@@ -44,34 +44,34 @@ class Precoder:
         cost = np.linalg.inv(rows @ adjoint(rows))[self._own].real * (1 + threshold)
         self._unit = 1 / np.sqrt(cost)[..., None]
 
-    def parameters(self, rows: Array, factor: Array, headroom: float = 0.0) -> Array:
-        """Parameters that give `factor` back, if it has unit power and meets every SINR.
+    def parameters(self, rows: Array, signal: Array, headroom: float = 0.0) -> Array:
+        """Parameters that give `signal` back, if it has unit power and meets every SINR.
 
         Args:
             rows: (..., user, antenna).
-            factor: Z, (..., antenna, column).
+            signal: L, (..., antenna, column).
             headroom: an SINR below γ (1 + headroom) is raised to that.
 
         Returns:
             (..., antenna + user, column).
         """
-        wanted = (rows @ factor)[self._own]
-        factor = factor.copy()
-        factor[..., : self._users] *= np.exp(-1j * np.angle(wanted))[..., None, :]
-        heard = rows @ factor
+        wanted = (rows @ signal)[self._own]
+        signal = signal.copy()
+        signal[..., : self._users] *= np.exp(-1j * np.angle(wanted))[..., None, :]
+        heard = rows @ signal
         heard[self._own] = 0
         leakage = np.vecdot(heard, heard).real
         surplus = squared_modulus(wanted) / self._threshold - 1 - leakage
         surplus = np.maximum(surplus, headroom * (1 + leakage))
         heard[self._own] = np.sqrt(np.maximum(surplus, _LEAST_SURPLUS))
-        return np.concatenate([factor, heard / self._unit], axis=-2)
+        return np.concatenate([signal, heard / self._unit], axis=-2)
 
     def __call__(self, parameters: Array, rows: Array) -> tuple[Array, Array, Backward]:
-        """Z for `parameters` (..., antenna + user, column) and `rows` (..., user, antenna).
+        """L for `parameters` (..., antenna + user, column) and `rows` (..., user, antenna).
 
         Returns:
-            Z, (..., antenna, column); whether the parameters are in the domain, (...), without
-            which Z means nothing; and the map from a gradient by Z to those by the two arguments.
+            L, (..., antenna, column); whether the parameters are in the domain, (...), without
+            which L means nothing; and the map from a gradient by L to those by the two arguments.
         """
         own, users, threshold = self._own, self._users, self._threshold
         free = parameters[..., : self._antennas, :]
@@ -82,40 +82,40 @@ class Precoder:
         correction = asked.copy()
         correction[own] = 0
         correction -= rows @ free
-        factor = free + right_inverse @ correction
+        signal = free + right_inverse @ correction
 
         leakage = np.vecdot(asked, asked).real
-        overlap = np.vecdot(right_inverse.mT, factor.mT[..., :users, :]).real
+        overlap = np.vecdot(right_inverse.mT, signal.mT[..., :users, :]).real
         level, wanted, level_slope, inside = self._noise_level(
-            batch_inner(factor, factor), overlap, inverse_gram[own].real, leakage
+            batch_inner(signal, signal), overlap, inverse_gram[own].real, leakage
         )
         correction[own] += wanted
-        factor[..., :users] += right_inverse * wanted[..., None, :]
+        signal[..., :users] += right_inverse * wanted[..., None, :]
         shrink = (level**-0.5)[..., None, None]
-        unit_factor = factor * shrink
+        unit_signal = signal * shrink
 
         def backward(gradient: Array) -> tuple[Array, Array]:
-            along = batch_inner(unit_factor, gradient)[..., None, None]
-            gradient = (gradient - along * unit_factor) * shrink
+            along = batch_inner(unit_signal, gradient)[..., None, None]
+            gradient = (gradient - along * unit_signal) * shrink
             by_wanted = np.vecdot(right_inverse.mT, gradient.mT[..., :users, :]).real
             by_level = np.vecdot(by_wanted, threshold / wanted)
-            gradient -= (by_level / level_slope)[..., None, None] * factor
+            gradient -= (by_level / level_slope)[..., None, None] * signal
             by_heard = adjoint(right_inverse) @ gradient
             by_free = gradient - rows_adjoint @ by_heard
-            by_rows = inverse_gram @ correction @ adjoint(by_free) - by_heard @ adjoint(factor)
+            by_rows = inverse_gram @ correction @ adjoint(by_free) - by_heard @ adjoint(signal)
             by_leakage = threshold * by_heard[own].real / wanted
             by_heard[own] = 0
             by_asked = by_heard + by_leakage[..., None] * asked
             return np.concatenate([by_free, by_asked * self._unit], axis=-2), by_rows
 
-        return unit_factor, inside, backward
+        return unit_signal, inside, backward
 
     def _noise_level(
         self, base: Array, overlap: Array, cost: Array, leakage: Array
     ) -> tuple[Array, Array, Array, Array]:
-        """The first root s of ‖Z(s)‖² − s, by Newton's method.
+        """The first root s of ‖L(s)‖² − s, by Newton's method.
 
-        With f the diagonal of F, ‖Z‖² = base + Σ (2 · overlap · f + cost · f²).
+        With f the diagonal of F, ‖L‖² = base + Σ (2 · overlap · f + cost · f²).
 
         Returns:
             s, (...); f, (..., user); the derivative at s, (...); and whether a root was found.

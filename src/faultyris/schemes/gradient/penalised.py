@@ -8,8 +8,8 @@ import numpy as np
 from faultyris.arrays import Array
 from faultyris.model.geometry import steering
 from faultyris.model.system import System
-from faultyris.schemes.smooth.objectives import Objective
-from faultyris.schemes.smooth.outage import AIMED_SHARE, MARGIN, Shortfall
+from faultyris.schemes.gradient.objectives import Objective
+from faultyris.schemes.gradient.outage import AIMED_SHARE, MARGIN, Shortfall
 
 _ECHO_WEIGHT = 10.0  # the echo then ends within a few per cent of its floor
 # exp(p) is taken as (1 + p/n)ⁿ, which cannot overflow far from the constraints.
@@ -46,43 +46,43 @@ class Penalised(Objective):
     def accept(self) -> Array | None:
         return self.objective.accept()
 
-    def verify(self, surface: Array, factor: Array, tracked: Array) -> bool:
-        return self.objective.verify(surface, factor, tracked)
+    def verify(self, surface: Array, signal: Array, tracked: Array) -> bool:
+        return self.objective.verify(surface, signal, tracked)
 
-    def lock_on(self, surface: Array, factor: Array) -> None:
-        self.objective.lock_on(surface, factor)
+    def lock_on(self, surface: Array, signal: Array) -> None:
+        self.objective.lock_on(surface, signal)
 
-    def calibrate(self, surface: Array, factor: Array) -> None:
+    def calibrate(self, surface: Array, signal: Array) -> None:
         """Make a shortfall of zero mean the outage that is aimed at, near this design."""
-        self._deviations = self._shortfall.deviations(surface, factor, AIMED_SHARE * self._outage)
+        self._deviations = self._shortfall.deviations(surface, signal, AIMED_SHARE * self._outage)
 
-    def update(self, surface: Array, factor: Array) -> float:
+    def update(self, surface: Array, signal: Array) -> float:
         """Learn the multipliers from where a descent ended.
 
         Returns:
             The largest distance of a user from its constraint, in nepers. A user with room to
             spare counts only as far as its multiplier was pushing it.
         """
-        pushed = self._shortfall(surface, factor, self._deviations)[0] + MARGIN
+        pushed = self._shortfall(surface, signal, self._deviations)[0] + MARGIN
         earlier = self._multipliers
         self._multipliers = np.maximum(earlier + self.weight * pushed, 0)
-        self.calibrate(surface, factor)
-        shortfalls = self._shortfall(surface, factor, self._deviations)[0] + MARGIN
+        self.calibrate(surface, signal)
+        shortfalls = self._shortfall(surface, signal, self._deviations)[0] + MARGIN
         return float(np.abs(np.maximum(shortfalls, -earlier / self.weight)).max())
 
-    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
-        value, by_surface, by_factor = self.objective(surface, factor)
-        shortfalls, backward = self._shortfall(surface, factor, self._deviations)
+    def __call__(self, surface: Array, signal: Array) -> tuple[Array, Array, Array]:
+        value, by_surface, by_signal = self.objective(surface, signal)
+        shortfalls, backward = self._shortfall(surface, signal, self._deviations)
         forces = np.maximum(self._multipliers + self.weight * (shortfalls + MARGIN), 0)
         penalty = np.vecdot(forces, forces) / (2 * self.weight)
-        pull_surface, pull_factor = backward(forces)
+        pull_surface, pull_signal = backward(forces)
 
-        echo, echo_surface, echo_factor = self._echo(surface, factor)
+        echo, echo_surface, echo_factor = self._echo(surface, signal)
         fade = np.log(np.maximum(self._echo_floor / echo, 1))
         penalty += _ECHO_WEIGHT / 2 * fade**2
         by_echo = (-_ECHO_WEIGHT * fade / echo)[..., None]
         pull_surface += by_echo * echo_surface
-        pull_factor += by_echo[..., None] * echo_factor
+        pull_signal += by_echo[..., None] * echo_factor
 
         base = 1 + penalty / _SOFTNESS
         scale = (base**_SOFTNESS)[..., None]
@@ -90,21 +90,21 @@ class Penalised(Objective):
         return (
             value * scale[..., 0],
             scale * (by_surface + by_penalty * pull_surface),
-            scale[..., None] * (by_factor + by_penalty[..., None] * pull_factor),
+            scale[..., None] * (by_signal + by_penalty[..., None] * pull_signal),
         )
 
 
 class TargetEcho(Objective):
-    """‖b bᴴ Z‖² in W: the echo of a target of unit gain at the design angles. It takes a batch."""
+    """‖b bᴴ L‖² in W: the echo of a target of unit gain at the design angles. It takes a batch."""
 
     def __init__(self, system: System) -> None:
         towards = steering(system.element_position, system.target_angles) * system.working
         self._through = system.bs_ris_channel * towards
 
-    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
+    def __call__(self, surface: Array, signal: Array) -> tuple[Array, Array, Array]:
         beam = surface @ self._through.T
-        lit = beam.conj()[..., None, :] @ factor
+        lit = beam.conj()[..., None, :] @ signal
         received, sent = np.vecdot(beam, beam).real[..., None], np.vecdot(lit, lit).real
-        by_beam = 2 * (sent * beam + received * np.vecdot(lit, factor))
-        by_factor = 2 * (received * beam)[..., None] * lit
-        return (received * sent)[..., 0], by_beam @ self._through.conj(), by_factor
+        by_beam = 2 * (sent * beam + received * np.vecdot(lit, signal))
+        by_signal = 2 * (received * beam)[..., None] * lit
+        return (received * sent)[..., 0], by_beam @ self._through.conj(), by_signal

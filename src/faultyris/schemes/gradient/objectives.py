@@ -1,4 +1,4 @@
-"""Bounds as functions of the surface and of Z, with exact gradients.
+"""Bounds as functions of the surface and of L, with exact gradients.
 
 A gradient by a complex array X is the array X̄ with dL = Re⟨X̄, dX⟩.
 """
@@ -14,12 +14,12 @@ from faultyris.bounds.pseudo_true import SAME_PEAK, AngleSearch, polish
 from faultyris.model.echo import PRODUCT_RULE, echo_derivatives, point_echo
 from faultyris.model.geometry import steering, steering_derivatives
 from faultyris.model.system import System
-from faultyris.schemes.smooth.precoder import batch_inner
-from faultyris.schemes.smooth.zoom import zoomed
+from faultyris.schemes.gradient.precoder import batch_inner
+from faultyris.schemes.gradient.zoom import zoomed
 
 # Rows of `steering_derivatives` that are the first six differentiated by elevation, by azimuth.
 _SHIFTED = [[1, 3, 4, 6, 7, 8], [2, 4, 5, 7, 8, 9]]
-# ∂μ/∂ηₐ = Σ _SLOPES[a, i, j] · bᵢ bⱼᴴ Z, and B is made of the products of two of those.
+# ∂μ/∂ηₐ = Σ _SLOPES[a, i, j] · bᵢ bⱼᴴ L, and B is made of the products of two of those.
 _SLOPES = np.tensordot(FIRST, PRODUCT_RULE[:3, :3, :3], 1)
 _PAIRS_TO_B = np.einsum("aij,bkl->jlikab", _SLOPES.conj(), _SLOPES).reshape(81, 16)
 
@@ -35,34 +35,34 @@ class Objective(ABC):
     headroom = 0.0
 
     @abstractmethod
-    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
-        """A positive value, infinite where it is undefined, and its gradients by v and by Z.
+    def __call__(self, surface: Array, signal: Array) -> tuple[Array, Array, Array]:
+        """A positive value, infinite where it is undefined, and its gradients by v and by L.
 
         Args:
             surface: v, (element,).
-            factor: Z in √W, (antenna, column), with Z Zᴴ = Rx.
+            signal: L in √W, (antenna, column), with L Lᴴ = Rx.
         """
 
     def accept(self) -> Array | None:
         """The design last passed in has become the iterate. Returns what is tracked, or None."""
         return None
 
-    def verify(self, surface: Array, factor: Array, tracked: Array) -> bool:
+    def verify(self, surface: Array, signal: Array, tracked: Array) -> bool:
         """Whether the value at this iterate is the real one. `tracked` came from `accept`."""
         return True
 
-    def lock_on(self, surface: Array, factor: Array) -> None:  # noqa: B027 - few track anything
+    def lock_on(self, surface: Array, signal: Array) -> None:  # noqa: B027 - few track anything
         """Start tracking afresh from this design."""
 
 
-def _echo_backward(beams: Array, factor: Array, gradient: Array) -> tuple[Array, Array]:
-    """Carry a gradient by `echo_derivatives` (..., m, Nt, c) back to the beams and to Z."""
+def _echo_backward(beams: Array, signal: Array, gradient: Array) -> tuple[Array, Array]:
+    """Carry a gradient by `echo_derivatives` (..., m, Nt, c) back to the beams and to L."""
     count = beams.shape[-2]
     rule = PRODUCT_RULE[:count, :count, :count].reshape(-1, count)
     batch = beams.shape[:-2]
-    mixed = (rule @ (beams.conj() @ factor)).reshape(*batch, count, count, -1)
+    mixed = (rule @ (beams.conj() @ signal)).reshape(*batch, count, count, -1)
     by_lit = rule.T @ (beams.conj()[..., None, :, :] @ gradient).reshape(*batch, count * count, -1)
-    by_beams = (mixed.conj() @ gradient.mT).sum(axis=-3) + by_lit.conj() @ factor.T
+    by_beams = (mixed.conj() @ gradient.mT).sum(axis=-3) + by_lit.conj() @ signal.T
     return by_beams, beams.mT @ by_lit
 
 
@@ -77,12 +77,12 @@ class Crb(Objective):
         self._system = system
         self._steering = steering_derivatives(system.element_position, system.target_angles, 1)
         self._steering *= system.working
-        self._scale = system.noise_per_snapshot / (2 * abs(system.target_gain) ** 2)
+        self._scale = system.averaged_noise / (2 * abs(system.target_gain) ** 2)
 
-    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
+    def __call__(self, surface: Array, signal: Array) -> tuple[Array, Array, Array]:
         beams = self._system.at_array(self._steering * surface[..., None, :])
         batch, beams_conj = beams.shape[:-2], beams.conj()
-        lit = beams_conj @ factor
+        lit = beams_conj @ signal
         received = (beams_conj @ beams.mT).reshape(*batch, 1, 9)
         sent = (lit.conj() @ lit.mT).reshape(*batch, 9, 1)
         pairs = (sent * received).reshape(*batch, 81)
@@ -92,7 +92,7 @@ class Crb(Objective):
         by_b = (-2 * self._scale * inverse.mT @ inverse).reshape(*batch, 16)
         by_pairs = (by_b @ _PAIRS_TO_B.T).reshape(*batch, 9, 9)
         by_lit = (by_pairs @ received.mT).reshape(*batch, 3, 3) @ lit
-        by_beams = (sent.mT @ by_pairs).reshape(*batch, 3, 3) @ beams + by_lit.conj() @ factor.mT
+        by_beams = (sent.mT @ by_pairs).reshape(*batch, 3, 3) @ beams + by_lit.conj() @ signal.mT
         by_surface = (self._steering * self._system.at_surface(by_beams.conj())).sum(axis=-2)
         return value, by_surface.conj(), beams.mT @ by_lit
 
@@ -105,10 +105,10 @@ class CovarianceDistance(Objective):
     def __init__(self, goal: Array) -> None:
         self._goal, self._size = goal, inner(goal, goal)
 
-    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
-        difference = factor @ adjoint(factor) - self._goal
+    def __call__(self, surface: Array, signal: Array) -> tuple[Array, Array, Array]:
+        difference = signal @ adjoint(signal) - self._goal
         value = batch_inner(difference, difference) / self._size + self._FLOOR
-        return value, np.zeros_like(surface), 4 / self._size * difference @ factor
+        return value, np.zeros_like(surface), 4 / self._size * difference @ signal
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +159,7 @@ class MisspecifiedBound(Objective):
     where the score s is zero at η₀. With P the projector on the two angles and
     :math:`\nu = \sigma^2 / 2T`, the value is
 
-    .. math:: L = \operatorname{tr}(P M) + \|\phi_0 - \phi\|^2, \qquad M = \nu A^{-1} B A^{-1}.
+    .. math:: \ell = \operatorname{tr}(P M) + \|\phi_0 - \phi\|^2, \qquad M = \nu A^{-1} B A^{-1}.
 
     1. Hold η₀. From :math:`d(A^{-1}) = -A^{-1} \, dA \, A^{-1}`,
 
@@ -169,12 +169,12 @@ class MisspecifiedBound(Objective):
        so the first three :math:`m_i` gain :math:`2 F^H (\bar B - \bar A) F m`.
     2. Move η₀. It enters only through the :math:`m_n` and the bias. An angle shifts each derivative
        of the beam b to the next, and the gain scales every :math:`m_n`. That gives
-       :math:`\bar\eta = \partial L / \partial \eta`.
+       :math:`\bar\eta = \partial \ell / \partial \eta`.
     3. The score stays zero, and its derivative by η is A. So a change of the design that would
        change it by ds moves η₀ by :math:`-A^{-1} ds`, and adds :math:`-\bar\eta^T A^{-1} \Re F dt`
        to dL. That is one more set of weights on the matches.
-    4. The :math:`m_n` depend on Z alone, since the receiver's surface is fixed. The true echo
-       depends on Z and, through each reflector's beam, on the working elements.
+    4. The :math:`m_n` depend on L alone, since the receiver's surface is fixed. The true echo
+       depends on L and, through each reflector's beam, on the working elements.
 
     Args:
         system: gives the channel, the noise and which elements work.
@@ -210,40 +210,40 @@ class MisspecifiedBound(Objective):
         self._tracked = self._latest
         return self._tracked
 
-    def verify(self, surface: Array, factor: Array, tracked: Array) -> bool:
-        return bool(np.abs(tracked - self._pseudo_true(surface, factor)).max() < SAME_PEAK)
+    def verify(self, surface: Array, signal: Array, tracked: Array) -> bool:
+        return bool(np.abs(tracked - self._pseudo_true(surface, signal)).max() < SAME_PEAK)
 
-    def lock_on(self, surface: Array, factor: Array) -> None:
+    def lock_on(self, surface: Array, signal: Array) -> None:
         """Track the real pseudo-true parameters of this design, not the nearest peaks."""
-        self._tracked = self._pseudo_true(surface, factor)
+        self._tracked = self._pseudo_true(surface, signal)
 
-    def _pseudo_true(self, surface: Array, factor: Array) -> Array:
-        return self._search.fit(factor, self._truth(surface, factor)[1], self._cases.target_angles)
+    def _pseudo_true(self, surface: Array, signal: Array) -> Array:
+        return self._search.fit(signal, self._truth(surface, signal)[1], self._cases.target_angles)
 
-    def _truth(self, surface: Array, factor: Array) -> tuple[Array, Array]:
-        """Each reflector's beam, (n, 2, antenna), and the echo Ḡ Z, (n, antenna, column)."""
+    def _truth(self, surface: Array, signal: Array) -> tuple[Array, Array]:
+        """Each reflector's beam, (n, 2, antenna), and the echo Ḡ L, (n, antenna, column)."""
         beams = self._fixed_beams.copy()
         tuned = self._steering.reshape(-1, len(surface)) @ (self._system.bs_ris_channel * surface).T
         beams[:, self._tunable] += tuned.reshape(len(beams), -1, self._system.antennas)
-        return beams, (self._gains * point_echo(beams, factor)).sum(axis=1)
+        return beams, (self._gains * point_echo(beams, signal)).sum(axis=1)
 
-    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
+    def __call__(self, surface: Array, signal: Array) -> tuple[Array, Array, Array]:
         system, cases, aperture = self._system, self._cases, self._aperture
-        true_beams, echoes = self._truth(surface, factor)
-        self._latest, _ = polish(aperture, factor, echoes, self._tracked)
+        true_beams, echoes = self._truth(surface, signal)
+        self._latest, _ = polish(aperture, signal, echoes, self._tracked)
         beams = aperture.beams(self._latest, 3)
-        fit = Expansion.of(echo_derivatives(beams[:, :6], factor), echoes)
+        fit = Expansion.of(echo_derivatives(beams[:, :6], signal), echoes)
         if not (np.linalg.eigvalsh(without_gain(fit.a)) < 0).all():
-            return np.array(np.inf), surface, factor
+            return np.array(np.inf), surface, signal
 
         inverse = np.linalg.inv(fit.a)
-        noise = system.noise_per_snapshot / 2
+        noise = system.averaged_noise / 2
         mcrb = noise * inverse @ fit.b @ inverse
         error = (self._latest - cases.target_angles) * self._bias
         value = cases.weights @ (trace(mcrb[:, :2, :2]) + (error**2).sum(axis=1))
 
         by_model, by_echo = _held_backward(fit, inverse, mcrb, noise)  # step 1
-        by_beams, by_factor = _model_backward(fit, beams[:, :6], factor, by_model)
+        by_beams, by_signal = _model_backward(fit, beams[:, :6], signal, by_model)
 
         # Step 2.
         by_angles = (beams[:, _SHIFTED] * by_beams.conj()[:, None]).real.sum(axis=(2, 3))
@@ -254,21 +254,21 @@ class MisspecifiedBound(Objective):
         by_match = np.zeros(fit.model.shape[:2], dtype=complex)
         by_match[:, :3] = -np.vecdot(inverse, by_eta[:, None]) @ FIRST
         by_model, through_score = _match_backward(fit, by_match)
-        by_factor += _model_backward(fit, beams[:, :3], factor, by_model)[1]
+        by_signal += _model_backward(fit, beams[:, :3], signal, by_model)[1]
 
         # Step 4.
-        by_surface, lit = self._truth_backward(true_beams, factor, by_echo + through_score)
-        return value, by_surface, np.tensordot(cases.weights, by_factor + lit, 1)
+        by_surface, lit = self._truth_backward(true_beams, signal, by_echo + through_score)
+        return value, by_surface, np.tensordot(cases.weights, by_signal + lit, 1)
 
-    def _truth_backward(self, beams: Array, factor: Array, by_echo: Array) -> tuple[Array, Array]:
-        """Carry a gradient by each true echo back to v, as a mean, and to Z, for each case."""
+    def _truth_backward(self, beams: Array, signal: Array, by_echo: Array) -> tuple[Array, Array]:
+        """Carry a gradient by each true echo back to v, as a mean, and to L, for each case."""
         system = self._system
-        by_echo = self._gains.conj() * by_echo.reshape(-1, 1, *factor.shape)
-        by_beams, by_factor = _echo_backward(beams[:, :, None], factor, by_echo[:, :, None])
+        by_echo = self._gains.conj() * by_echo.reshape(-1, 1, *signal.shape)
+        by_beams, by_signal = _echo_backward(beams[:, :, None], signal, by_echo[:, :, None])
         by_beams = self._cases.weights[:, None, None] * by_beams[:, self._tunable, 0]
         towards = self._steering.reshape(-1, system.elements)
         by_channel = by_beams.reshape(len(towards), -1).conj().T @ towards
-        return (by_channel * system.bs_ris_channel).sum(axis=0).conj(), by_factor.sum(axis=1)
+        return (by_channel * system.bs_ris_channel).sum(axis=0).conj(), by_signal.sum(axis=1)
 
 
 def _held_backward(
@@ -285,11 +285,11 @@ def _held_backward(
 
 
 def _model_backward(
-    fit: Expansion, beams: Array, factor: Array, by_model: Array
+    fit: Expansion, beams: Array, signal: Array, by_model: Array
 ) -> tuple[Array, Array]:
-    """Carry a gradient by the model's first rows, one for each of `beams`, back to those and Z."""
-    by_derivatives = by_model.reshape(-1, 6, *factor.shape)[:, : beams.shape[1]]
-    return _echo_backward(beams, factor, by_derivatives * fit.gain.conj()[:, None, None, None])
+    """Carry a gradient by the model's first rows, one for each of `beams`, back to those and L."""
+    by_derivatives = by_model.reshape(-1, 6, *signal.shape)[:, : beams.shape[1]]
+    return _echo_backward(beams, signal, by_derivatives * fit.gain.conj()[:, None, None, None])
 
 
 def _match_backward(fit: Expansion, weights: Array) -> tuple[Array, Array]:

@@ -9,17 +9,17 @@ from faultyris import progress
 from faultyris.arrays import Array, adjoint
 from faultyris.errors import SolverError
 from faultyris.model.system import Design, System
+from faultyris.schemes.gradient.objectives import Objective
+from faultyris.schemes.gradient.precoder import Precoder
+from faultyris.schemes.gradient.starts import Start
 from faultyris.schemes.least_power import rows_gradient_to_surface, scaled_rows
-from faultyris.schemes.smooth.objectives import Objective
-from faultyris.schemes.smooth.precoder import Precoder
-from faultyris.schemes.smooth.starts import Start
 from faultyris.solvers.lbfgs import WINDOW, minimise, minimise_each
 
 # When a descent stops, unless its caller says otherwise. The tolerance is the relative gain over
 # `WINDOW` iterations: a thousandth of a bound is far below its spread over trials.
 TOLERANCE = 1e-3
 MAX_ITERATIONS = 400
-# A bound bends about R times less with one phase than with one entry of Z.
+# A bound bends about R times less with one phase than with one entry of L.
 _PHASE_SCALE = 1.5
 CHECKPOINT_EVERY = 10  # iterations
 PATIENCE = 60  # iterations that the tracked peak may spend below another before the descent ends
@@ -46,11 +46,11 @@ class Iterate(Start):
 
     def design(self, system: System, assumed_surface: Array) -> Design:
         """As a design, for a receiver that assumes `assumed_surface` (element,)."""
-        sensing = self.factor[:, system.users :]
+        sensing = self.signal[:, system.users :]
         return Design(
             surface=self.surface,
             assumed_surface=assumed_surface,
-            beamformers=self.factor[:, : system.users],
+            beamformers=self.signal[:, : system.users],
             sensing_covariance=sensing @ adjoint(sensing),
             stop_reason=self.stop_reason,
             objective_history=self.history,
@@ -88,8 +88,8 @@ class Descent:
         self._turn_unit = _PHASE_SCALE * np.sqrt(system.elements)
         rows = scaled_rows(system, start.surface)
         self._precoder = Precoder(rows, system.sinr_threshold)
-        unit_factor = start.factor / system.power_budget**0.5
-        parameters = self._precoder.parameters(rows, unit_factor, objective.headroom)
+        unit_signal = start.signal / system.power_budget**0.5
+        parameters = self._precoder.parameters(rows, unit_signal, objective.headroom)
         self._shape = parameters.shape[-2:]
         self.start = _joined(np.zeros(surface.shape), parameters)
 
@@ -104,26 +104,26 @@ class Descent:
         arm, parameters = self._split(point)
         surface, outside = self._pivot + arm, (np.full(point.shape[:-1], np.inf), point)
         try:
-            factor, inside, backward = self._precoder(parameters, scaled_rows(system, surface))
+            signal, inside, backward = self._precoder(parameters, scaled_rows(system, surface))
             if not inside.any():
                 return outside
-            value, by_surface, by_factor = self._objective(surface, amplitude * factor)
+            value, by_surface, by_signal = self._objective(surface, amplitude * signal)
         except np.linalg.LinAlgError:
             return outside
         value = np.where(inside & (value > 0), value, np.inf)
-        by_parameters, by_rows = backward(amplitude * by_factor)
+        by_parameters, by_rows = backward(amplitude * by_signal)
         by_surface = by_surface + rows_gradient_to_surface(system, by_rows)
         by_turns = (by_surface * arm.conj()).imag * self._turn_unit
         return np.log(value), _joined(by_turns, by_parameters) / value[..., None]
 
     def decode(self, point: Array) -> tuple[Array, Array]:
-        """The surface and Z at a point of the domain."""
+        """The surface and L at a point of the domain."""
         arm, parameters = self._split(point)
         surface = self._pivot + arm
-        factor, inside, _ = self._precoder(parameters, scaled_rows(self._system, surface))
+        signal, inside, _ = self._precoder(parameters, scaled_rows(self._system, surface))
         if not inside.any():
             raise SolverError("the users leave too little power to start from")
-        return surface, self._system.power_budget**0.5 * factor
+        return surface, self._system.power_budget**0.5 * signal
 
     def best_of_batch(self, tolerance: float, max_iterations: int) -> Iterate:
         """Descend from every start of a batch at once. For objectives that track nothing."""

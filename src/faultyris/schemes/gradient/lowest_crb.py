@@ -14,11 +14,11 @@ from faultyris.model.geometry import steering
 from faultyris.model.rank import require_enough_paths
 from faultyris.model.streams import unit_phasors
 from faultyris.model.system import System
-from faultyris.schemes.smooth.descent import Descent, Iterate, continued
-from faultyris.schemes.smooth.few_states import onto_states, polished
-from faultyris.schemes.smooth.objectives import Crb
-from faultyris.schemes.smooth.starts import ranked_starts, stacked
-from faultyris.schemes.smooth.tolerant import tolerate_errors
+from faultyris.schemes.gradient.descent import Descent, Iterate, continued
+from faultyris.schemes.gradient.few_states import onto_states, polished
+from faultyris.schemes.gradient.objectives import Crb
+from faultyris.schemes.gradient.starts import ranked_starts, stacked
+from faultyris.schemes.gradient.tolerant import tolerate_errors
 from faultyris.solvers.lbfgs import minimise_each
 
 SHAPED_STARTS = 8

@@ -14,12 +14,12 @@ from faultyris.arrays import Array
 from faultyris.errors import InfeasibleError
 from faultyris.model.system import System
 from faultyris.scenario.schema import Errors
+from faultyris.schemes.gradient.descent import MAX_ITERATIONS, TOLERANCE, Descent, Iterate
+from faultyris.schemes.gradient.few_states import onto_states, polished
+from faultyris.schemes.gradient.objectives import Objective
+from faultyris.schemes.gradient.outage import AIMED_SHARE, MARGIN, Shortfall
+from faultyris.schemes.gradient.starts import Start
 from faultyris.schemes.least_power import least_power, scaled_rows
-from faultyris.schemes.smooth.descent import MAX_ITERATIONS, TOLERANCE, Descent, Iterate
-from faultyris.schemes.smooth.few_states import onto_states, polished
-from faultyris.schemes.smooth.objectives import Objective
-from faultyris.schemes.smooth.outage import AIMED_SHARE, MARGIN, Shortfall
-from faultyris.schemes.smooth.starts import Start
 from faultyris.units import dbm_from_watts, from_db, to_db
 
 _SHARPNESS = 50  # of the smooth maximum, per neper: users end within about 0.1 dB of each other
@@ -39,11 +39,11 @@ class WorstShortfall(Objective):
         self._shortfall, self._aim = Shortfall(system), AIMED_SHARE * system.outage
         self._deviations = np.zeros(system.users)
 
-    def lock_on(self, surface: Array, factor: Array) -> None:
-        self._deviations = self._shortfall.deviations(surface, factor, self._aim)
+    def lock_on(self, surface: Array, signal: Array) -> None:
+        self._deviations = self._shortfall.deviations(surface, signal, self._aim)
 
-    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
-        shortfalls, backward = self._shortfall(surface, factor, self._deviations)
+    def __call__(self, surface: Array, signal: Array) -> tuple[Array, Array, Array]:
+        shortfalls, backward = self._shortfall(surface, signal, self._deviations)
         scaled = _SHARPNESS * shortfalls
         worst = np.logaddexp.reduce(scaled, axis=-1, initial=-_SHARPNESS * _ROOM, keepdims=True)
         value = np.exp(worst / _SHARPNESS)
@@ -54,7 +54,7 @@ def safest(system: System, start: Start, free: Array) -> Iterate:
     """Serve the worst user best, by the transmit signal and the elements `free` (bool)."""
     objective = WorstShortfall(system)
     for _ in range(_CALIBRATIONS):
-        objective.lock_on(start.surface, start.factor)
+        objective.lock_on(start.surface, start.signal)
         start = best = Descent(system, objective, start, free).run(TOLERANCE, MAX_ITERATIONS)
     return best
 
@@ -70,26 +70,26 @@ def ever_safer(system: System, near: Start, *, on_states: bool) -> Iterator[Iter
     objective, held = WorstShortfall(system), np.zeros(system.elements, dtype=bool)
 
     def finished(design: Iterate) -> Iterate:
-        objective.lock_on(design.surface, design.factor)
+        objective.lock_on(design.surface, design.signal)
         return safest(system, polished(system, objective, design), held)
 
     if on_states:
         yield finished(safest(system, near, held))
     surface = system.realise(np.exp(1j * np.angle(near.surface)))
-    relaxed = safest(system, least_power_start(system, surface, near.factor), system.working)
+    relaxed = safest(system, least_power_start(system, surface, near.signal), system.working)
     if not len(system.states):
         yield relaxed
         return
-    objective.lock_on(relaxed.surface, relaxed.factor)
+    objective.lock_on(relaxed.surface, relaxed.signal)
     yield finished(onto_states(system, objective, relaxed, _STAGE_ITERATIONS))
 
 
-def least_power_start(system: System, surface: Array, factor: Array) -> Start:
-    """The least-power beamformers at the whole budget, with the sensing columns of Z `factor`."""
+def least_power_start(system: System, surface: Array, signal: Array) -> Start:
+    """The least-power beamformers at the whole budget, with the sensing columns of L `signal`."""
     served = least_power(scaled_rows(system, surface), system.sinr_threshold)
-    factor = factor.copy()
-    factor[:, : system.users] = served.beamformers * np.sqrt(system.power_budget / served.share)
-    return Start(surface, factor * np.sqrt(system.power_budget) / np.linalg.norm(factor))
+    signal = signal.copy()
+    signal[:, : system.users] = served.beamformers * np.sqrt(system.power_budget / served.share)
+    return Start(surface, signal * np.sqrt(system.power_budget) / np.linalg.norm(signal))
 
 
 def outage_too_low(system: System, best: Start) -> InfeasibleError:
@@ -98,7 +98,7 @@ def outage_too_low(system: System, best: Start) -> InfeasibleError:
     remedies = []
     if (sinr_db := _sinr_kept_db(system, shortfall, best)) is not None:
         remedies.append(f"users.sinr_threshold_db: {sinr_db:.1f} at this outage")
-    outage = float(shortfall.outages(best.surface, best.factor).max())
+    outage = float(shortfall.outages(best.surface, best.signal).max())
     with suppress(ValueError):  # it may be more than the key takes
         allowed = Errors(outage=_rounded_up(outage / AIMED_SHARE)).outage
         remedies.append(f"errors.outage: {allowed:g} at this SINR")
@@ -119,7 +119,7 @@ def _sinr_kept_db(system: System, shortfall: Shortfall, design: Start) -> float 
     """The highest SINR that every user keeps at the outage, rounded down; None if there is none."""
 
     def kept(sinr_db: float) -> bool:
-        tail = shortfall.tail(design.surface, design.factor, from_db(sinr_db))
+        tail = shortfall.tail(design.surface, design.signal, from_db(sinr_db))
         return bool(tail.outage.max() <= AIMED_SHARE * system.outage)
 
     high = float(to_db(system.sinr_threshold))
@@ -135,7 +135,7 @@ def _sinr_kept_db(system: System, shortfall: Shortfall, design: Start) -> float 
 def _noise_matters(system: System, design: Start) -> bool:
     """Whether the noise is a tenth of some user's interference, so that more power would help."""
     mean, covariance, _, _ = Shortfall(system).moments(
-        design.surface, design.factor / system.user_noise**0.5
+        design.surface, design.signal / system.user_noise**0.5
     )
     power = np.abs(mean) ** 2 + np.diagonal(covariance, axis1=-2, axis2=-1).real
     return bool((power.sum(axis=1) - power.diagonal()).min() < 10)

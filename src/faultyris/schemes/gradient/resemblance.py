@@ -13,8 +13,8 @@ from faultyris.arrays import Array, adjoint
 from faultyris.model.echo import Aperture, point_echo
 from faultyris.model.geometry import steering
 from faultyris.model.system import System
-from faultyris.schemes.smooth.objectives import Cases, Objective
-from faultyris.schemes.smooth.precoder import batch_inner
+from faultyris.schemes.gradient.objectives import Cases, Objective
+from faultyris.schemes.gradient.precoder import batch_inner
 
 _SHARE_FLOOR = 1e-12  # keeps the logarithm finite where the echoes are the same, as with no faults
 
@@ -41,21 +41,21 @@ class TrueEchoes:
         gains = np.broadcast_arrays(system.target_gain, cases.scatterer_gains)
         self._gains = np.stack(gains, axis=1)[..., None, None]
 
-    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array]:
-        """Each reflector's beam (..., case, 2, antenna), and Ḡ Z (..., case, antenna, column)."""
+    def __call__(self, surface: Array, signal: Array) -> tuple[Array, Array]:
+        """Each reflector's beam (..., case, 2, antenna), and Ḡ L (..., case, antenna, column)."""
         beams = np.tile(self._fixed_beams, (*surface.shape[:-1], 1, 1, 1))
         tuned = self._steering @ (self._system.bs_ris_channel * surface[..., None, :]).mT
         beams[..., self._tunable, :] += tuned.reshape(*beams.shape[:-2], -1, beams.shape[-1])
-        return beams, (self._gains * point_echo(beams, factor[..., None, :, :])).sum(axis=-3)
+        return beams, (self._gains * point_echo(beams, signal[..., None, :, :])).sum(axis=-3)
 
-    def backward(self, beams: Array, factor: Array, by_echoes: Array) -> tuple[Array, Array]:
-        """Carry a gradient by the echoes back to v and to Z. `beams` are those of the call."""
+    def backward(self, beams: Array, signal: Array, by_echoes: Array) -> tuple[Array, Array]:
+        """Carry a gradient by the echoes back to v and to L. `beams` are those of the call."""
         by_each = self._gains.conj() * by_echoes[..., None, :, :]
-        by_beams, by_factor = _point_echo_backward(beams, factor[..., None, :, :], by_each)
+        by_beams, by_signal = _point_echo_backward(beams, signal[..., None, :, :], by_each)
         by_tuned = by_beams[..., self._tunable, :].reshape(*beams.shape[:-3], -1, beams.shape[-1])
         by_channel = adjoint(by_tuned) @ self._steering
         by_surface = (by_channel * self._system.bs_ris_channel).sum(axis=-2).conj()
-        return by_surface, by_factor.sum(axis=-3)
+        return by_surface, by_signal.sum(axis=-3)
 
 
 class UnexplainedShare(Objective):
@@ -83,9 +83,9 @@ class UnexplainedShare(Objective):
         self._assumed_beams = assumed.beam(cases.target_angles)
         self._weights = cases.weights
 
-    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
-        beams, echoes = self._truth(surface, factor)
-        assumed = point_echo(self._assumed_beams, factor)
+    def __call__(self, surface: Array, signal: Array) -> tuple[Array, Array, Array]:
+        beams, echoes = self._truth(surface, signal)
+        assumed = point_echo(self._assumed_beams, signal)
         match = (assumed.conj() * echoes).sum(axis=(-2, -1))
         gain = (match / batch_inner(assumed, assumed))[..., None, None]
         residual, energy = echoes - gain * assumed, batch_inner(echoes, echoes)
@@ -93,10 +93,10 @@ class UnexplainedShare(Objective):
 
         scale = (2 * self._weights / energy)[..., None, None]
         by_echoes = scale * (residual - shares[..., None, None] * echoes)
-        by_surface, by_factor = self._truth.backward(beams, factor, by_echoes)
+        by_surface, by_signal = self._truth.backward(beams, signal, by_echoes)
         by_assumed = -scale * gain.conj() * residual
-        by_factor += _point_echo_backward(self._assumed_beams, factor, by_assumed)[1]
-        return shares @ self._weights + _SHARE_FLOOR, by_surface, by_factor
+        by_signal += _point_echo_backward(self._assumed_beams, signal, by_assumed)[1]
+        return shares @ self._weights + _SHARE_FLOOR, by_surface, by_signal
 
 
 class Resembling(Objective):
@@ -117,33 +117,33 @@ class Resembling(Objective):
     ) -> None:
         self._bound, self._share, self._exponent, self._unit = bound, share, exponent, unit
 
-    def __call__(self, surface: Array, factor: Array) -> tuple[Array, Array, Array]:
-        bound, bound_by_surface, bound_by_factor = self._bound(surface, factor)
+    def __call__(self, surface: Array, signal: Array) -> tuple[Array, Array, Array]:
+        bound, bound_by_surface, bound_by_signal = self._bound(surface, signal)
         if np.isinf(bound).all():
-            return bound, bound_by_surface, bound_by_factor
-        share, share_by_surface, share_by_factor = self._share(surface, factor)
+            return bound, bound_by_surface, bound_by_signal
+        share, share_by_surface, share_by_signal = self._share(surface, signal)
         by_bound = np.asarray((share / self._unit) ** self._exponent)
         by_share = np.asarray(self._exponent * bound * by_bound / share)
         return (
             bound * by_bound,
             by_bound[..., None] * bound_by_surface + by_share[..., None] * share_by_surface,
-            by_bound[..., None, None] * bound_by_factor
-            + by_share[..., None, None] * share_by_factor,
+            by_bound[..., None, None] * bound_by_signal
+            + by_share[..., None, None] * share_by_signal,
         )
 
     def accept(self) -> Array | None:
         return self._bound.accept()
 
-    def verify(self, surface: Array, factor: Array, tracked: Array) -> bool:
-        return self._bound.verify(surface, factor, tracked)
+    def verify(self, surface: Array, signal: Array, tracked: Array) -> bool:
+        return self._bound.verify(surface, signal, tracked)
 
-    def lock_on(self, surface: Array, factor: Array) -> None:
-        self._bound.lock_on(surface, factor)
+    def lock_on(self, surface: Array, signal: Array) -> None:
+        self._bound.lock_on(surface, signal)
 
 
-def _point_echo_backward(beams: Array, factor: Array, gradient: Array) -> tuple[Array, Array]:
-    """Carry a gradient by `point_echo` (..., n, antenna, column) back to the n beams and to Z."""
-    lit = beams.conj() @ factor
+def _point_echo_backward(beams: Array, signal: Array, gradient: Array) -> tuple[Array, Array]:
+    """Carry a gradient by `point_echo` (..., n, antenna, column) back to the n beams and to L."""
+    lit = beams.conj() @ signal
     heard = (beams.conj()[..., None, :] @ gradient)[..., 0, :]
-    by_beams = np.vecdot(lit[..., None, :], gradient) + heard.conj() @ factor.mT
+    by_beams = np.vecdot(lit[..., None, :], gradient) + heard.conj() @ signal.mT
     return by_beams, beams.mT @ heard

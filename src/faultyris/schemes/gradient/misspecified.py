@@ -18,14 +18,20 @@ from faultyris.bounds.pseudo_true import AngleSearch
 from faultyris.errors import InfeasibleError, SolverError
 from faultyris.model.echo import Aperture
 from faultyris.model.system import Design, System
-from faultyris.schemes.smooth.descent import MAX_ITERATIONS, PEAK_LOST, TOLERANCE, Descent, Iterate
-from faultyris.schemes.smooth.few_states import onto_states, polished
-from faultyris.schemes.smooth.lowest_crb import lowest_crb
-from faultyris.schemes.smooth.objectives import Cases, Crb, MisspecifiedBound, Objective
-from faultyris.schemes.smooth.resemblance import Resembling
-from faultyris.schemes.smooth.rivals import Resemblance, Watch
-from faultyris.schemes.smooth.starts import Start, ranked_starts
-from faultyris.schemes.smooth.tolerant import refined, tolerate_errors
+from faultyris.schemes.gradient.descent import (
+    MAX_ITERATIONS,
+    PEAK_LOST,
+    TOLERANCE,
+    Descent,
+    Iterate,
+)
+from faultyris.schemes.gradient.few_states import onto_states, polished
+from faultyris.schemes.gradient.lowest_crb import lowest_crb
+from faultyris.schemes.gradient.objectives import Cases, Crb, MisspecifiedBound, Objective
+from faultyris.schemes.gradient.resemblance import Resembling
+from faultyris.schemes.gradient.rivals import Resemblance, Watch
+from faultyris.schemes.gradient.starts import Start, ranked_starts
+from faultyris.schemes.gradient.tolerant import refined, tolerate_errors
 from faultyris.schemes.task import Task
 
 STRENGTHENING_ITERATIONS = 40
@@ -123,7 +129,7 @@ class _Problem:
 
     def from_naive_phases(self) -> _Run:
         objective = self._bound(self.cases)
-        objective.lock_on(self.start.surface, self.start.factor)
+        objective.lock_on(self.start.surface, self.start.signal)
         best = self._descend(objective, self.start)
         if best.stop_reason == PEAK_LOST:
             # Try again from a stronger beam, following the peak nearest the target.
@@ -176,9 +182,9 @@ class _Problem:
     def _holding(self, start: Start, exponent: float) -> Objective:
         """The bound, locked on to this design's peaks, with a price on losing its resemblance."""
         share = self._resembling.share
-        unit = float(share(start.surface, start.factor)[0])
+        unit = float(share(start.surface, start.signal)[0])
         objective = Resembling(self._bound(self.cases), share, exponent, unit)
-        objective.lock_on(start.surface, start.factor)
+        objective.lock_on(start.surface, start.signal)
         return objective
 
     def _bound(self, cases: Cases) -> MisspecifiedBound:
