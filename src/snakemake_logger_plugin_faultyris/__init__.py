@@ -33,6 +33,7 @@ class LogHandlerSettings(LogHandlerSettingsBase):
 class LogHandler(LogHandlerBase):
     """Chooses among Snakemake's messages by their event and level, never by their words."""
 
+    settings: LogHandlerSettings
     writes_to_stream, writes_to_file = True, False
     has_filter = has_formatter = needs_rulegraph = False  # so --quiet holds, as usual
 

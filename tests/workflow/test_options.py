@@ -248,6 +248,12 @@ def test_ctrl_c_ends_the_command_with_one_line(unfinished):
     assert not any(word in said for word in ("Traceback", "Exception", "memory"))
 
 
+def test_no_job_outlives_the_command(unfinished):
+    with hanging(command(unfinished), unfinished) as (process, job):
+        process.kill()
+        wait_for(lambda: has_ended(job), seconds=30)
+
+
 def test_a_job_that_the_system_kills_is_named(unfinished):
     killed = run(*snakemake(unfinished, SUMMARY), check=False, env=with_mishap("die"))
     assert killed.returncode == 1

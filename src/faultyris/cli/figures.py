@@ -23,6 +23,7 @@ from faultyris.store.atomic import atomic_path
 from faultyris.study.bundle import PRESETS, ROOT
 from faultyris.study.loading import load_study
 
+_STOPPING_SECONDS = 30  # for Snakemake to cancel its submissions
 _GROUPS = {
     "all": ("paper",),
     "extensions": ("extensions",),
@@ -71,7 +72,7 @@ def run(options: Namespace) -> int:
     if status == 0 and not options.dry_run:
         if _times(directory, targets) == before:
             print("Nothing to be done: all is up to date.")
-        print(*outcome.lines(plan, summaries, directory, "report" not in names), sep="\n")
+        print(*outcome.lines(plan, summaries, directory, no_report="report" not in names), sep="\n")
     return status
 
 
@@ -140,7 +141,7 @@ def _wait_for(command: list[str]) -> int:
         try:
             status = process.wait()
         except KeyboardInterrupt:
-            with suppress(KeyboardInterrupt):  # a second press does not wait
-                process.wait()
+            with suppress(KeyboardInterrupt, subprocess.TimeoutExpired):  # as on a second press
+                process.wait(_STOPPING_SECONDS)
             raise
     return status if status >= 0 else 128 - status

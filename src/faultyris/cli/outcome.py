@@ -38,7 +38,9 @@ def warnings(plan: Plan, summaries: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def lines(plan: Plan, summaries: Iterable[str], directory: Path, no_report: bool) -> Iterator[str]:
+def lines(
+    plan: Plan, summaries: Iterable[str], directory: Path, *, no_report: bool
+) -> Iterator[str]:
     """The last words of a run in `directory`. With `no_report`, any report there is stale."""
     paths = {name: directory / plan.summary_path(name) for name in summaries}
     tables = {

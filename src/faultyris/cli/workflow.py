@@ -62,7 +62,7 @@ class Run:
         lines = list(outcome.replaced(steps, self._others, self._preset))
         if not self._by_command:
             present = [name for name, step in steps.summaries.items() if not step.is_outdated()]
-            lines += outcome.lines(steps.plan, present, Path(), steps.page.is_outdated())
+            lines += outcome.lines(steps.plan, present, Path(), no_report=steps.page.is_outdated())
         print(*lines, sep="\n", end="\n" * bool(lines), flush=True)
 
     def fail(self, logs: Iterable[str]) -> None:

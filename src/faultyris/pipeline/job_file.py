@@ -57,7 +57,7 @@ class JobFile:
         fingerprint.require_unchanged()
         return job
 
-    def write(self, renew: bool = False) -> None:
+    def write(self, *, renew: bool = False) -> None:
         """Bring the file up to date. Only with `renew` does Snakemake see an existing one as new.
 
         Its name has the digest of all that matters. The rest, such as where the code is, may change

@@ -68,7 +68,7 @@ def study_from_snakemake(
 
 
 def _leaves(tree: Mapping[str, Any], prefix: Sequence[str] = ()) -> dict[tuple[str, ...], Any]:
-    found = {}
+    found: dict[tuple[str, ...], Any] = {}
     for name, value in tree.items():
         key = (*prefix, str(name))
         found |= _leaves(value, key) if isinstance(value, Mapping) else {key: value}

@@ -109,4 +109,4 @@ class _TrialOnChannels(Trial):
         arrays = {name: np.empty_like(getattr(system, name)) for name in _LINKS if name in links}
         for name, array in arrays.items():
             array[...] = links[name].reshape(array.shape)
-        return replace(system, **arrays)  # type: ignore[arg-type]
+        return replace(system, **arrays)

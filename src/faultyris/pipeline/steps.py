@@ -7,6 +7,7 @@ sees a newer input. So nothing rests on Snakemake's own records.
 """
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -105,11 +106,17 @@ class Steps:
         return Step(file, schedule.summary_inputs(name), [plan.summary_path(name)])
 
     def _plot(self, label: str, names: list[str]) -> Step:
-        study, figures = self.plan.study, [self.plan.figures[name] for name in names]
+        figures = [self.plan.figures[name] for name in names]
         read = [label] if figures[0].request else []
-        sweep = study.sweeps.get(label)
-        captions = {each.name: each.caption for each in figures}
-        matters = (captions, sweep and sweep.quantity, self._study["style"], self._digests(read))
+        # A `partial` shows the values that the study gave it, and its function's address.
+        declared = [
+            (each.name, each.caption, each.wide, each.draw, each.remarks) for each in figures
+        ]
+        matters = (
+            re.sub(r" at 0x\w+", "", repr(declared)),
+            self._study["style"],
+            self._digests(read),
+        )
         settings = {"figures": names, "study": self._study}
         file = self._file("plot", label, settings, matters, ["figures"], ["matplotlib", "seaborn"])
         return Step(file, self._paths(read))
