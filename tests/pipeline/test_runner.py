@@ -183,7 +183,7 @@ def test_clean_removes_only_what_no_preset_of_the_config_refers_to(command):
     kept = set(Path().glob("results/*/*/*/*.nc")) - old
     note = Path(shutil.copy("mood", min(old).with_name("notes.txt")))
 
-    status, output, _ = command("clean", "--dry-run")
+    status, output, _ = command("clean", "--dry-run", "--preset", "smoke")
     assert (status, "Would remove 6 folders" in output) == (0, True)
     assert set(Path().glob("results/*/*/*/*.nc")) == old | kept
     assert "Removed 6 folders" in command("clean")[1]
