@@ -29,7 +29,7 @@ def run(command, folder):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
 def test_a_pages_blocks_run_in_order_in_an_empty_folder(page, tmp_path):
     script = ["import subprocess"]
     for language, code in blocks(page):
