@@ -11,9 +11,11 @@ from faultyris.study.trial import Trial
 from tests.figures import summaries
 from tests.support import small
 
+LEVELS = {"extensions": {"designed_errors_db": [-50, -40, -30, -20]}}
+
 
 def test_the_exact_designs_know_of_no_error_even_if_the_study_does():
-    study = summaries.study_with({"scenario": {"errors": {"phase_deg": 3, "outage": 0.1}}})
+    study = summaries.study_with(LEVELS | {"scenario": {"errors": {"phase_deg": 3, "outage": 0.1}}})
     errors = [p.scenario.errors for p in Catalogue(study).figures["channel_errors"].request.points]
     assert [each.ris_user_db for each in errors] == [None, -50, -40, -30, -20]
     assert {(each.phase_deg, each.outage) for each in errors} == {(None, 0.1)}
@@ -32,7 +34,7 @@ def test_each_tolerant_design_is_drawn_at_its_own_error(tmp_path):
     points = np.arange(5)[:, None, None]
     served = points[..., None] / 10 + np.arange(len(SCORED_DB)) / 100
     given = {"served_by_error": served, "regional_lb": np.radians(points + 1) ** 2}
-    chart, _ = summaries.drawn(tmp_path, summaries.study_with(), "channel_errors", **given)
+    chart, _ = summaries.drawn(tmp_path, summaries.study_with(LEVELS), "channel_errors", **given)
     (exact, tolerant, *_), (exact_angle, tolerant_angle, *_) = (p.curves for p in chart.panels)
     assert list(tolerant.places) == [-50, -40, -30, -20]
     assert exact.column("value") == pytest.approx(range(7))

@@ -1,6 +1,7 @@
 """The tables of the report and of the docs, as rows of text."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -181,10 +182,13 @@ def stops(summaries: Summaries) -> Table:
 
 def run_time(summaries: Summaries) -> Table:
     """Seconds in the numerical code, with each job counted once."""
-    jobs = {path: s for data in summaries.values() for path, s in attribute(data, "jobs").items()}
+    files = {path: s for data in summaries.values() for path, s in attribute(data, "jobs").items()}
+    jobs: dict[Path, float] = defaultdict(float)
+    for path, seconds in files.items():
+        jobs[Path(path).parent] += seconds
     stages: dict[str, list[float]] = {}
-    for path, seconds in jobs.items():
-        stages.setdefault(Path(path).parts[1], []).append(seconds)
+    for folder, seconds in jobs.items():
+        stages.setdefault(folder.parts[1], []).append(seconds)
     stages["all"] = list(jobs.values())
     return [
         {"Stage": stage, "Jobs": str(len(each)), "Core-minutes": f"{sum(each) / 60:.1f}"}
