@@ -15,15 +15,29 @@ from faultyris.schemes.registry import built_in_schemes
 from faultyris.schemes.running import run_scheme
 from tests.support import paper_result, small, small_result
 
+SERVE_THE_USERS = (
+    "perfect",
+    "proposed",
+    "as-printed",
+    "direct",
+    "regional",
+    "fault-aware",
+    "robust-pilots",
+)
 IGNORE_THE_USERS = ("naive", "random", "robust")
 
 
 @pytest.mark.parametrize("scheme", built_in_schemes())
-def test_every_scheme_keeps_power_and_modulus_and_most_keep_sinr(scheme):
+def test_every_scheme_keeps_power_and_modulus_and_reports_a_missed_sinr(scheme):
     scores = small_result(scheme).evaluation
     assert scores.modulus_error < 1e-12
     assert scores.power <= 10**0.3 * (1 + 1e-12)
-    assert scores.sinr_met.all() == (scheme not in IGNORE_THE_USERS)
+    assert scores.sinr_met.all() == (not scores.violations)
+
+
+@pytest.mark.parametrize("scheme", SERVE_THE_USERS + IGNORE_THE_USERS)
+def test_the_users_are_served_by_the_schemes_that_know_their_channels(scheme):
+    assert small_result(scheme).evaluation.sinr_met.all() == (scheme in SERVE_THE_USERS)
 
 
 def test_naive_and_random_are_as_the_paper_defines_them():
