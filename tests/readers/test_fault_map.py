@@ -232,3 +232,11 @@ def test_a_column_of_text_in_a_matlab_table_is_named_in_a_warning(tmp_path):
     scenario = small({"faults.file": tmp_path / "map.mat"})
     assert scenario.faults.count == 2
     assert any("faults.status: is text, and is not read" in w for w in file_warnings(scenario))
+
+
+@pytest.mark.parametrize(("count", "warned"), [(5, True), (0, True), (2, False), (40, False)])
+def test_a_count_that_the_map_overrules_is_named(count, warned, tmp_path, caplog):
+    (tmp_path / "map.csv").write_text(GRID)
+    surface = {"ris.rows": 4, "ris.columns": 6, "faults.file": tmp_path / "map.csv"}
+    assert faultyris.load_scenario(surface | {"faults.count": count}).faults.count == 2
+    assert (f"faults.count: {count} has no effect" in caplog.text) == warned

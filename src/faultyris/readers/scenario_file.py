@@ -1,5 +1,6 @@
 """A checked scenario, from a file and overrides."""
 
+import logging
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -11,10 +12,12 @@ from faultyris.readers.array_file import ArrayFile, field_name
 from faultyris.readers.channel_file import read_channel_file
 from faultyris.readers.fault_map import read_fault_map
 from faultyris.readers.states_file import read_states
-from faultyris.scenario.schema import Scenario
+from faultyris.scenario.schema import Faults, Scenario
 from faultyris.scenario.settings import Settings
 from faultyris.scenario.validation import validate
 from faultyris.scenario.varying import varied
+
+logger = logging.getLogger(__name__)
 
 #: A scenario, the path of its YAML file, a mapping of its keys, or None for the paper's.
 ScenarioLike = Scenario | str | PathLike[str] | Mapping[str, Any] | None
@@ -95,7 +98,20 @@ def file_settings(path: str | PathLike[str] | None) -> Settings:
 
 def scenario_from(settings: Settings) -> Scenario:
     """The scenario that the settings describe, with the files that it names checked."""
-    return with_files_checked(validate(Scenario, settings))
+    return as_files_settle(validate(Scenario, settings))
+
+
+def as_files_settle(given: Scenario) -> Scenario:
+    """`with_files_checked`, with a warning if the map overrules the user's `faults.count`."""
+    scenario = with_files_checked(given)
+    if given.faults.count not in (scenario.faults.count, Faults().count):
+        logger.warning(
+            "faults.count: %d has no effect, as faults.file gives the faults: %s has %d",
+            given.faults.count,
+            scenario.faults.file,
+            scenario.faults.count,
+        )
+    return scenario
 
 
 def with_files_checked(scenario: Scenario) -> Scenario:

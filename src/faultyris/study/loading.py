@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from faultyris.errors import InputError
-from faultyris.readers.scenario_file import trials_allowed, with_files_checked
+from faultyris.readers.scenario_file import as_files_settle, trials_allowed
 from faultyris.scenario.fields import as_choice
 from faultyris.scenario.schema import Scenario
 from faultyris.scenario.settings import Key, Settings
@@ -48,7 +48,7 @@ def load_study(
     _check_style(study, settings)
     if study.published:
         return _published(study, own, preset)
-    study = study.model_copy(update={"scenario": with_files_checked(study.scenario)})
+    study = study.model_copy(update={"scenario": as_files_settle(study.scenario)})
     _check_schemes(study, settings)
     _check_sweeps(study, settings)
     return _with_valid_points(study, settings, own)
