@@ -141,3 +141,10 @@ def with_errors_by_hand(system, random):
         bs_ris_channel=off(system.bs_ris_channel, system.bs_ris_error) * np.exp(1j * turns),
         ris_user_channel=off(system.ris_user_channel, system.ris_user_error, axis=1),
     )
+
+
+def gradient_error(function, point, direction, step=1e-5):
+    """Relative distance of the directional derivative from a fourth-order central difference."""
+    values = [function(point + k * step * direction)[0] for k in (-2, -1, 1, 2)]
+    difference = np.dot([1, -8, 8, -1], values) / (12 * step)
+    return float(abs(function(point)[1] @ direction - difference) / abs(difference))

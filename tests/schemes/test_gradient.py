@@ -16,8 +16,8 @@ from faultyris.schemes.gradient.objectives import Cases, CovarianceDistance, Crb
 from faultyris.schemes.gradient.precoder import Precoder
 from faultyris.schemes.gradient.starts import ranked_starts
 from faultyris.schemes.least_power import least_power, least_power_surface, needed_share
-from faultyris.solvers.lbfgs import gradient_error, minimise, minimise_each
-from tests.support import small, small_result
+from faultyris.solvers.lbfgs import minimise, minimise_each
+from tests.support import gradient_error, small, small_result
 
 
 def with_direct_link(system, decibels):

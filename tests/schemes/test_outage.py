@@ -14,9 +14,8 @@ from faultyris.schemes.gradient.outage import Shortfall
 from faultyris.schemes.gradient.penalised import Penalised, TargetEcho
 from faultyris.schemes.gradient.safest import WorstShortfall, least_power_start
 from faultyris.schemes.gradient.starts import ranked_starts, stacked
-from faultyris.solvers.lbfgs import gradient_error
 from tests.schemes.test_gradient import with_direct_link
-from tests.support import small
+from tests.support import gradient_error, small
 
 ERRORS = {
     "ris-user": {"ris_user_error": 0.01},

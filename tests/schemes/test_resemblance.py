@@ -8,8 +8,13 @@ from faultyris.schemes.gradient.descent import Descent
 from faultyris.schemes.gradient.objectives import Cases, Crb
 from faultyris.schemes.gradient.resemblance import Resembling, UnexplainedShare
 from faultyris.schemes.gradient.starts import ranked_starts
-from faultyris.solvers.lbfgs import gradient_error
-from tests.support import arbitrary_design, channel_by_hand, small, true_channel_by_hand
+from tests.support import (
+    arbitrary_design,
+    channel_by_hand,
+    gradient_error,
+    small,
+    true_channel_by_hand,
+)
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ from scipy.optimize import rosen, rosen_der
 import faultyris
 from faultyris.schemes import proposed
 from faultyris.solvers import backends, interior_point, lbfgs, memory
-from tests.support import ROOT, small
+from tests.support import ROOT, gradient_error, small
 
 TINY = {
     "ris.rows": 3,
@@ -141,5 +141,5 @@ def test_lbfgs_backs_away_from_the_edge_of_its_domain():
 
 def test_the_gradient_check_notices_a_wrong_gradient():
     point, direction = np.array([0.3, -0.2]), np.array([1.0, 2.0])
-    assert lbfgs.gradient_error(lambda x: (rosen(x), rosen_der(x)), point, direction) < 1e-9
-    assert lbfgs.gradient_error(lambda x: (rosen(x), 1.01 * rosen_der(x)), point, direction) > 9e-3
+    assert gradient_error(lambda x: (rosen(x), rosen_der(x)), point, direction) < 1e-9
+    assert gradient_error(lambda x: (rosen(x), 1.01 * rosen_der(x)), point, direction) > 9e-3

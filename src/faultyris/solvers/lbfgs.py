@@ -190,10 +190,3 @@ class _Curvature:
         middle = self._scale * (first.dot(changes) - gradient)
         second = blas.dtrsv(upper, upper.diagonal() * first + changes.dot(middle), trans=1)
         return middle - second.dot(steps)
-
-
-def gradient_error(function: Function, point: Array, direction: Array, step: float = 1e-5) -> float:
-    """Relative distance of the directional derivative from a fourth-order central difference."""
-    values = [function(point + k * step * direction)[0] for k in (-2, -1, 1, 2)]
-    difference = np.dot([1, -8, 8, -1], values) / (12 * step)
-    return float(abs(function(point)[1] @ direction - difference) / abs(difference))
