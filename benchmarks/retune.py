@@ -2,7 +2,7 @@
 
 The true channels are off by −20 dB (RIS-user), −30 dB (BS-RIS) and 5° (phases), the faults have
 other values than the design was told, and the pilots' noise is at −35 dB. The design knows of none
-of this but the pilots' noise. Run: python benchmarks/retune.py [--bits 2] [--trials 20]
+of this but the pilots' noise.
 """
 
 import argparse

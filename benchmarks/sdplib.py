@@ -1,5 +1,6 @@
 """Our solver on SDPLIB's max-cut problems, whose unit diagonal is that of the phase step."""
 
+import argparse
 import re
 import sys
 from pathlib import Path
@@ -46,4 +47,6 @@ def solve(path):
 
 if __name__ == "__main__":
     with one_blas_thread():
-        print_table([solve(Path(name)) for name in sys.argv[1:]])
+        parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="such as mcp100.dat-s")
+    print_table([solve(path) for path in parser.parse_args().files])

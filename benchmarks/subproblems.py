@@ -1,4 +1,7 @@
-"""Our solver beside general ones, on subproblems from real runs at the paper's default point."""
+"""Our solver beside general ones, on subproblems from real runs at the paper's default point.
+
+Those solvers come with `uv run --group benchmarks`.
+"""
 
 import argparse
 import warnings
@@ -9,7 +12,7 @@ import cvxpy as cp
 import numpy as np
 
 import faultyris
-from benchmarks import general_solvers, plain
+from benchmarks import plain
 from benchmarks.common import print_table, recorded_programs, timed
 from faultyris.schemes import perfect
 from faultyris.schemes.bcd.beamforming import BeamformingStep
@@ -55,6 +58,8 @@ def general(solve, form):
 
 def against_general(title, programs, instances):
     """The solvers take turns on each instance, so that a busy spell slows them all alike."""
+    from benchmarks import general_solvers
+
     sample = programs[:: max(len(programs) // instances, 1)][:instances]
     general_solvers.solve_qics(general_solvers.standard_form(sample[0]))  # compiles on first use
     runs = defaultdict(list)

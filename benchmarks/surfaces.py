@@ -1,4 +1,4 @@
-"""The tables of docs/surfaces.md: designs on states, their outside checks, and large surfaces."""
+"""Designs on states, their outside checks, and large surfaces."""
 
 import argparse
 from unittest.mock import patch
