@@ -20,4 +20,5 @@ def test_errors_are_in_degrees_and_points_without_a_design_are_marked(tmp_path):
     for curve in panel.curves:
         assert curve.column("value") == pytest.approx([np.nan, 2, 3], nan_ok=True)
     assert {(x, count) for x, _, count, _ in panel.crosses()} == {(1, STUDY.extensions.trials)}
+    assert panel.title.endswith("no design in any trial (×): 1")
     assert "fewer paths than users (2 here)" in caption

@@ -14,7 +14,7 @@ from faultyris.claims.scores import (
     over_perfect,
     score,
 )
-from faultyris.claims.selection import median, select
+from faultyris.claims.selection import median, median_bound, select
 from faultyris.figures.channel_errors import SCORED_DB
 from faultyris.study.causes import BASELINE, PAPERS_START
 from faultyris.study.loading import load_study
@@ -113,7 +113,7 @@ def _of_errors(published):
     return {
         "errors.served.exact": partial(served, "exact", -50),
         "errors.served.tolerant": partial(served, tolerant, -30),
-        "errors.regional": lambda: root_degrees(median(values("regional_lb", tolerant))),
+        "errors.regional": lambda: root_degrees(median_bound(values("regional_lb", tolerant))),
     }
 
 

@@ -12,7 +12,7 @@ from faultyris.claims.causes import try_causes
 from faultyris.claims.formatting import MISSING, figure, root_degrees
 from faultyris.claims.measures import FAULTS
 from faultyris.claims.scores import beam_error, checked, gain_fall, over_perfect, ranked
-from faultyris.claims.selection import labels, median, select
+from faultyris.claims.selection import labels, median, median_bound, select
 from faultyris.claims.verdicts import (
     LEAST_SHARE_OF_DRAWS,
     NOT_COMPARABLE,
@@ -35,7 +35,7 @@ def regional_errors(data):
     def cells(scheme):
         bound = data["regional_lb"].sel(scheme=scheme)
         return {
-            label: root_degrees(median(bound.sel(point=point)))
+            label: root_degrees(median_bound(bound.sel(point=point)))
             for point, label in labels(data, "point").items()
         }
 
@@ -65,8 +65,9 @@ def unknown_faults(summaries):
 
     def cells(scheme, pilots, suffix):
         part = data.sel(scheme=scheme, pilots=pilots)
+        bound = median_bound(part["fresh_regional_lb"].mean("draw"))
         return {
-            f"√(regional LB){suffix}": root_degrees(median(part["fresh_regional_lb"].mean("draw"))),
+            f"√(regional LB){suffix}": root_degrees(bound),
             f"Outage{suffix}": figure(100 * float(part["fresh_outage"].fillna(1).mean()), "%"),
         }
 
@@ -84,7 +85,7 @@ def ranking(summaries):
 def few_bits(summaries):
     def error(surface):
         where = {"point": f"{surface}, F = 40", "scheme": "regional"}
-        return root_degrees(median(select(summaries, "few_bits", "regional_lb", **where)))
+        return root_degrees(median_bound(select(summaries, "few_bits", "regional_lb", **where)))
 
     return [
         {"": made.capitalize(), "Continuous": error("continuous")}

@@ -81,10 +81,17 @@
 
 - id: local
   cause: Our Algorithm 3 stops at a poor local optimum
-  test: Its MCRB over that of gradient descent
+  test: Its MCRB over that of gradient descent, at F = 40
   measure: level_ratio
   arguments: {source: cause_optimum, variable: mcrb, point: baseline, scheme: proposed, over: {scheme: direct}}
   above: 1.1
+
+- id: local-many-faults
+  cause: With ten working elements our Algorithm 3 stops short
+  test: Naive over gradient descent at F = 140, with all four users
+  measure: level_ratio
+  arguments: {source: cause_optimum, variable: mcrb, point: 'F = 140', scheme: naive, over: {scheme: direct}}
+  above: 1
 
 - id: rayleigh-random
   cause: A Rayleigh channel spares random phases

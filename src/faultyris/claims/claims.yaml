@@ -39,7 +39,7 @@ claims:
     measure: ratio_growth
     arguments: {scheme: naive, over: proposed, start: 20, end: 140}
     above: 1
-    causes: [many-faults]
+    causes: [many-faults, local-many-faults]
 
   - id: five-rounds
     where: VI-A
@@ -287,7 +287,7 @@ claims:
     measure: gap_ratio
     arguments: {scheme: naive, at: 140, over: proposed, over_at: 140}
     no_effect: 1
-    causes: [many-faults]
+    causes: [many-faults, local-many-faults]
 
   - id: gap-growth-proposed
     where: VI-C1
@@ -317,7 +317,7 @@ claims:
     measure: ratio
     arguments: {sweep: mcrb_vs_faults, scheme: naive, over: proposed, at: [20, 40, 60, 80, 100, 120, 140]}
     above: 1
-    causes: [many-faults]
+    causes: [many-faults, local-many-faults]
 
   - id: random-worst
     where: VI-C1

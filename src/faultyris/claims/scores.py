@@ -7,7 +7,7 @@ import numpy as np
 from xarray import DataArray
 
 from faultyris.claims.measures import pointing_error
-from faultyris.claims.selection import Summaries, labels, median, select
+from faultyris.claims.selection import Summaries, labels, median, median_bound, select
 
 #: The point of the summary `model_checks` at which nothing is changed.
 PAPERS_MODEL = "paper's model"
@@ -40,7 +40,7 @@ def score(summaries: Summaries, scheme: str) -> Score:
     return Score(
         scheme,
         select(summaries, "model_checks", "scheme_label", scheme=scheme).item(),
-        median(of("regional_lb")),
+        median_bound(of("regional_lb")),
         median(of("prior_error")),
         median((along[0] + along[1]) / 2),
         median(of("bias")),

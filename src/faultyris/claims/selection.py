@@ -40,3 +40,8 @@ def median(samples: DataArray) -> float:
     """Of all the values that exist; NaN if there are none."""
     values = samples.values[samples.notnull().values]
     return float(np.median(values)) if values.size else np.nan
+
+
+def median_bound(bounds: DataArray) -> float:
+    """The bound whose root is the median of the roots, which is what the figures draw."""
+    return median(bounds**0.5) ** 2

@@ -52,9 +52,17 @@ def draw(data: Dataset, theme: Theme) -> Chart:
         series.curves_of(rows, theme.pens(data), x),
         x,
         Axis(series.REGIONAL_AXIS, log=True),
+        title=_without_design(data),
         height=0.65,
         levels=[(prior["value"], series.PRIOR_KEY[1])],
         marks_missing=True,
     )
     legend = [*series.scheme_keys(data, theme), series.PRIOR_KEY]
     return Chart([panel], legend, [*series.rows_of(panel), prior])
+
+
+def _without_design(data: Dataset) -> str:
+    """Names the numbers of paths at which every trial of every scheme is infeasible."""
+    impossible = (data["status"] == "infeasible").all(["scheme", "trial"])
+    counts = [f"{count:g}" for count in data["point"].values[impossible.values]]
+    return f"Paths with no design in any trial (×): {', '.join(counts)}" if counts else ""

@@ -87,7 +87,7 @@ def draw(data: Dataset, theme: Theme) -> Picture:
     # In a large font, the titles and the notes shrink until the longest of each fits its column.
     title_pt, note_pt = (
         min(size, 0.85 * side / text_width(text, theme)) * theme.style.font_size_pt
-        for text, size in (("Redesigned", 1.44), ("other 100 retuned", SMALL))
+        for text, size in (("Redesigned", 1.44), ("100 of 150 broken", SMALL))
     )
     top = _TITLE * em
     sheet = Sheet(theme, top + sum(height + gap for _, height, gap, _ in rows), [])
@@ -123,7 +123,7 @@ def _paint_surface(axes: Axes, shown: Dataset, scheme: str) -> str:
     axes.pcolormesh(faulty, cmap=colors, vmin=0, vmax=1, **gaps)
     axes.set_aspect("equal")
     if is_new:
-        return f"other {faulty.size - count} retuned"
+        return f"{faulty.size - count} new phases"
     return f"{count} of {faulty.size} broken" if count else f"{faulty.size} elements"
 
 

@@ -55,7 +55,8 @@ def report_requests(study: Study) -> list[Request]:
     if as_in_paper:
         points, schemes = _points(study, EXPERIMENTS), ["perfect", "proposed", "naive", "direct"]
         requests.append(Request("cause_tests", EVALUATION, BOUNDS, points, schemes[:3], trials))
-        requests.append(Request("cause_optimum", EVALUATION, BOUNDS, causes[:1], schemes, trials))
+        ends = [causes[0], points[0]]  # the paper's point, and F = 140
+        requests.append(Request("cause_optimum", EVALUATION, BOUNDS, ends, schemes, trials))
     return requests
 
 
