@@ -54,6 +54,11 @@ def _unknown_scatterer(summaries):
     return median(bound / checked(summaries, "mcrb", scheme="perfect"))
 
 
+def _wins_with_ten_elements(summaries, scheme):
+    mcrb = select(summaries, "cause_optimum", "mcrb", point="F = 140")
+    return f"{int((mcrb.sel(scheme=scheme) < mcrb.sel(scheme='naive')).sum())}"
+
+
 def quotable(published):
     """Each name, with a function that gives its text, and may raise NotInRunError."""
     return (
@@ -89,6 +94,8 @@ def _of_schemes(published):
     for name, point in _STARTS.items():
         numbers[f"beam_error.{name}"] = shown(beam_error, "causes_peaks", point, unit="°")
         numbers[f"gain_fall.{name}"] = shown(gain_fall, "causes_peaks", point)
+    for scheme in ("proposed", "direct"):
+        numbers[f"wins.{scheme}"] = partial(_wins_with_ten_elements, summaries, scheme)
     where = {"point": PAPERS_START, "scheme": "proposed"}
     return numbers | {
         "mcrb.paper-start": shown(over_perfect, "causes", "mcrb", **where),
