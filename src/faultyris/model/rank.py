@@ -11,7 +11,7 @@ RANK_TOLERANCE = 1e-6
 # angles need more than two of them, or else other directions give the same ones.
 LEAST_RANK = 3
 _MORE_PATHS = (
-    "That takes more paths: raise channel.bs_ris_paths, lower channel.bs_ris_k_factor from .inf, "
+    "That takes more paths: raise channel.bs_ris_paths, keep channel.bs_ris_k_factor finite, "
     "or trace more reflections for channel.file"
 )
 
