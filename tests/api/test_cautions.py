@@ -113,9 +113,13 @@ def test_the_snapshots_advised_are_enough():
     assert "sensing.snapshots" not in said(designed("naive", int(needed) + 1))
 
 
-def test_no_number_of_snapshots_is_advised_against_grating_lobes():
-    wide = designed("naive", 10**8, ("ris.spacing_wavelengths", 1.5), ("users.count", 0))
+@pytest.mark.parametrize("trial", range(8))
+def test_grating_lobes_are_blamed_and_neither_snapshots_nor_schemes_advised(trial):
+    """Rounding decides which of the equal peaks comes first, and must decide nothing else."""
+    changes = {"sensing.snapshots": 10**8, "ris.spacing_wavelengths": 1.5, "users.count": 0}
+    wide = faultyris.design(small(changes), "naive", trial=trial)
     assert "at any number of snapshots" in said(wide) and "T = " not in said(wide)
+    assert "have grating lobes" in said(wide) and "fault-aware" not in said(wide)
 
 
 def test_broken_constraints_are_a_warning():

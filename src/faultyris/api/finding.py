@@ -3,9 +3,12 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from faultyris.api.scored import ScoredDesign
 from faultyris.bounds.evaluation import Receiver
 from faultyris.bounds.lost_target import lost_target
+from faultyris.model.geometry import direction_cosines
 from faultyris.model.rank import channel_rank
 from faultyris.units import from_db
 
@@ -36,7 +39,7 @@ def lost_target_warnings(result: ScoredDesign) -> Iterator[str]:
 def _cause(result: ScoredDesign) -> tuple[str, list[str]]:
     """The likely cause, and the changes to the scenario that remove it."""
     system, scenario = result.system, result.scenario
-    if scenario.ris.spacing_wavelengths > 0.5 and _is_exact(result):
+    if _has_grating_lobe(result) or (scenario.ris.spacing_wavelengths > 0.5 and _is_exact(result)):
         cause = "Elements more than half a wavelength apart have grating lobes."
         return cause, ["a ris.spacing_wavelengths of 0.5"]
     narrower = "a smaller sensing.angle_uncertainty_deg"
@@ -56,13 +59,25 @@ def _cause(result: ScoredDesign) -> tuple[str, list[str]]:
     )
 
 
+def _has_grating_lobe(result: ScoredDesign) -> bool:
+    """Whether another visible direction has the steering vector of one in the target's region.
+
+    Steering vectors repeat every 1/d in each direction cosine, for a spacing of d wavelengths.
+    """
+    system, period = result.system, 1 / result.scenario.ris.spacing_wavelengths
+    corners = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)]) * system.angle_uncertainty
+    shifts = period * np.array([(-1, 0), (1, 0), (0, -1), (0, 1)])
+    lobes = direction_cosines(system.target_angles + corners)[:, None] + shifts
+    return bool((np.linalg.norm(lobes, axis=-1) < 1).any())
+
+
 def _is_exact(result: ScoredDesign) -> bool:
     """Whether the receiver's model is the truth, so that only an exact ambiguity can mislead it."""
     return result.design.fault_aware or not result.system.faulty.any()
 
 
 def _better_designs(result: ScoredDesign) -> list[str]:
-    if _is_exact(result):
+    if _is_exact(result) or _has_grating_lobe(result):
         return []
     found = ["the scheme regional, which designs against this"] * (result.scheme != "regional")
     found += ["a surface with more states"] * bool(result.system.states.size)

@@ -19,6 +19,7 @@ BEAMWIDTH_SHARE = 0.25
 #: An estimate that follows less of the target's movement than this is flattered by its MCRB.
 LEAST_SLOPE = 0.7
 _SNAPSHOTS = 10 ** np.arange(0, 30, 0.05)
+_SAME_ECHO = 1e-9  # fitted echoes nearer than this, relative to their size, differ by rounding
 _ERFC_UNDERFLOW = 28.0  # from here on erfc is zero in double precision
 _erfc = np.vectorize(math.erfc, otypes=[float])
 
@@ -73,11 +74,13 @@ def _chance_of_winning(fits: Expansion, noise: float) -> Array:
     """The probability that noise makes each rival fit better than the first. Shape (T, rival).
 
     For rival j it is Q(Δ_j / (d_j √(2σ²/T))), where Δ_j is the gap between the two misfits and d_j
-    the distance between the two fitted echoes. And Q(x) = erfc(x/√2) / 2.
+    the distance between the two fitted echoes. And Q(x) = erfc(x/√2) / 2. A grating lobe fits
+    the very same echo, and so wins half of the time at any T.
     """
     gaps = fits.misfit[1:] - fits.misfit[0]
     distances = np.linalg.norm(fits.residual[1:] - fits.residual[0], axis=1)
     margins = gaps / np.maximum(distances, np.finfo(float).tiny) / (2 * np.sqrt(noise))
+    margins[distances <= _SAME_ECHO * np.linalg.norm(fits.model[0, 0])] = 0
     arguments = np.outer(np.sqrt(_SNAPSHOTS), margins)
     chance = np.zeros(arguments.shape)
     possible = arguments < _ERFC_UNDERFLOW
