@@ -50,5 +50,6 @@ def beamforming_problem(iterate, slack):
     ratio = iterate.b[:2, 2:] @ np.linalg.inv(iterate.b[2:, 2:])
     tangent = 2 * cp.trace(ratio @ b[2:, :2]) - cp.trace(ratio.T @ ratio @ b[2:, 2:])
     objective = (cp.trace(c_tilde) - tangent) / np.trace(iterate.u)
-    objective += cp.sum_squares(d_tilde) / (iterate.d_tilde**2).sum()
+    # Given the symmetric variable itself, CVXPY 1.6 to 1.9.0 leaves these squares out of the solve.
+    objective += cp.sum_squares(cp.vec(d_tilde, order="C")) / (iterate.d_tilde**2).sum()
     return cp.Problem(cp.Minimize(objective), constraints)

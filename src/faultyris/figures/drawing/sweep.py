@@ -208,7 +208,7 @@ def _add_root_axis(axes: Axes) -> None:
     """On the right, in place of that of an earlier call."""
     for earlier in [child for child in axes.child_axes if child.get_label() == _ROOT_AXIS]:
         earlier.remove()
-    right = axes.secondary_yaxis("right", (_root_deg, _squared_rad), label=_ROOT_AXIS)
+    right = axes.secondary_yaxis("right", functions=(_root_deg, _squared_rad), label=_ROOT_AXIS)
     right.set_ylabel(_ROOT_AXIS)
     shown = Axis(log=True, limits=tuple(_root_deg(axes.get_ylim())))
     fix_ticks(right.yaxis, scale_of(shown, np.ones(1)))
