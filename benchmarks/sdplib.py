@@ -46,7 +46,8 @@ def solve(path):
 
 
 if __name__ == "__main__":
-    with one_blas_thread():
-        parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="such as mcp100.dat-s")
-    print_table([solve(path) for path in parser.parse_args().files])
+    options = parser.parse_args()
+    with one_blas_thread():
+        print_table([solve(path) for path in options.files])
