@@ -55,7 +55,7 @@ def report_requests(study: Study) -> list[Request]:
     if as_in_paper:
         points, schemes = _points(study, EXPERIMENTS), ["perfect", "proposed", "naive", "direct"]
         requests.append(Request("cause_tests", EVALUATION, BOUNDS, points, schemes[:3], trials))
-        ends = [causes[0], points[0]]  # the paper's point, and F = 140
+        ends = _points(study, {BASELINE: CAUSES[BASELINE], "F = 140": EXPERIMENTS["F = 140"]})
         requests.append(Request("cause_optimum", EVALUATION, BOUNDS, ends, schemes, trials))
     return requests
 
