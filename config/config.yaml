@@ -57,6 +57,8 @@ scenario:
     ris_user_k_factor: 1          # Rician, linear; .inf is line of sight
     bs_ris_paths: null            # a geometric BS-RIS channel of this many paths; null is Rician
     file: null                    # H and h from .mat, .npz or .nc, in place of a draw
+    calibration: null             # a file from `calibrate`, in place of the channel, fault and state files
+    sum_paths: false              # the file's last axis holds paths: add them up
     element_order: rows           # the file lists elements row by row, or column by column
     reversed_axes: false          # reverse the axes of the file's arrays, as for .h5 or .nc from MATLAB
     conjugate: false              # conjugate the file's H and h on reading
@@ -68,11 +70,16 @@ scenario:
   errors:                         # how well the channels are known; null is exactly
     ris_user_db: null             # power of each RIS-user channel's error, over the channel's own
     bs_ris_db: null               # the same for the BS-RIS channel
+    direct_db: null               # the same for each user's direct link
     phase_deg: null               # standard deviation of each working element's phase
     outage: 0.05                  # share of draws in which a user may miss its SINR
   faults:
     count: 40                     # F
-    pattern: random               # random, or from the top-left corner: block, rows or columns
+    probability: null             # each element fails independently with this, in place of count
+    pattern: random               # random; from the top-left corner: block, rows or columns;
+                                  # or anywhere: random-block, random-rows or random-columns
+    kind: random                  # random amplitude and phase, as in the paper; dead; or stuck
+    amplitude: null               # of every faulty element; null leaves it to the kind
     file: null                    # a fault map, in place of count and pattern
     faulty_value: 1               # what marks a fault in a grid
     first_index: 1                # number of a table's first row, column
@@ -80,6 +87,7 @@ scenario:
   sensing:
     snapshots: 1000000            # T; variances scale as 1/T. Left out, it is 100: too few to
                                   # estimate the angles, so that only ratios of bounds mean anything
+    patterns: 1                   # surface patterns that share the T snapshots
     noise_dbm: -110               # σ² at the base station
     angle_uncertainty_deg: 2      # the target lies within this of the design angle, each axis
   evaluation:

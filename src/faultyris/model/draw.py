@@ -72,6 +72,8 @@ def draw(scenario: Scenario, trial: int, measured: Measured) -> System:
         bs_ris_error=0.0 if errors.bs_ris_db is None else from_db(errors.bs_ris_db),
         phase_error=float(np.radians(errors.phase_deg or 0.0)),
         outage=errors.outage,
+        patterns=scenario.sensing.patterns,
+        direct_error=0.0 if errors.direct_db is None else from_db(errors.direct_db),
     )
     if measured.direct_channel is None:
         return system

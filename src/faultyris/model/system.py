@@ -1,7 +1,10 @@
 """One draw of the world, and one design for it."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +14,10 @@ from faultyris.scenario.schema import Errors
 
 # Eigenvalues of a covariance this far below the largest are rounding error.
 RANK_CUTOFF = 1e-14
+
+_ERRORS = ("ris_user_error", "bs_ris_error", "direct_error", "phase_error", "pilot_error")
+#: The arrays of a design that have a leading axis `pattern`, if it has more than one.
+BY_PATTERN = ("surface", "assumed_surface", "beamformers", "sensing_covariance", "intended_beams")
 
 
 class _Contiguous:
@@ -40,7 +47,7 @@ class System(_Contiguous):
         user_noise: σ² at a user, in W.
         power_budget: Pmax, in W.
         sinr_threshold: γ, linear.
-        snapshots: T.
+        snapshots: T, over all the patterns.
         angle_uncertainty: the target lies within this of φ, on each axis.
         seed: the scenario's.
         trial: the number of the draw.
@@ -58,6 +65,18 @@ class System(_Contiguous):
             were not. `direct_channel` then includes whatever the model did not foresee, and the
             errors above reach the users only through a turn away from this surface.
         pilot_error: the power of that measurement's noise, over that of each user's row; linear.
+        patterns: how many patterns the surface steps through, for T / patterns snapshots each.
+        direct_error: the power of each entry's error in Hd, over the mean power of that user's
+            entries; linear.
+        fault_kind: how fault values are drawn: "random", "dead" or "stuck".
+        fault_amplitude: the amplitude of every drawn fault value; NaN leaves it to the kind.
+        fault_values_drawn: whether the faults are a real surface's, whose values nobody measured.
+            `fault_values` is then only one draw of them.
+        element_states: each element's own entries of v, (element, state), as a calibration
+            measures them. Empty if all elements share `states`.
+        target_range: from the surface's centre, in wavelengths. Infinity is a plane wave.
+        calibration_error: the RMS error of the angles that a calibration states. It is zero
+            without a calibration, and NaN if the calibration cannot tell.
     """
 
     bs_ris_channel: Array
@@ -86,6 +105,14 @@ class System(_Contiguous):
     outage: float = Errors().outage
     measured_surface: Array = field(default_factory=lambda: np.empty(0, dtype=complex))
     pilot_error: float = 0.0
+    patterns: int = 1
+    direct_error: float = 0.0
+    fault_kind: str = "random"
+    fault_amplitude: float = math.nan
+    fault_values_drawn: bool = False
+    element_states: Array = field(default_factory=lambda: np.empty((0, 0), dtype=complex))
+    target_range: float = math.inf
+    calibration_error: float = 0.0
 
     @property
     def antennas(self) -> int:
@@ -117,7 +144,7 @@ class System(_Contiguous):
     @property
     def has_errors(self) -> bool:
         """Whether the channels or the phases are known only up to an error."""
-        return any((self.ris_user_error, self.bs_ris_error, self.phase_error, self.pilot_error))
+        return any(getattr(self, name) for name in _ERRORS)
 
     def with_direct_link(self, reflected: Array) -> Array:
         """`reflected`, which is H diag(v) h_k as (..., user, antenna), plus Hd if there is one."""
@@ -146,7 +173,8 @@ class System(_Contiguous):
 
     def without_errors(self) -> "System":
         """The same trial, with its channels and phases taken as exact."""
-        return replace(self, ris_user_error=0.0, bs_ris_error=0.0, phase_error=0.0, pilot_error=0.0)
+        exact: dict[str, Any] = dict.fromkeys(_ERRORS, 0.0)
+        return replace(self, **exact)
 
     def random(self, name: str) -> np.random.Generator:
         """This trial's stream called `name`. Every call starts it afresh."""
@@ -156,6 +184,9 @@ class System(_Contiguous):
 @dataclass(frozen=True, eq=False)
 class Design(_Contiguous):
     """What a scheme decides, and how it got there.
+
+    The shapes are those of one pattern. With more, the surfaces, the beams and the covariances have
+    a leading axis `pattern`.
 
     Attributes:
         surface: v as it really is, faulty elements included, (element,).
@@ -183,6 +214,30 @@ class Design(_Contiguous):
     mcrb_history: Array = field(default_factory=lambda: np.empty(0))
     assumed_by_default: bool = False
     intended_beams: Array = field(default_factory=lambda: np.empty((0, 0), dtype=complex))
+
+    @property
+    def patterns(self) -> int:
+        return 1 if self.surface.ndim == 1 else len(self.surface)
+
+    def each_pattern(self) -> list["Design"]:
+        """The design of each pattern by itself."""
+        if self.surface.ndim == 1:
+            return [self]
+        arrays = {name: getattr(self, name) for name in BY_PATTERN if len(getattr(self, name))}
+        return [
+            replace(self, **{name: array[index] for name, array in arrays.items()})
+            for index in range(self.patterns)
+        ]
+
+    @staticmethod
+    def sequence(designs: Sequence["Design"]) -> "Design":
+        """These designs of one pattern each, in turn. All but the arrays is the first one's."""
+        first = designs[0]
+        if len(designs) == 1:
+            return first
+        names = [name for name in BY_PATTERN if len(getattr(first, name))]
+        arrays: dict[str, Any] = {n: np.stack([getattr(d, n) for d in designs]) for n in names}
+        return replace(first, **arrays)
 
     @property
     def covariance(self) -> Array:

@@ -22,6 +22,7 @@ from faultyris.scenario.surface import Ris
 MAX_ANTENNAS = 256
 MAX_USERS = 32
 MAX_PATHS = 1000
+MAX_PATTERNS = 64
 MAX_TRIALS = 100_000
 REFERENCE_DISTANCE_M = 1.0  # d0 of the path loss, which has no meaning any closer
 
@@ -64,6 +65,10 @@ class Channel(Section):
         None, description="a geometric BS-RIS channel of this many paths; null is Rician"
     )
     file: str | None = Field(None, description="H and h from .mat, .npz or .nc, in place of a draw")
+    calibration: str | None = Field(
+        None, description="a file from `calibrate`, in place of the channel, fault and state files"
+    )
+    sum_paths: bool = Field(False, description="the file's last axis holds paths: add them up")
     element_order: Literal["rows", "columns"] = Field(
         "rows", description="the file lists elements row by row, or column by column"
     )
@@ -89,6 +94,7 @@ class Errors(Section):
         None, description="power of each RIS-user channel's error, over the channel's own"
     )
     bs_ris_db: Decibels | None = Field(None, description="the same for the BS-RIS channel")
+    direct_db: Decibels | None = Field(None, description="the same for each user's direct link")
     phase_deg: Annotated[float, Field(ge=0, le=90)] | None = Field(
         None, description="standard deviation of each working element's phase"
     )
@@ -98,7 +104,8 @@ class Errors(Section):
 
     @model_validator(mode="after")
     def _check_signs(self) -> Self:
-        for key, decibels in (("ris_user_db", self.ris_user_db), ("bs_ris_db", self.bs_ris_db)):
+        for key in ("ris_user_db", "bs_ris_db", "direct_db"):
+            decibels = getattr(self, key)
             if decibels is not None and decibels > 0:
                 raise ValueError(
                     f"errors.{key}: an error of +{decibels:g} dB is stronger than the channel "
@@ -109,8 +116,17 @@ class Errors(Section):
 
 class Faults(Section):
     count: Whole = Field(40, ge=0, description="F")
-    pattern: Literal["random", "block", "rows", "columns"] = Field(
-        "random", description="random, or from the top-left corner: block, rows or columns"
+    probability: Annotated[float, Field(ge=0, lt=1)] | None = Field(
+        None, description="each element fails independently with this, in place of count"
+    )
+    pattern: Literal[
+        "random", "block", "rows", "columns", "random-block", "random-rows", "random-columns"
+    ] = Field("random", description="where the faults lie; block, rows, columns start top left")
+    kind: Literal["random", "dead", "stuck"] = Field(
+        "random", description="what a faulty element reflects; random is the paper's"
+    )
+    amplitude: Annotated[float, Field(ge=0, le=1)] | None = Field(
+        None, description="of every faulty element; null leaves it to the kind"
     )
     file: str | None = Field(None, description="a fault map, in place of count and pattern")
     faulty_value: Whole = Field(1, ge=0, le=1, description="what marks a fault in a grid")
@@ -120,6 +136,9 @@ class Faults(Section):
 
 class Sensing(Section):
     snapshots: Whole = Field(100, ge=1, le=10**15, description="T; variances scale as 1/T")
+    patterns: Whole = Field(
+        1, ge=1, le=MAX_PATTERNS, description="surface patterns that share the T snapshots"
+    )
     noise_dbm: Decibels = Field(-110.0, description="σ² at the base station")
     angle_uncertainty_deg: float = Field(
         2.0, ge=0, le=30, description="the target lies within this of the design angle, each axis"

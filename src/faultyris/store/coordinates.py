@@ -14,7 +14,7 @@ _NAMED = {
     "pilots": ["without", "with"],
 }
 _RASTER = ("elevation", "azimuth")
-_COUNTED = ("round", "iteration", "user", "draw")
+_COUNTED = ("round", "iteration", "user", "draw", "pattern")
 _UNITS = {"dbm": "dBm", "db": "dB", "dbsm": "dBsm", "deg": "degree", "m": "m", "ghz": "GHz"}
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from faultyris.store.coordinates import summary_coordinates
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 Values = dict[str, Any]
 
@@ -43,5 +43,14 @@ def _added_by_3(values: Values, attributes: Values) -> Values:
     return {name: np.zeros(shape) for name in ("ris_user_error", "bs_ris_error", "phase_error")}
 
 
+def _added_by_4(values: Values, attributes: Values) -> Values:
+    """A design may be a sequence. An earlier one has one pattern, which needs no axis."""
+    return {"patterns": np.ones(values["faulty"].shape[:-1], int)} if "faulty" in values else {}
+
+
 #: By the version that they start from: the variables that the next version adds.
-_STEPS: dict[int, Callable[[Values, Values], Values]] = {1: _added_by_2, 2: _added_by_3}
+_STEPS: dict[int, Callable[[Values, Values], Values]] = {
+    1: _added_by_2,
+    2: _added_by_3,
+    3: _added_by_4,
+}

@@ -47,7 +47,10 @@ class Table:
         if name in self.leading:
             return (name,)
         variable = VARIABLES[name]
-        return variable.dimensions if variable.standalone else self.leading + variable.dimensions
+        if variable.standalone:
+            return variable.dimensions
+        in_sequence = np.ndim(self.values.get(name)) > len(self.leading + variable.dimensions)
+        return self.leading + ("pattern",) * in_sequence + variable.dimensions
 
     def description(self, name: str) -> dict[str, str]:
         usual = {"units": VARIABLES[name].units, "long_name": VARIABLES[name].long_name}

@@ -13,7 +13,7 @@ from faultyris.store.variables import VARIABLES
 Stored = TypeVar("Stored")
 
 # They share their dimensions with other variables, so a file cannot hold them empty.
-_LEFT_OUT_IF_EMPTY = ("direct_channel", "measured_surface", "intended_beams")
+_LEFT_OUT_IF_EMPTY = ("direct_channel", "measured_surface", "intended_beams", "element_states")
 
 
 def to_record(*items: Any) -> Record:

@@ -57,6 +57,15 @@ _TABLE = {
     "outage": ("", "1", "share of the errors' draws in which a user may miss its SINR"),
     "measured_surface": ("element", "1", "v with which retune's measurement was made"),
     "pilot_error": ("", "1", "power of that measurement's noise over its own, linear"),
+    "patterns": ("", "1", "number of patterns that share the snapshots"),
+    "direct_error": ("", "1", "power of the error in Hd over that of Hd, linear"),
+    "fault_kind": ("", "1", "how fault values are drawn: random, dead or stuck"),
+    "fault_amplitude": ("", "1", "amplitude of every drawn fault value; NaN leaves it to the kind"),
+    "fault_values_drawn": ("", "1", "1 if fault_values stand in for values that nobody measured"),
+    "element_states": ("element state", "1", "each element's own entries of v, as calibrated"),
+    "target_range": ("", "wavelength", "distance of the target; infinite for a plane wave"),
+    "calibration_error": ("", "degree", "rms error of the angles that the calibration states"),
+    "calibration_error_rad": ("", "rad", "calibration_error, exactly as computed"),
     # The design
     "surface": ("element", "1", "v as it really is, faulty elements included"),
     "assumed_surface": ("element", "1", "v as the receiver assumes it"),
@@ -144,6 +153,7 @@ _COORDINATES = {
     "round": ("round", "1", "round of Algorithm 3; 0 is its start"),
     "iteration": ("iteration", "1", "round or iteration of the scheme; 0 is its start"),
     "user": ("user", "1", "number of the user"),
+    "pattern": ("pattern", "1", "number of the pattern in its sequence"),
     "draw": ("draw", "1", "number of the draw of fresh faults"),
 }
 

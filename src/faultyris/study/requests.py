@@ -14,6 +14,7 @@ class Point:
     label: str
     value: float | None  #: its place on a numeric axis
     scenario: Scenario
+    curve: str = ""  #: with `by`, the label of the curve that it lies on
 
 
 @dataclass(frozen=True)

@@ -17,13 +17,24 @@ Counts = Annotated[list[Whole], Field(max_length=MAX_POINTS)]
 Snapshots = Annotated[Whole, Field(ge=1, le=10**15)]
 
 
-class Sweep(Section):
+class By(Section):
+    """A second scenario key, with a curve at each of its values."""
+
     key: str
+    values: list[Any] = Field(min_length=1, max_length=MAX_POINTS)
+
+
+class Sweep(Section):
+    key: str | Annotated[list[str], Field(min_length=1)]  #: several keys move together
     values: list[Any] = Field(max_length=MAX_POINTS)  #: each is checked as a value of `key`
     label: Label | None = None
     sinr_figure: Name | None = None
     quantity: str = "mcrb"  #: the variable of the evaluation that is drawn
     schemes: Annotated[list[Name], Field(min_length=1)] | None = None  #: None takes the study's
+    set: dict[str, Any] = {}  #: scenario keys for this sweep alone
+    x_values: list[float] | None = None  #: where the points lie on the axis
+    by: By | None = None
+    x: str | None = None  #: a quantity for the horizontal axis, in place of the key
 
 
 class CustomScheme(Section):
@@ -31,6 +42,25 @@ class CustomScheme(Section):
     function: str = "design"
     label: Label | None = None
     needs: list[Name] = ["perfect"]
+    params: dict[str, Any] = {}  #: keyword arguments of the function
+    inputs: list[str] = []  #: other files that it reads
+
+
+class CustomSystem(Section):
+    file: str
+    function: str = "system"
+
+
+class CustomMetric(Section):
+    file: str
+    function: str = "metric"
+    label: Label | None = None
+
+
+class CustomFigure(Section):
+    file: str
+    function: str = "figure"
+    sweep: Name
 
 
 class Convergence(Section):
@@ -94,6 +124,9 @@ class Study(Section):
     trials_per_job: Trials = 50
     schemes: list[Name] = Field(["perfect", "proposed", "naive", "random"], min_length=1)
     custom_schemes: dict[Name, CustomScheme | None] = {}
+    custom_metrics: dict[Name, CustomMetric | None] = {}
+    custom_figures: dict[Name, CustomFigure | None] = {}
+    system: CustomSystem | None = None
     scenario: Scenario = Field(default_factory=Scenario)
     sweeps: dict[Name, Sweep | None] = {}
     convergence: Convergence = Field(default_factory=Convergence)
