@@ -21,6 +21,7 @@ SCHEME = Scheme(
     settings=(),
     seconds=0.001,
     on_states=True,
+    in_sequences=True,
     look=Look("#0173b2", "^", (3.7, 1.6)),
     order=3,
 )

@@ -21,6 +21,7 @@ SCHEME = Scheme(
     seconds=0.3,
     fault_free=True,
     on_states=True,
+    in_sequences=True,
     designs_for_errors=True,
     look=Look("#000000", "o"),
     order=1,

@@ -29,7 +29,9 @@ SCHEME = Scheme(
     settings=(),
     seconds=0.001,
     on_states=True,
+    in_sequences=True,
     needs_on_states=("perfect", "direct"),
+    needs_in_sequences=("perfect",),
     look=Look("#808080", "v", (6.4, 1.6, 1, 1.6)),
     order=4,
 )

@@ -31,6 +31,7 @@ SCHEME = Scheme(
     settings=("echo",),
     seconds=0.35,
     on_states=True,
+    in_sequences=True,
     designs_for_errors=True,
     look=Look("#029e73", "P"),
     order=7,

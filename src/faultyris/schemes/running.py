@@ -5,13 +5,14 @@ from contextlib import contextmanager
 from copy import deepcopy
 from functools import cache
 
+import scipy.linalg  # noqa: F401 - it brings a BLAS of its own, which must be loaded to be found
 from threadpoolctl import ThreadpoolController
 
 from faultyris.errors import InputError
 from faultyris.model.system import Design, System
 from faultyris.scenario.solver import Solver
 from faultyris.schemes.declaration import Scheme
-from faultyris.schemes.registry import built_in_schemes, require_designs_on_states
+from faultyris.schemes.registry import built_in_schemes, require_capable_on
 from faultyris.schemes.task import Task, checked_design
 
 
@@ -25,8 +26,6 @@ def one_blas_thread() -> Iterator[None]:
 @cache
 def _thread_pools() -> ThreadpoolController:
     """Finding them takes as long as a short job."""
-    import scipy.linalg  # noqa: F401 - it brings a BLAS of its own, which must be loaded to be found
-
     return ThreadpoolController()
 
 
@@ -48,8 +47,7 @@ def run_scheme(
         return stored(name) or run(known[name])
 
     def run(chosen: Scheme) -> Design:
-        if system.states.size:
-            require_designs_on_states(chosen)
+        require_capable_on(chosen, system)
         seen = seen_by(chosen, system)
         # A scheme gets copies: what it writes into them cannot change how it is scored.
         task = Task(deepcopy(seen), settings, lambda name: deepcopy(reference(name)))

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
+from scipy.linalg import blas
 
 from faultyris.arrays import Array
-from faultyris.deferred import blas
 
 MEMORY = 30
 WINDOW = 25  # iterations over which progress is judged

@@ -16,7 +16,7 @@ from faultyris.arrays import Array, adjoint, squared_modulus
 from faultyris.errors import InfeasibleError
 from faultyris.model.geometry import steering
 from faultyris.model.streams import complex_normal
-from faultyris.model.system import System
+from faultyris.model.system import Design, System
 from faultyris.schemes.gradient.objectives import Crb
 from faultyris.schemes.gradient.precoder import batch_inner
 from faultyris.schemes.least_power import least_power, scaled_rows, serving_surface
@@ -40,6 +40,10 @@ class Start:
 
     surface: Array
     signal: Array
+
+    def design(self, system: System, assumed_surface: Array) -> Design:
+        beamformers, sensing = np.split(self.signal, [system.users], axis=1)
+        return Design(self.surface, assumed_surface, beamformers, sensing @ adjoint(sensing))
 
 
 def stacked(starts: Sequence[Start]) -> Start:
