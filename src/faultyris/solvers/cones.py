@@ -5,9 +5,9 @@ variables u. Linearising X S = μ I gives 𝒜(X + dX) = pull − M · du, and t
 """
 
 import numpy as np
+from scipy.linalg import lapack
 
 from faultyris.arrays import Array, adjoint, hermitian_part, inner
-from faultyris.deferred import lapack
 from faultyris.solvers.operators import Dense, Operator
 
 # Blocks from this size on are worth LAPACK's routine for a single eigenvalue.

@@ -15,9 +15,9 @@ that first, and starts afresh if it leads nowhere.
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import lapack
 
 from faultyris.arrays import Array, inner
-from faultyris.deferred import lapack
 from faultyris.solvers.cones import MatrixCone, PhaseCone
 from faultyris.solvers.operators import Dense, LowRank
 from faultyris.solvers.program import Program, Solution, Status, Waypoint

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import linalg
 
 from faultyris.arrays import Array, trace
 from faultyris.bounds.information import Expansion, without_gain
 from faultyris.bounds.pseudo_true import AngleSearch
-from faultyris.deferred import linalg
 from faultyris.model.communication import check_feasibility
 from faultyris.model.echo import TrueEcho, echo_derivatives
 from faultyris.model.system import Design, System

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from faultyris.arrays import Array, adjoint
+from faultyris.arrays import Array
 from faultyris.bounds.pseudo_true import AngleSearch
 from faultyris.errors import InfeasibleError
 from faultyris.model.echo import Aperture
@@ -94,8 +94,8 @@ def _matched_phases(system: System, assumed: Aperture) -> Array:
 
 
 def _iterate_at(task: Task, search: AngleSearch, start: Start) -> Iterate:
-    beamformers, sensing = np.split(start.signal, [task.system.users], axis=1)
-    design = task.design(start.surface, beamformers, sensing @ adjoint(sensing))
+    made = start.design(task.system, task.reference("perfect").surface)
+    design = task.design(made.surface, made.beamformers, made.sensing_covariance)
     require_feasible(task.system, design)
     return Iterate.fitted(task.system, search, design)
 
