@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from faultyris.api.scored import EXTERNAL
 from faultyris.errors import InputError
+from faultyris.results.scored import EXTERNAL
 from faultyris.scenario.schema import Scenario
 from faultyris.scenario.validation import suggestion
 from faultyris.schemes.declaration import Scheme, SchemeFunction
 from faultyris.schemes.own import FunctionInFile
-from faultyris.schemes.registry import built_in_schemes, is_built_in, require_designs_on_states
+from faultyris.schemes.registry import built_in_schemes, is_built_in, require_capable
 from faultyris.solvers.backends import get_backend
 
 #: A built-in scheme's name, "FILE.py", "FILE.py:FUNCTION", or a function.
@@ -68,8 +68,7 @@ def named(choices: Choice | Iterable[Choice] | Mapping[str, Choice]) -> dict[str
 def require_runnable(scheme: Scheme, scenario: Scenario) -> None:
     """Raises InputError if the scenario rules the scheme out, or its solver is not installed."""
     get_backend(scenario.solver.backend)
-    if scenario.ris.has_states:
-        require_designs_on_states(scheme)
+    require_capable(scheme, scenario)
 
 
 def _numbered(choices: list[Choice]) -> dict[str, Scheme]:

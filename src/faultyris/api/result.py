@@ -4,26 +4,26 @@ import json
 import logging
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from faultyris.api import cautions, text
-from faultyris.api.scored import ScoredDesign
+from matplotlib.axes import Axes
+from xarray import Dataset
+
 from faultyris.bounds.evaluation import Evaluation, evaluate
 from faultyris.errors import StorageError
 from faultyris.figures.drawing.beam import plot_beam
 from faultyris.figures.drawing.surface import plot_surface
 from faultyris.model.beampattern import beampattern
 from faultyris.model.system import Design, System
+from faultyris.results.checks import warnings_about
+from faultyris.results.export import export_warnings, how_to_load
+from faultyris.results.scored import ScoredDesign
+from faultyris.results.summary import report
 from faultyris.scenario.schema import Scenario
 from faultyris.schemes.running import one_blas_thread
 from faultyris.store import netcdf
 from faultyris.store.export import export_phases
 from faultyris.store.labelled import to_dataset
 from faultyris.store.records import from_record, to_record
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from xarray import Dataset
 
 logger = logging.getLogger(__name__)
 
@@ -48,14 +48,14 @@ class Result(ScoredDesign):
     """
 
     def __repr__(self) -> str:
-        return text.report(self, _MOST_LINES)
+        return report(self, _MOST_LINES)
 
     @property
     def warnings(self) -> list[str]:
         """What to know before trusting the numbers: just those that the command prints."""
-        return cautions.warnings_about(self)
+        return warnings_about(self)
 
-    def to_dataset(self) -> "Dataset":
+    def to_dataset(self) -> Dataset:
         """The variables of the file that `save` writes, with their dimensions and units.
 
         Returns:
@@ -71,7 +71,7 @@ class Result(ScoredDesign):
         """
         return to_dataset(self._table())
 
-    def beampattern(self) -> "Dataset":
+    def beampattern(self) -> Dataset:
         r"""The power that leaves the surface in each direction.
 
         .. math:: P(\phi) = b(\phi)^H R_x\, b(\phi), \qquad b(\phi) = H\,\mathrm{diag}(a(\phi))\,v.
@@ -88,7 +88,7 @@ class Result(ScoredDesign):
         """
         return to_dataset(netcdf.Table(to_record(beampattern(self.system, self.design))))
 
-    def plot_beam(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_beam(self, ax: Axes | None = None) -> Axes:
         """Draw the beampattern in dB below its peak, with the target and the peak marked.
 
         Args:
@@ -108,7 +108,7 @@ class Result(ScoredDesign):
         pattern = beampattern(self.system, self.design)
         return plot_beam(pattern, self.system.target_angles, ax, self.scheme)
 
-    def plot_surface(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_surface(self, ax: Axes | None = None) -> Axes:
         """Draw the reflection phase to set at each element, and the faults, seen from the front.
 
         Args:
@@ -171,9 +171,9 @@ class Result(ScoredDesign):
             'row,column,amplitude,phase_deg,faulty,reflection_phase_deg'
         """
         export_phases(Path(path), self.scenario, self.system, self.design)
-        logger.info("%s: %s", path, text.how_to_load(self))
-        for caution in cautions.export_cautions(self):
-            logger.warning("%s: %s", path, caution)
+        logger.info("%s: %s", path, how_to_load(self))
+        for warning in export_warnings(self):
+            logger.warning("%s: %s", path, warning)
 
     def _table(self) -> netcdf.Table:
         attributes = {

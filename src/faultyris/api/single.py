@@ -9,15 +9,16 @@ import numpy as np
 from numpy.linalg import LinAlgError
 from numpy.typing import ArrayLike
 
-from faultyris.api import cautions
 from faultyris.api.choice import Choice, declared, require_runnable, title_of
 from faultyris.api.result import Result
-from faultyris.api.scored import EXTERNAL, MADE_ELSEWHERE
 from faultyris.errors import InfeasibleError, InputError, SolverError
 from faultyris.model.echo import Aperture
 from faultyris.model.system import Design, System
 from faultyris.readers.design_file import read_design_file
 from faultyris.readers.scenario_file import ScenarioLike, as_scenario, file_warnings
+from faultyris.results.accuracy import TWO_ANTENNAS
+from faultyris.results.assumptions import NO_TRANSMIT_SIGNAL
+from faultyris.results.scored import EXTERNAL, MADE_ELSEWHERE
 from faultyris.scenario.schema import Scenario
 from faultyris.schemes.adapt import knowing_faults, solve_beamformers_again
 from faultyris.schemes.declaration import Scheme
@@ -86,7 +87,7 @@ def _result(scenario: Scenario, chosen: Scheme, trial: int, title: str) -> Resul
         raise SolverError(f"{chosen.name} broke down on this scenario: {error}") from error
     except SolverError as error:
         if system.antennas == 2:
-            raise SolverError(f"{error}. {cautions.TWO_ANTENNAS}") from error
+            raise SolverError(f"{error}. {TWO_ANTENNAS}") from error
         raise
     warnings = tuple(file_warnings(scenario))
     return Result(scenario, chosen.name, system, scored, evaluation, warnings, title)
@@ -178,7 +179,7 @@ def evaluate(
         return replace(made, fault_aware=fault_aware, stop_reason=MADE_ELSEWHERE)
 
     result = _result(scenario, Scheme(EXTERNAL, EXTERNAL, external), trial, "your design")
-    return _noted(result, cautions.NO_TRANSMIT_SIGNAL) if silent else result
+    return _noted(result, NO_TRANSMIT_SIGNAL) if silent else result
 
 
 def _with_transmit_signal(system: System, made: Design) -> Design:

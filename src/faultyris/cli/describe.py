@@ -1,7 +1,9 @@
 """What the command says about its inputs, its result and its files."""
 
-from faultyris.api import Result, cautions, text
+from faultyris.api import Result
 from faultyris.readers.fault_map import read_fault_map
+from faultyris.results.export import export_warnings, how_to_load
+from faultyris.results.summary import report
 from faultyris.scenario.schema import Scenario
 
 
@@ -20,11 +22,11 @@ def fault_map(scenario: Scenario) -> None:
 
 def result(found: Result) -> None:
     """The summary, and every one of `Result.warnings`."""
-    print(text.report(found))
+    print(report(found))
 
 
 def exported(found: Result) -> None:
     """How to load the exported phases, and why they may not suit a real surface."""
-    print(f"Note: {text.how_to_load(found)}")
-    for caution in cautions.export_cautions(found):
-        print(f"Warning: {caution}")
+    print(f"Note: {how_to_load(found)}")
+    for warning in export_warnings(found):
+        print(f"Warning: {warning}")

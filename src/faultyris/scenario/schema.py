@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from faultyris.scenario.fields import (
     Decibels,
@@ -132,6 +132,8 @@ class Faults(Section):
     faulty_value: Whole = Field(1, ge=0, le=1, description="what marks a fault in a grid")
     first_index: Whole = Field(1, ge=0, le=1, description="number of a table's first row, column")
     variable: str | None = Field(None, description="the sheet or variable, if the file has several")
+    #: The `count` that the user gave, if a fault map has replaced it by its own.
+    _overruled_count: int | None = PrivateAttr(None)
 
 
 class Sensing(Section):
@@ -198,10 +200,16 @@ class Scenario(Section):
     evaluation: EvaluationOptions = Field(default_factory=EvaluationOptions)
     solver: Solver = Field(default_factory=Solver)
 
+    @property
+    def counts_faults(self) -> bool:
+        """Whether `faults.count` decides the number of faults."""
+        others = (self.faults.file, self.faults.probability, self.channel.calibration)
+        return all(other is None for other in others)
+
     @model_validator(mode="after")
     def _check_counts(self) -> Self:
         count, elements = self.faults.count, self.ris.elements
-        if self.faults.file is None and count >= elements:
+        if self.counts_faults and count >= elements:
             cause = "leave no working element on" if count == elements else "are more than fit on"
             raise ValueError(
                 f"faults.count: {count} faults {cause} a surface of {elements} elements; "
@@ -211,6 +219,27 @@ class Scenario(Section):
             raise ValueError(
                 f"users.count: {self.users.count} users need as many antennas, "
                 f"and bs.antennas is {self.bs.antennas}"
+            )
+        if self.sensing.patterns > self.sensing.snapshots:
+            raise ValueError(
+                f"sensing.patterns: {self.sensing.patterns} patterns need at least one snapshot "
+                f"each, and sensing.snapshots is {self.sensing.snapshots}"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_calibration(self) -> Self:
+        replaced = {
+            "channel.file": self.channel.file,
+            "channel.bs_ris_paths": self.channel.bs_ris_paths,
+            "faults.file": self.faults.file,
+            "evaluation.phase_bits": self.evaluation.phase_bits,
+        }
+        given = [key for key, value in replaced.items() if value is not None]
+        if self.channel.calibration is not None and given:
+            raise ValueError(
+                f"{given[0]}: channel.calibration gives the channels, the faults and the states; "
+                "set one of the two keys to null"
             )
         return self
 
@@ -243,7 +272,7 @@ class Scenario(Section):
     def _check_geometry(self) -> Self:
         origin = self.ris.position_m
         places = [("target.position_m", self.target.position_m, 0.0)]
-        if self.channel.file is None:
+        if self.channel.file is None and self.channel.calibration is None:
             places.append(("bs.position_m", self.bs.position_m, 0.0))
             if self.users.count:
                 places.append(("users.center_m", self.users.center_m, self.users.radius_m))

@@ -10,7 +10,7 @@ from faultyris.scenario.validation import leaf_keys
 from faultyris.schemes.declaration import Scheme
 from faultyris.schemes.registry import built_in_schemes, is_built_in
 
-ERROR_KEYS = ("errors.ris_user_db", "errors.bs_ris_db", "errors.phase_deg")
+ERROR_KEYS = ("errors.ris_user_db", "errors.bs_ris_db", "errors.direct_db", "errors.phase_deg")
 
 _DRAWN_USERS = (
     "users.center_m",
@@ -57,9 +57,13 @@ def unheeded_settings(scenario: Scenario, schemes: Iterable[Scheme]) -> list[str
 def solver_keys_read(scheme: Scheme, scenario: Scenario) -> set[str]:
     """The keys of `solver` that reach a scheme's design, itself or through those it builds on."""
     own = set(Solver.model_fields if scheme.settings is None else scheme.settings)
-    on_states = scenario.ris.has_states and scheme.needs_on_states is not None
-    needs = (scheme.needs_on_states if on_states else scheme.needs) or ()
+    needs = scheme.needs_for(scenario)
     return own.union(*(solver_keys_read(built_in_schemes()[name], scenario) for name in needs))
+
+
+def error_keys(scenario: Scenario) -> list[str]:
+    """Those of `ERROR_KEYS` that can have an effect in this scenario."""
+    return [key for key in ERROR_KEYS if key != "errors.direct_db" or scenario.channel.direct_link]
 
 
 def changed(scenario: Scenario, keys: Iterable[str]) -> list[str]:

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from faultyris.api.cautions import warnings_about
-from faultyris.api.scored import EXTERNAL, ScoredDesign
-from faultyris.api.tolerance import misses_outage, percent, tolerance_text
+from faultyris.model.outage import TOLERATED_LOSS_DB
+from faultyris.results.checks import warnings_about
+from faultyris.results.outage import misses_outage, percent
+from faultyris.results.scored import EXTERNAL, ScoredDesign
 from faultyris.store.export import state_indices
 from faultyris.units import dbm_from_watts, to_db
 
@@ -21,20 +22,6 @@ def report(result: ScoredDesign, most_lines: int | None = None) -> str:
         shown = most_lines - len(lines) - 1
         warnings[shown:] = [f"And {len(warnings) - shown} more, in .warnings"]
     return "\n".join(lines + warnings)
-
-
-def how_to_load(result: ScoredDesign) -> str:
-    """Which part of an export goes to the hardware, and by what conventions."""
-    system, first = result.system, result.scenario.faults.first_index
-    column = "state (or reflection_phase_deg)" if system.states.size else "reflection_phase_deg"
-    text = (
-        f"Load {column}, not phase_deg. That is for time as exp(+j omega t), in which a delay is "
-        f"a negative phase. Seen from the front, facing the reflecting side, row {first} is at the "
-        f"top and column {first} at the left."
-    )
-    if off := _off_states(result):
-        text += f" {off} working elements are on no state, so their state is left empty."
-    return text
 
 
 def _summary(result: ScoredDesign) -> list[str]:
@@ -55,7 +42,7 @@ def _summary(result: ScoredDesign) -> list[str]:
         "error without measuring": f"{_root(scores.prior_error)} (the same targets)",
         "SINR": _sinr(result),
         "served under the errors": _served(result) if system.users and system.has_errors else "",
-        "tolerance": tolerance_text(result) if system.users else "",
+        "tolerance": _tolerance(result) if system.users else "",
         "power": f"{dbm_from_watts(scores.power):.2f} dBm",
         "constraints": _constraints(result),
         "stopped": " ".join(result.design.stop_reason.splitlines()),
@@ -90,6 +77,13 @@ def _served(result: ScoredDesign) -> str:
     return f"{listed} of fresh draws (asked: {percent(1 - result.system.outage)})"
 
 
+def _tolerance(result: ScoredDesign) -> str:
+    tolerance, loss = result.evaluation.error_tolerance, f"{TOLERATED_LOSS_DB:g} dB"
+    if tolerance == 0:
+        return f"none: a user is more than {loss} short already"
+    return f"{to_db(tolerance):.0f} dB of RIS-user channel error; then users lose more than {loss}"
+
+
 def _root(variance: float) -> str:
     return f"{np.degrees(np.sqrt(variance)):.3g} deg"
 
@@ -110,13 +104,13 @@ def _phases(result: ScoredDesign) -> str:
     if states:
         file = scenario.ris.states_file
         source = Path(file).name if file else f"ris.bits = {scenario.ris.bits}"
-        return f"{'not all ' * bool(_off_states(result))}on the {states} states of {source}"
+        return f"{'not all ' * bool(elements_off_states(result))}on the {states} states of {source}"
     if (bits := scenario.evaluation.phase_bits) is not None:
         return f"rounded afterwards to {2**bits} levels; all numbers are the rounded design's"
     return "as given" if result.scheme == EXTERNAL else "continuous"
 
 
-def _off_states(result: ScoredDesign) -> int:
+def elements_off_states(result: ScoredDesign) -> int:
     system = result.system
     if not system.states.size:
         return 0

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import faultyris
-from faultyris.api.cautions import far_field_distance
+from faultyris.results.assumptions import far_field_distance
 from faultyris.schemes.bcd.stops import SOLVER_FAILED
 from faultyris.schemes.gradient.tolerant import SENSING_GIVEN_UP
 from tests.support import small, small_result

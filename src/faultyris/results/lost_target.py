@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from faultyris.api.scored import ScoredDesign
 from faultyris.bounds.evaluation import Receiver
 from faultyris.bounds.lost_target import lost_target
 from faultyris.model.geometry import direction_cosines
 from faultyris.model.rank import channel_rank
+from faultyris.results.scored import ScoredDesign
 from faultyris.units import from_db
 
 # A path weaker than the strongest by more than this is about as weak as the mismatch itself.
@@ -18,7 +18,7 @@ STRONG_PATH_DB = 20
 FEW_PATHS = 12
 
 
-def lost_target_warnings(result: ScoredDesign) -> Iterator[str]:
+def target_not_found(result: ScoredDesign) -> Iterator[str]:
     """Say so if, for a target anywhere in the region, a distant peak fits the echo best."""
     exact_echo = result.scenario.evaluation.echo == "exact"
     lost = lost_target(Receiver(result.system, result.design, exact_echo=exact_echo))

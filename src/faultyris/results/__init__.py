@@ -1,0 +1,1 @@
+"""A scored design in words: its summary, and the checks that decide its warnings."""
