@@ -1,12 +1,13 @@
 """From a scenario and a trial number to a system."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from faultyris.arrays import Array
 from faultyris.model import channels
-from faultyris.model.faults import fault_coefficients, fault_mask
+from faultyris.model.faults import draw_fault_values, fault_mask, fault_moments
 from faultyris.model.geometry import angles_towards, element_positions
 from faultyris.model.states import States, even_states
 from faultyris.model.streams import in_element_order, stream, unit_phasors
@@ -39,7 +40,6 @@ def draw(scenario: Scenario, trial: int, measured: Measured) -> System:
     ris = scenario.ris
     positions = element_positions(ris.rows, ris.columns, ris.spacing_wavelengths)
     bs_ris, ris_user = measured.channels or _channels(scenario, positions, trial)
-    faulty, fault_values = _faults(scenario, trial, measured)
     states = measured.states or even_states(ris)
     amplitude = channels.target_amplitude(scenario)
     scatterer_amplitude = amplitude * from_db(scenario.scatterer.relative_gain_db) ** 0.5
@@ -52,8 +52,8 @@ def draw(scenario: Scenario, trial: int, measured: Measured) -> System:
         bs_ris_channel=bs_ris,
         ris_user_channel=ris_user,
         element_position=positions,
-        faulty=faulty,
-        fault_values=fault_values,
+        faulty=np.zeros(ris.elements, dtype=bool),
+        fault_values=np.zeros(ris.elements, dtype=complex),
         target_angles=angles_towards(np.subtract(scenario.target.position_m, ris.position_m)),
         scatterer_angles=scatterer_angles,
         target_gain=complex(amplitude * unit_phasors(stream(scenario.seed, trial, "target"))),
@@ -75,9 +75,9 @@ def draw(scenario: Scenario, trial: int, measured: Measured) -> System:
         patterns=scenario.sensing.patterns,
         direct_error=0.0 if errors.direct_db is None else from_db(errors.direct_db),
     )
-    if measured.direct_channel is None:
-        return system
-    return replace(system, direct_channel=measured.direct_channel)
+    if measured.direct_channel is not None:
+        system = replace(system, direct_channel=measured.direct_channel)
+    return _with_faults(system, scenario, measured)
 
 
 def random_directions(random: np.random.Generator, *shape: int) -> Array:
@@ -92,13 +92,21 @@ def _channels(scenario: Scenario, positions: Array, trial: int) -> tuple[Array, 
     )
 
 
-def _faults(scenario: Scenario, trial: int, measured: Measured) -> tuple[Array, Array]:
+def _with_faults(system: System, scenario: Scenario, measured: Measured) -> System:
+    """A fault model, as a user would write one: from a system to a system."""
     ris, faults = scenario.ris, scenario.faults
+    amplitude = math.nan if faults.amplitude is None else faults.amplitude
+    system = replace(system, fault_kind=faults.kind, fault_amplitude=amplitude)
     mask, values = measured.faulty, measured.fault_values
     if mask is None:
-        random = stream(scenario.seed, trial, "fault positions")
-        mask = fault_mask(faults.pattern, faults.count, ris.rows, ris.columns, random)
+        mask = fault_mask(faults, ris.rows, ris.columns, system.random("fault positions"))
     if values is None:
-        random = stream(scenario.seed, trial, "fault values")
-        values = in_element_order(fault_coefficients(random, ris.columns, ris.rows))
-    return mask, np.where(mask, values, 0)
+        random = system.random("fault values")
+        values = in_element_order(draw_fault_values(system, random, ris.columns, ris.rows))
+    unmeasured = measured.faulty is not None and measured.fault_values is None
+    return replace(
+        system,
+        faulty=mask,
+        fault_values=np.where(mask, values, 0),
+        fault_values_drawn=unmeasured and fault_moments(system)[1] > 0,
+    )

@@ -24,17 +24,25 @@ _ENTRIES_AT_A_TIME = 2**18  # bounds the memory that the draws take
 def served_probability(system: System, design: Design) -> Array:
     """The share of fresh draws of the system's errors in which each user meets its SINR.
 
+    In a sequence, a user must meet it in every pattern.
+
     Returns:
         (user,). With no errors, each entry is 0 or 1.
     """
     if not (system.has_errors and system.users):
         return meets_threshold(system, sinr(system, design)).astype(float)
-    random, draws = system.random("scoring outage"), draw_count(system)
-    at_a_time = max(_ENTRIES_AT_A_TIME // system.ris_user_channel.size, 1)
+    return served_share(system, design, draw_count(system))
+
+
+def served_share(system: System, design: Design, draws: int) -> Array:
+    """The same from this many draws, which has fresh fault values even if there is no error."""
+    random, patterns = system.random("scoring outage"), design.patterns
+    at_a_time = max(_ENTRIES_AT_A_TIME // (patterns * system.ris_user_channel.size), 1)
     served = np.zeros(system.users)
     for first in range(0, draws, at_a_time):
         rows = perturbed_rows(system, design.surface, random, min(at_a_time, draws - first))
-        served += meets_threshold(system, sinr_through(system, design, rows)).sum(axis=0)
+        met = meets_threshold(system, sinr_through(system, design, rows))
+        served += met.reshape(len(rows), patterns, -1).all(axis=1).sum(axis=0)
     return served / draws
 
 
@@ -42,7 +50,7 @@ def error_tolerance(system: System, design: Design) -> float:
     r"""The error in the RIS-user channels at which users start to lose more than 1 dB.
 
     Up to this error, each user stays within 1 dB of the threshold in all but `system.outage` of
-    the draws. The system's own errors play no part.
+    the draws, and in every pattern. The system's own errors play no part.
 
     An error of relative power :math:`t^2` turns the amplitudes a that a user hears into
     :math:`a + t g`, with g Gaussian. The SINR constraint is quadratic in them,
@@ -57,33 +65,49 @@ def error_tolerance(system: System, design: Design) -> float:
     """
     if not system.users:
         return math.inf
-    columns = np.hstack([design.beamformers, psd_factor(design.sensing_covariance, RANK_CUTOFF)])
-    heard = effective_channels(system, design.surface) @ columns
+    surfaces = np.atleast_2d(design.surface)
+    signals = [
+        np.hstack([each.beamformers, psd_factor(each.sensing_covariance, RANK_CUTOFF)])
+        for each in design.each_pattern()
+    ]
+    channels, changes = (
+        effective_channels(system, surfaces),
+        _changes_heard(system, surfaces, signals),
+    )
+    inverses = [
+        _inverse_of_first_failure(system, rows @ signal, change)
+        for rows, signal, change in zip(channels, signals, changes, strict=True)
+    ]
+    if np.isinf(inverses).any():
+        return 0.0
+    worst = float(np.quantile(np.max(inverses, axis=0), 1 - system.outage, axis=0).max())
+    return worst**-2 if worst > 0 else math.inf
+
+
+def _inverse_of_first_failure(system: System, heard: Array, changes: Array) -> Array:
+    """1/t, (draw, user), for the amplitudes `heard` (user, column) and `changes` (draw, column)."""
     least_sinr = system.sinr_threshold * from_db(-TOLERATED_LOSS_DB)
     signs = np.where(np.eye(*heard.shape), 1 / least_sinr, -1.0)
     constant = (signs * squared_modulus(heard)).sum(axis=1) - system.user_noise
     if not (constant > 0).all():
-        return 0.0
-
-    changes = _changes_heard(system, design.surface, columns)
+        return np.full((len(changes), system.users), math.inf)
     variance = ris_user_variance(system, relative_power=1.0)
     linear = np.sqrt(variance) * (changes @ adjoint(signs * heard)).real
     quadratic = variance * (squared_modulus(changes) @ signs.T)
     # The largest root in 1/t is the first in t. A draw that never fails has none above zero.
     discriminant = linear**2 - constant * quadratic
     roots = (np.sqrt(np.abs(discriminant)) - linear) / constant
-    inverse = np.where(discriminant > 0, roots, 0.0)
-    worst = float(np.quantile(inverse, 1 - system.outage, axis=0).max())
-    return worst**-2 if worst > 0 else math.inf
+    return np.where(discriminant > 0, roots, 0.0)
 
 
-def _changes_heard(system: System, surface: Array, columns: Array) -> Array:
-    """Draws of what a white error in h_k adds to the amplitude of each column, (draw, column)."""
-    reflected = system.at_surface(adjoint(columns)) * surface
-    values, vectors = np.linalg.eigh(reflected @ adjoint(reflected))
-    root = (vectors * np.sqrt(np.maximum(values, 0))) @ adjoint(vectors)
-    white = complex_normal(system.random("scoring tolerance"), len(root), draw_count(system))
-    return white.T @ root
+def _changes_heard(system: System, surfaces: Array, signals: list[Array]) -> list[Array]:
+    """What draws of one white error in h_k add to each pattern's amplitudes, (draw, column)."""
+    pairs = zip(surfaces, signals, strict=True)
+    reflected = np.vstack([system.at_surface(adjoint(signal)) * v for v, signal in pairs])
+    vectors, values, _ = np.linalg.svd(reflected, full_matrices=False)
+    white = complex_normal(system.random("scoring tolerance"), len(reflected), draw_count(system))
+    changes = (white.T @ (vectors * values)) @ adjoint(vectors)
+    return np.split(changes, np.cumsum([signal.shape[1] for signal in signals[:-1]]), axis=1)
 
 
 def draw_count(system: System) -> int:

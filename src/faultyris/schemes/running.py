@@ -8,7 +8,7 @@ from functools import cache
 import scipy.linalg  # noqa: F401 - it brings a BLAS of its own, which must be loaded to be found
 from threadpoolctl import ThreadpoolController
 
-from faultyris.errors import InputError
+from faultyris.errors import InfeasibleError, InputError
 from faultyris.model.system import Design, System
 from faultyris.scenario.solver import Solver
 from faultyris.schemes.declaration import Scheme
@@ -49,6 +49,8 @@ def run_scheme(
     def run(chosen: Scheme) -> Design:
         require_capable_on(chosen, system)
         seen = seen_by(chosen, system)
+        if not seen.working.any():
+            raise InfeasibleError(f"all {seen.elements} elements of the surface are faulty")
         # A scheme gets copies: what it writes into them cannot change how it is scored.
         task = Task(deepcopy(seen), settings, lambda name: deepcopy(reference(name)))
         return checked_design(seen, chosen.design(task))

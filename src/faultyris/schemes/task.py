@@ -43,12 +43,14 @@ class Task:
         beamformers: ArrayLike | None = None,
         sensing_covariance: ArrayLike | None = None,
         assumed_surface: ArrayLike | None = None,
+        fault_aware: bool = False,
     ) -> Design:
         """The design that a scheme returns.
 
         Entries of `surface` at faulty elements are replaced by what those elements really do.
         Nothing else is changed: a working element that is off unit modulus, or off the surface's
-        states, is reported as a violation.
+        states, is reported as a violation. If ``system.patterns`` is more than 1, every array has
+        a leading axis of that length.
 
         Args:
             surface: v, (element,), complex. The surface applies its conjugate.
@@ -58,6 +60,9 @@ class Task:
                 If the receiver is told of your phases, give the ones that you command. None is
                 the paper's receiver, which assumes ``reference("perfect").surface``; if the
                 working elements have other phases, the result then has a warning.
+            fault_aware: Whether the receiver knows the faults, and subtracts the scatterer's echo.
+                It then assumes the faulty elements as they are, whatever `assumed_surface` holds
+                there. With no `assumed_surface`, it assumes `surface`.
 
         Returns:
             The checked arrays as a `Design`.
@@ -78,8 +83,10 @@ class Task:
             1.0
         """
         arrays = (beamformers, sensing_covariance)
+        if fault_aware and assumed_surface is None:
+            assumed_surface = surface
         if assumed_surface is not None:
-            return assemble(self.system, surface, assumed_surface, *arrays)
+            return assemble(self.system, surface, assumed_surface, *arrays, bool(fault_aware))
         made = assemble(self.system, surface, self.reference("perfect").surface, *arrays)
         return replace(made, assumed_by_default=assumes_other_phases(self.system, made))
 
@@ -89,7 +96,8 @@ def assumes_other_phases(system: System, design: Design) -> bool:
 
     Such a factor is taken up by the target's unknown gain.
     """
-    actual, assumed = design.surface[system.working], design.assumed_surface[system.working]
+    actual = design.surface[..., system.working]
+    assumed = design.assumed_surface[..., system.working]
     lengths = np.linalg.norm(actual) * np.linalg.norm(assumed)
     return bool(abs(np.vdot(assumed, actual)) < (1 - RELATIVE_TOLERANCE) * lengths)
 
@@ -100,16 +108,34 @@ def assemble(
     assumed_surface: ArrayLike,
     beamformers: ArrayLike | None,
     sensing_covariance: ArrayLike | None,
+    fault_aware: bool = False,
 ) -> Design:
     """A design from plain arrays, with their shapes checked. None stands for zeros."""
-    antennas = system.antennas
-    covariance = checked_covariance("sensing_covariance", sensing_covariance, antennas)
+    antennas, patterns = system.antennas, (system.patterns,) * (system.patterns > 1)
+    _require_patterns(system, surface)
+    surface = checked_array("surface", surface, (*patterns, system.elements))
+    assumed = checked_array("assumed_surface", assumed_surface, surface.shape)
+    covariance = checked_covariance("sensing_covariance", sensing_covariance, antennas, patterns)
     return Design(
-        surface=system.realise(checked_array("surface", surface, (system.elements,))),
-        assumed_surface=checked_array("assumed_surface", assumed_surface, (system.elements,)),
-        beamformers=checked_array("beamformers", beamformers, (antennas, system.users)),
+        surface=system.realise(surface),
+        # In the paper's echo, the target is seen through the working elements alone.
+        assumed_surface=assumed * system.working if fault_aware else assumed,
+        beamformers=checked_array("beamformers", beamformers, (*patterns, antennas, system.users)),
         sensing_covariance=covariance,
+        fault_aware=fault_aware,
     )
+
+
+def _require_patterns(system: System, surface: ArrayLike) -> None:
+    """A surface that fits but for its number of patterns gets a message that names the key."""
+    *leading, last = np.shape(np.array(surface, dtype=object)) or (0,)
+    given = leading[0] if leading else 1
+    if last == system.elements and len(leading) < 2 and given != system.patterns:
+        wanted = (*(system.patterns,) * (system.patterns > 1), last)
+        raise InputError(
+            f"surface: has shape {(*leading, last)}; it must be {wanted}, "
+            f"as sensing.patterns is {system.patterns}"
+        )
 
 
 def checked_design(system: System, design: object) -> Design:
@@ -120,11 +146,10 @@ def checked_design(system: System, design: object) -> Design:
             f"not {type(design).__name__}"
         )
     arrays = (design.surface, design.assumed_surface, design.beamformers, design.sensing_covariance)
-    checked = assemble(system, *arrays)
+    checked = assemble(system, *arrays, bool(design.fault_aware))
     return replace(
         checked,
         stop_reason=str(design.stop_reason),
-        fault_aware=bool(design.fault_aware),
         assumed_by_default=bool(design.assumed_by_default)
         and assumes_other_phases(system, checked),
         objective_history=np.array(design.objective_history, dtype=float).ravel(),
@@ -132,9 +157,11 @@ def checked_design(system: System, design: object) -> Design:
     )
 
 
-def checked_covariance(name: str, value: ArrayLike | None, size: int) -> Array:
-    """As `checked_array`, for a square matrix that must be Hermitian."""
-    matrix = checked_array(name, value, (size, size))
+def checked_covariance(
+    name: str, value: ArrayLike | None, size: int, leading: tuple[int, ...] = ()
+) -> Array:
+    """As `checked_array`, for square matrices that must be Hermitian."""
+    matrix = checked_array(name, value, (*leading, size, size))
     if np.abs(matrix - adjoint(matrix)).max() > RELATIVE_TOLERANCE * np.abs(matrix).max():
         raise InputError(f"{name}: must be Hermitian")
     return matrix
