@@ -6,7 +6,8 @@ from itertools import permutations
 import numpy as np
 
 from faultyris.arrays import Array
-from faultyris.readers.array_file import ArrayFile, squeezed
+from faultyris.errors import InputError
+from faultyris.readers.array_file import ArrayFile, describe, squeezed
 from faultyris.readers.formats.variable import Shape, Variable
 
 
@@ -16,9 +17,17 @@ class Layout:
 
     wanted: Shape
     axes: tuple[int, ...]  #: where the wanted axes are, leaving out those of length 1
-    extra: int | None  #: the axis of realisations
+    extra: int | None  #: the axis of realisations, or of patterns
     realisations: int
     paired: bool  #: a last axis holds (real, imaginary)
+
+    @property
+    def extra_place(self) -> str | None:
+        """Whether that axis is "first", "last" or "between" the others."""
+        if self.extra is None:
+            return None
+        before = sum(axis < self.extra for axis in self.axes)
+        return "first" if not before else "last" if before == len(self.axes) else "between"
 
     def applied(self, values: Array) -> Array:
         """The values, complex, with shape (realisation, *wanted)."""
@@ -42,6 +51,50 @@ def layouts(file: ArrayFile, name: str, wanted: Shape) -> list[Layout]:
         if found and not np.iscomplexobj(file.peek(name)):
             return found
     return _fitting(variable, wanted, paired=False)
+
+
+def pattern_layout(file: ArrayFile, name: str, patterns: int, wanted: Shape) -> Layout | None:
+    """How the variable holds one array of the wanted shape for each pattern, if it does.
+
+    Where the lengths leave a choice, the patterns are on the first axis, or else on the last. A
+    cell of vectors holds columns.
+    """
+    found = [each for each in layouts(file, name, wanted) if each.realisations == patterns]
+    leading = [each for each in found if each.extra_place == "first"]
+    trailing = [each for each in found if each.extra_place == "last"]
+    return (leading or trailing or found)[-1] if found else None
+
+
+def by_pattern(
+    file: ArrayFile, name: str, patterns: int, wanted: Shape, meaning: str, spare_axis: str
+) -> Array:
+    """The variable's values, complex, with shape (pattern, *wanted).
+
+    Args:
+        file: It holds the variable.
+        name: Of the variable.
+        patterns: How many there are. With one, the variable needs no axis for them.
+        wanted: The shape for one pattern.
+        meaning: That shape in words, for the message.
+        spare_axis: What to advise if there is one pattern, and the variable has an axis too many.
+
+    Raises:
+        InputError: if it has another shape.
+    """
+    if layout := pattern_layout(file, name, patterns, wanted):
+        return layout.applied(file.load(name))
+    shape = (patterns, *wanted) if patterns > 1 else wanted
+    if patterns > 1:
+        meaning = f"for each of {patterns} patterns, {meaning}"
+    advice = file.reversal_hint(name, shape)
+    if patterns == 1 and layouts(file, name, wanted):
+        advice = f"; {spare_axis}"
+    elif not advice and pattern_layout(file, name, patterns, wanted[::-1]):
+        advice = "; transpose it"
+    raise InputError(
+        f"{file.path}: {name}: is {describe(file.variable(name).shape)}; it must be "
+        f"{describe(shape)} ({meaning}){advice}"
+    )
 
 
 def is_shaped(variable: Variable, *lengths: int) -> bool:

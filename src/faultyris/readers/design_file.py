@@ -12,7 +12,7 @@ from faultyris.errors import InputError
 from faultyris.model.element_order import in_reading_order
 from faultyris.model.system import System
 from faultyris.readers.array_file import ArrayFile, describe, field_name, holds_arrays, opened
-from faultyris.readers.axes import is_shaped, layouts
+from faultyris.readers.axes import by_pattern, is_shaped, layouts, pattern_layout
 from faultyris.readers.cells import TABLE_SUFFIXES, read_rows
 from faultyris.readers.element_table import PHASES, is_header, read_element_table
 from faultyris.readers.formats.variable import Shape
@@ -44,22 +44,25 @@ class DesignFile:
     warnings: list[str]  #: each begins with the file's path
 
 
-def read_design_file(path: Path, scenario: Scenario, trial: int = 0) -> DesignFile:
+def read_design_file(
+    path: Path, scenario: Scenario, trial: int = 0, system: System | None = None
+) -> DesignFile:
     """The design in an array file, or in a table such as `--phases FILE.csv` writes.
 
     Args:
         path: The file. A table gives the surface alone, and no transmit signal.
         scenario: Sets the shapes, and the order of the elements.
         trial: The one to be scored. Channels and faults in the file are compared with its own.
+        system: The system to be scored, if it is not that trial's.
 
     Raises:
         InputError: naming the file, the variable and the cause.
     """
-    system = draw_system(scenario, trial)
+    system = system or draw_system(scenario, trial)
     if _is_table(path):
         return _table_design(path, scenario, system)
     file = opened(path, scenario)
-    arguments = _surfaces(file, scenario, system) | _transmit_signal(file, system)
+    arguments = _as_arguments(_surfaces(file, scenario, system) | _transmit_signal(file, system))
     if name := file.find(FAULT_AWARE):
         flag = file.load(name)
         if flag.size != 1 or flag.item() not in (0, 1):
@@ -95,33 +98,46 @@ def _table_design(path: Path, scenario: Scenario, system: System) -> DesignFile:
     table = read_element_table(rows[start], rows[start + 1 :], scenario)
     if not table.has_phases:
         raise InputError(f"{rows[start].where}: a design needs the column {' or '.join(PHASES)}")
-    missing = np.argwhere(~table.listed & ~system.faulty.reshape(table.listed.shape))
-    if len(missing):
-        row, column = missing[0] + scenario.faults.first_index
+    count, grid = len(table.patterns), table.faulty.shape
+    if count != system.patterns:
+        advice = f"set it to {count}" if "pattern" in table.names else "add a column 'pattern'"
         raise InputError(
-            f"{path}: has no line for row {row}, column {column}; every working element of the "
-            f"{describe(table.listed.shape)} surface needs one"
+            f"{path}: has {count} pattern{'s' * (count != 1)}, and sensing.patterns is "
+            f"{system.patterns}; {advice}"
+        )
+    missing = np.argwhere(~table.listed & ~system.faulty.reshape(grid))
+    if len(missing):
+        row, column = missing[0, 1:] + scenario.faults.first_index
+        of_pattern = f" of pattern {table.patterns[missing[0, 0]]}" * (count > 1)
+        raise InputError(
+            f"{path}: has no line for row {row}, column {column}{of_pattern}; every working "
+            f"element of the {describe(grid)} surface needs one"
         )
     faults = _other_faults(path, table.faulty, system) if "faulty" in table.names else []
-    return DesignFile({"surface": table.values.ravel()}, table.warnings + faults)
+    arguments = _as_arguments({"surface": table.values.reshape(count, -1)})
+    return DesignFile(arguments, table.warnings + faults)
 
 
-def _surfaces(file: ArrayFile, scenario: Scenario, system: System) -> dict[str, Any]:
+def _as_arguments(arrays: dict[str, Array]) -> dict[str, Any]:
+    """A design of one pattern has no axis for it."""
+    return {key: values if len(values) > 1 else values[0] for key, values in arrays.items()}
+
+
+def _surfaces(file: ArrayFile, scenario: Scenario, system: System) -> dict[str, Array]:
+    """v, and the receiver's if the file has it, as (pattern, element)."""
     found = {}
     for key, names in (("surface", SURFACE), ("assumed_surface", ASSUMED_SURFACE)):
         if name := file.find(names):
             found[key] = _coefficients(file, name, scenario, system)
     for name in file.matching(REFLECTION):
-        shape = file.lengths(name)
         # In lower case, a vector may be angles, v or its conjugate: each is in use.
-        vector = (
-            shape == (system.elements,) and field_name(name).istitle() and "surface" not in found
-        )
-        if shape != (system.elements,) * 2 and not vector:
+        may_be_vector = field_name(name).istitle() and "surface" not in found
+        is_vector = may_be_vector and _holds(file, name, system, (system.elements,))
+        if not (is_vector or _holds(file, name, system, (system.elements,) * 2)):
             continue
         surface = _coefficients(file, name, scenario, system).conj()
         given = found.setdefault("surface", surface)
-        if not np.allclose(given[system.working], surface[system.working], atol=AGREEMENT):
+        if not np.allclose(given[:, system.working], surface[:, system.working], atol=AGREEMENT):
             raise InputError(
                 f"{file.path}: {name}: is not diag(v)ᴴ of the file's other surface; keep one. "
                 f"If your users hear h_rᴴ {field_name(name)} G x, keep {name}"
@@ -131,42 +147,57 @@ def _surfaces(file: ArrayFile, scenario: Scenario, system: System) -> dict[str, 
         raise file.lacks(
             (*SURFACE, REFLECTION[0]),
             ". Give Theta = diag(exp(1j*phase)) with the reflection's phase in radians, or v, "
-            "the conjugate of its diagonal",
+            "the conjugate of its diagonal"
+            + f", for each of {system.patterns} patterns (sensing.patterns)"
+            * (system.patterns > 1),
         )
     return found
 
 
+def _holds(file: ArrayFile, name: str, system: System, shape: Shape) -> bool:
+    """Whether the variable has an array of this shape for each pattern."""
+    return name in file.variables and bool(pattern_layout(file, name, system.patterns, shape))
+
+
+def _loaded(file: ArrayFile, name: str, system: System, shape: Shape, meaning: str) -> Array:
+    spare_axis = "if its other axis counts patterns, set sensing.patterns to their number"
+    return by_pattern(file, name, system.patterns, shape, meaning, spare_axis)
+
+
 def _coefficients(file: ArrayFile, name: str, scenario: Scenario, system: System) -> Array:
-    """One for each element, row by row, from a grid, a vector or the diagonal of Θ."""
-    shape, grid = file.lengths(name), (scenario.ris.rows, scenario.ris.columns)
-    if shape in (grid, (*grid, 2)):  # as seen from the front
-        values = _single(file, name, grid, "ris.rows by ris.columns").ravel()
+    """(pattern, element), row by row, from grids, vectors or the diagonals of Θ."""
+    grid = (scenario.ris.rows, scenario.ris.columns)
+    if _holds(file, name, system, grid):  # as seen from the front
+        values = _loaded(file, name, system, grid, "ris.rows by ris.columns")
+        values = values.reshape(system.patterns, -1)
     else:
-        if shape == (system.elements,) * 2:
-            values = _diagonal(file, name, system.elements)
+        if _holds(file, name, system, (system.elements,) * 2):
+            values = _diagonals(file, name, system)
         else:
             meaning = f"one entry for each element, or a grid of {describe(grid)}"
-            values = _single(file, name, (system.elements,), meaning)
+            values = _loaded(file, name, system, (system.elements,), meaning)
         if field_name(name) not in ("surface", "assumed_surface"):
             values = in_reading_order(values, scenario)
-    _refuse_angles(f"{file.path}: {name}", values[system.working], system.states)
+    if not system.element_states.size:  # a calibration's states may be any numbers
+        _refuse_angles(f"{file.path}: {name}", values[:, system.working].ravel(), system.states)
     return values
 
 
-def _diagonal(file: ArrayFile, name: str, elements: int) -> Array:
+def _diagonals(file: ArrayFile, name: str, system: System) -> Array:
+    elements = system.elements
     if field_name(name) not in REFLECTION:
         raise InputError(
             f"{file.path}: {name}: is {elements} × {elements}; it must be a vector. "
             "If it is the matrix Θ of y = h_rᴴ Θ G x, name it Theta"
         )
-    matrix = file.load(name).reshape(elements, elements)
-    values = matrix.diagonal().astype(complex)
-    if np.abs(matrix - np.diag(values)).max() > AGREEMENT * np.abs(matrix).max():
+    matrices = _loaded(file, name, system, (elements, elements), "elements each way")
+    off_diagonal = matrices[:, ~np.eye(elements, dtype=bool)]
+    if np.abs(off_diagonal).max() > AGREEMENT * np.abs(matrices).max():
         raise InputError(
             f"{file.path}: {name}: is not diagonal, and the model has no coupling between "
             "elements; for phases, give diag(exp(1j*phase))"
         )
-    return values
+    return matrices.diagonal(axis1=1, axis2=2)
 
 
 def _refuse_angles(where: str, values: Array, states: Array) -> None:
@@ -193,29 +224,19 @@ def _refuse_angles(where: str, values: Array, states: Array) -> None:
     )
 
 
-def _transmit_signal(file: ArrayFile, system: System) -> dict[str, Any]:
+def _transmit_signal(file: ArrayFile, system: System) -> dict[str, Array]:
     found, antennas = {}, system.antennas
     if system.users and (name := file.find(BEAMFORMERS)):
         meaning = "bs.antennas by users.count: a column w_k for each user, as in x = Σ w_k s_k"
-        found["beamformers"] = _single(file, name, (antennas, system.users), meaning)
+        found["beamformers"] = _loaded(file, name, system, (antennas, system.users), meaning)
     elif system.users:
         raise file.lacks(BEAMFORMERS)
     if name := file.find(COVARIANCE):
         shape = (antennas, antennas)
-        found["sensing_covariance"] = _single(file, name, shape, "bs.antennas each way")
+        found["sensing_covariance"] = _loaded(file, name, system, shape, "bs.antennas each way")
     elif not system.users:
         raise file.lacks(COVARIANCE)
     return found
-
-
-def _single(file: ArrayFile, name: str, shape: Shape, meaning: str) -> Array:
-    found = [each for each in layouts(file, name, shape) if each.extra is None]
-    if not found:
-        raise InputError(
-            f"{file.path}: {name}: is {describe(file.variable(name).shape)}; it must be "
-            f"{describe(shape)} ({meaning}){file.reversal_hint(name, shape)}"
-        )
-    return found[-1].applied(file.load(name))[0]  # the last takes a cell's entries as columns
 
 
 def _warnings(
@@ -229,9 +250,10 @@ def _warnings(
     if "faulty" in file.variables and file.variables["faulty"].shape == grid:
         warnings += _other_faults(file.path, file.load("faulty") != 0, system)
         file.used.update(EXPORTED)
+    square = (system.antennas, system.antennas)
     for name in file.unused():
-        shape = file.lengths(name)
-        if shape == (system.antennas,) * 2 and "sensing_covariance" not in arguments:
+        is_square = name in file.variables and is_shaped(file.variables[name], *square)
+        if is_square and "sensing_covariance" not in arguments:
             file.used.add(name)
             warnings.append(
                 f"{file.path}: {name}: is not used, so no sensing signal is sent; "

@@ -8,10 +8,10 @@ import numpy as np
 from faultyris.arrays import Array
 from faultyris.errors import InputError
 from faultyris.readers.cells import Row, is_comment, number
-from faultyris.scenario.schema import Scenario
+from faultyris.scenario.schema import MAX_PATTERNS, Scenario
 
 PHASES = ("phase_deg", "reflection_phase_deg")
-COLUMNS = ("row", "column", "amplitude", *PHASES, "faulty")
+COLUMNS = ("row", "column", "amplitude", *PHASES, "faulty", "pattern")
 _ALIASES = {"col": "column", "phase_degrees": "phase_deg"}
 # Any other column might say which rows count, or be a misspelt one of ours.
 _IGNORED = re.compile(r"|(note|comment|remark)s?|description|date|id|name|label|unnamed_\d+")
@@ -22,12 +22,23 @@ PHASE_AGREEMENT = 1e-3  # radians; a spreadsheet may have rounded the two phases
 
 @dataclass(frozen=True, eq=False)
 class ElementTable:
-    """Grids of (row, column), as seen from the front."""
+    """The table as grids, seen from the front.
 
-    names: list[str]  #: of the table's columns
-    listed: Array  #: bool
-    faulty: Array  #: bool; all that are listed, unless there is a column `faulty`
-    values: Array  #: entries of v, with an amplitude of 1 or a phase of 0 where none is given
+    Attributes:
+        names: Of the table's columns.
+        patterns: The numbers in its column `pattern`, in order. Without that it has one pattern.
+        listed: Bool, (pattern, row, column).
+        faulty: Bool, (row, column): all that are listed, unless there is a column `faulty`.
+        values: Entries of v, (pattern, row, column). An amplitude that is not given is 1, and a
+            phase 0.
+        warnings: Each begins with the file's name.
+    """
+
+    names: list[str]
+    patterns: list[int]
+    listed: Array
+    faulty: Array
+    values: Array
     warnings: list[str]
 
     @property
@@ -53,7 +64,7 @@ def read_element_table(header: Row, rows: list[Row], scenario: Scenario) -> Elem
     if rows and _is_units(rows[0], names):
         rows = rows[1:]
     ris, first = scenario.ris, scenario.faults.first_index
-    listed, faulty = np.zeros((2, ris.rows, ris.columns), dtype=bool)
+    listed, faulty = np.zeros((2, MAX_PATTERNS + 1, ris.rows, ris.columns), dtype=bool)
     amplitudes, phases = np.zeros((2, *listed.shape))
     for row in rows:
         if len(row.cells) > len(names):
@@ -62,9 +73,10 @@ def read_element_table(header: Row, rows: list[Row], scenario: Scenario) -> Elem
                 "with decimal commas, separate the cells by semicolons"
             )
         cells = dict.fromkeys(names, "") | dict(zip(names, row.cells, strict=False))
-        place = tuple(
-            int(_value(row, cells, name, first, size - 1 + first)) - first
-            for name, size in zip(COLUMNS, listed.shape, strict=False)
+        place = (
+            int(_value(row, cells, "pattern", 0, MAX_PATTERNS)) if "pattern" in names else 0,
+            int(_value(row, cells, "row", first, ris.rows - 1 + first)) - first,
+            int(_value(row, cells, "column", first, ris.columns - 1 + first)) - first,
         )
         if listed[place]:
             raise InputError(
@@ -80,8 +92,14 @@ def read_element_table(header: Row, rows: list[Row], scenario: Scenario) -> Elem
             f"{header.where}: the phases are read as degrees, though all are within ±2π; "
             "convert them if they are radians"
         )
-    values = amplitudes * np.exp(1j * np.radians(phases))
-    return ElementTable(names, listed, faulty, values, warnings)
+    anywhere = faulty.any(axis=0)
+    if (listed & ~faulty & anywhere).any():
+        raise InputError(
+            f"{header.where}: its patterns differ in which elements are faulty; they must agree"
+        )
+    patterns = np.flatnonzero(listed.any(axis=(1, 2))).tolist() or [0]
+    values = amplitudes[patterns] * np.exp(1j * np.radians(phases[patterns]))
+    return ElementTable(names, patterns, listed[patterns], anywhere, values, warnings)
 
 
 def _column_names(header: Row) -> list[str]:
@@ -137,7 +155,7 @@ def _look_like_radians(phases: Array) -> bool:
 
 def _value(row: Row, cells: dict[str, str], name: str, low: int, high: int) -> float:
     cell, index = cells[name], name in ("row", "column")
-    value, whole = number(cell), index or name == "faulty"
+    value, whole = number(cell), index or name in ("faulty", "pattern")
     if value is not None and low <= value <= high and (value.is_integer() or not whole):
         return value
     hint = f" (faults.first_index is {low})" if index else ""

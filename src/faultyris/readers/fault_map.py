@@ -9,7 +9,13 @@ from faultyris.arrays import Array
 from faultyris.errors import InputError
 from faultyris.readers.array_file import ArrayFile, describe, field_name, holds_arrays, opened
 from faultyris.readers.cells import MAX_ROWS, TABLE_SUFFIXES, Row, is_comment, number, read_rows
-from faultyris.readers.element_table import COLUMNS, column_name, is_header, read_element_table
+from faultyris.readers.element_table import (
+    COLUMNS,
+    PHASE_AGREEMENT,
+    column_name,
+    is_header,
+    read_element_table,
+)
 from faultyris.scenario.schema import Scenario
 
 _ADVICE = "name the map's in faults.variable"
@@ -182,4 +188,12 @@ def _table(header: Row, rows: list[Row], scenario: Scenario) -> FaultMap:
     warnings = table.warnings
     if not table.listed.any():
         warnings = [f"{header.where}: the table has no rows, so no element is faulty"]
-    return FaultMap(table.faulty, table.values if table.has_phases else None, warnings)
+    if not table.has_phases:
+        return FaultMap(table.faulty, None, warnings)
+    values = table.values[:, table.faulty]
+    if not np.allclose(values, values[0], atol=PHASE_AGREEMENT):
+        raise InputError(
+            f"{header.where}: a faulty element's amplitude or phase differs between the patterns; "
+            "a fault keeps one value, so keep the lines of one pattern"
+        )
+    return FaultMap(table.faulty, table.values[0], warnings)

@@ -120,7 +120,7 @@ def chosen_layouts(file: ArrayFile, links: list[Link], convention: str) -> tuple
     if not options:
         raise InputError(f"{file.path}: {shapes}; they must hold as many realisations, or just one")
     if len(options) > 1:  # those who saved the links put the realisations in one place
-        options = [each for each in options if len({_place(one) for one in each} - {None}) == 1]
+        options = [each for each in options if len({one.extra_place for one in each} - {None}) == 1]
     if len(options) != 1:
         raise InputError(
             f"{file.path}: {shapes}, which leaves open which axis counts the realisations; "
@@ -147,13 +147,6 @@ def _link_layouts(file: ArrayFile, link: Link, convention: str) -> list[Layout]:
     if link.key != "bs_ris" and variable.shape[variable.listed :] == other_way:
         return []
     return layouts(file, link.name, link.shape(convention))
-
-
-def _place(layout: Layout) -> str | None:
-    if layout.extra is None:
-        return None
-    before = sum(axis < layout.extra for axis in layout.axes)
-    return "first" if not before else "last" if before == len(layout.axes) else "between"
 
 
 def _may_be_more_users(file: ArrayFile, link: Link, layout: Layout) -> bool:

@@ -11,6 +11,7 @@ from faultyris.readers import names
 from faultyris.readers.array_file import ArrayFile, field_name
 from faultyris.readers.channel_file import read_channel_file
 from faultyris.readers.fault_map import read_fault_map
+from faultyris.readers.formats.touchstone import touchstone_files
 from faultyris.readers.states_file import read_states
 from faultyris.scenario.schema import Faults, Scenario
 from faultyris.scenario.settings import Settings
@@ -137,6 +138,17 @@ def file_warnings(scenario: Scenario) -> list[str]:
             used |= {n for n in file.unused() if field_name(n) in names.DESIGN + names.EXPORTED}
         warnings += file.unused_warning([name for name in file.unused() if name not in used])
     return warnings
+
+
+def named_files(scenario: Scenario) -> list[Path]:
+    """Every file of the user's that the scenario reads, with those in a folder of states."""
+    channel, states = scenario.channel, scenario.ris.states_file
+    files = [
+        Path(name) for name in (channel.file, channel.calibration, scenario.faults.file) if name
+    ]
+    if states is None:
+        return files
+    return files + (touchstone_files(Path(states)) if Path(states).is_dir() else [Path(states)])
 
 
 def trials_allowed(scenario: Scenario) -> int | None:
