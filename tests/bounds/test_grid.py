@@ -36,7 +36,7 @@ def test_a_null_on_a_grid_point_makes_no_peak():
     aperture = Aperture(complex_normal(random, 4, 24), element_positions(4, 6, 0.5))
     grid = Grid(aperture, oversampling=8)
     for point in range(12, 36):
-        [[beam]] = aperture.beams_on_grid(grid.cosines_y[[point]], grid.cosines_z[[20]])
+        [[beam]] = aperture.lattice.on_grid(grid.cosines_y[[point]], grid.cosines_z[[20]])
         signal = complex_normal(random, 4, 1)
         signal -= np.outer(beam, beam.conj() @ signal) / np.vdot(beam, beam)
         echo = point_echo(aperture.beam(np.array([0.3, -0.4])), signal)

@@ -21,17 +21,27 @@ def test_elements_are_numbered_as_one_reads_the_surface_from_the_front():
     assert_allclose(geometry.element_positions(2, 3, 0.5), expected)
 
 
+def test_a_spherical_wave_has_the_phases_of_its_paths_and_becomes_plane_far_away():
+    positions, point = geometry.element_positions(3, 4, 0.5), np.array([4.0, -3.0, 2.0])
+    angles, distance = geometry.angles_towards(point), np.linalg.norm(point)
+    paths = np.linalg.norm(point - np.pad(positions, [(0, 0), (1, 0)]), axis=1)
+    near, far = (geometry.steering(positions, angles, r) for r in (distance, 1e14))
+    assert_allclose(near, np.exp(2j * np.pi * (paths - distance)))
+    assert_allclose(far, steering_by_hand(positions, angles), atol=1e-12)
+
+
+@pytest.mark.parametrize("distance", [np.inf, 3.0])
 @pytest.mark.parametrize("seed", range(3))
-def test_each_steering_derivative_is_the_slope_of_the_one_before(seed):
+def test_each_steering_derivative_is_the_slope_of_the_one_before(seed, distance):
     positions, step = geometry.element_positions(3, 4, 0.5), 1e-6
     angles = np.random.default_rng(seed).uniform(-1.2, 1.2, 2)
-    rows = geometry.steering_derivatives(positions, angles, 3)
-    assert_allclose(rows[0], steering_by_hand(positions, angles))
+    rows = geometry.steering_derivatives(positions, angles, 3, distance)
+    assert_allclose(rows[0], geometry.steering(positions, angles, distance))
     for index, order in enumerate(geometry.DERIVATIVE_ORDERS[:6]):
         for shift in np.eye(2, dtype=int):
             ahead, behind = (
-                geometry.steering_derivatives(positions, angles + sign * step * shift, 2)[index]
-                for sign in (1, -1)
+                geometry.steering_derivatives(positions, moved, 2, distance)[index]
+                for moved in (angles + step * shift, angles - step * shift)
             )
             higher = rows[geometry.DERIVATIVE_ORDERS.index(tuple(order + shift))]
             assert_allclose(higher, (ahead - behind) / (2 * step), atol=1e-6)
@@ -42,7 +52,7 @@ def test_beams_on_a_grid_equal_beams_one_by_one(system):
     along_y, along_z = np.array([-0.6, 0.1, 0.5]), np.array([-0.3, 0.7])
     cosines = np.stack(np.meshgrid(along_y, along_z, indexing="ij"), axis=-1)
     expected = aperture.beam(geometry.angles_from_cosines(cosines))
-    assert_allclose(aperture.beams_on_grid(along_y, along_z), expected, rtol=1e-10)
+    assert_allclose(aperture.lattice.on_grid(along_y, along_z), expected, rtol=1e-10)
 
 
 def test_the_region_rule_averages_the_squared_distance_exactly():

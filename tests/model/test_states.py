@@ -1,11 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import faultyris
-from faultyris.model.states import circle_through, nearest_state
+from faultyris.model.communication import check_feasibility
+from faultyris.model.states import circle_through, nearest_state, round_to_states
 from faultyris.model.streams import complex_normal
-from tests.support import small
+from tests.support import arbitrary_design, small
 
 
 def test_state_n_reflects_with_n_quarter_turns_and_v_is_its_conjugate():
@@ -55,3 +58,16 @@ def test_states_near_one_line_give_no_huge_circle():
     centre, radius = circle_through(np.array([0, 0.5 + 0.001j, 1]))
     assert centre == pytest.approx(0.5, abs=0.01)
     assert radius < 0.5
+
+
+def test_elements_with_states_of_their_own_are_rounded_to_those_and_checked_on_those(system):
+    random = np.random.default_rng(0)
+    own, wanted = complex_normal(random, 24, 4), complex_normal(random, 3, 24)
+    expected = [[min(own[n], key=lambda s: abs(s - v[n])) for n in range(24)] for v in wanted]
+    assert_array_equal(round_to_states(own, wanted), expected)
+
+    system = replace(system, element_states=own, states=1j ** np.arange(4))
+    design = replace(arbitrary_design(system), surface=system.realise(own[:, 1]))
+    assert check_feasibility(system, design).modulus_error == 0
+    nominal = replace(design, surface=system.realise(np.ones(24)))
+    assert "on none of the 4 states" in check_feasibility(system, nominal).violations[-1]

@@ -3,23 +3,24 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from faultyris.arrays import Array, psd_factor, trace
+from faultyris.arrays import Array, adjoint, trace
 from faultyris.bounds.crb import angle_crb
 from faultyris.bounds.evaluation import Receiver
 from faultyris.errors import InputError
 from faultyris.model.communication import RELATIVE_TOLERANCE
-from faultyris.model.geometry import steering
-from faultyris.model.system import RANK_CUTOFF, System
-from faultyris.schemes.task import assemble, checked_array, checked_covariance
+from faultyris.model.system import Design, System, signal_of
+from faultyris.schemes.task import checked_array
 
 
 def steering_vector(system: System, angles: ArrayLike | None = None) -> Array:
-    r"""The surface's steering vector towards a point in its far field.
+    r"""The surface's steering vector towards a point.
 
     .. math:: a_r(\phi) = \exp\bigl(-2\pi j\,(y_r \cos\phi_e \sin\phi_a + z_r \sin\phi_e)\bigr),
 
     for element :math:`r` at :math:`(y_r, z_r)` wavelengths from the centre. Through a surface
     :math:`v`, the base station sees that point along :math:`b = H\,\mathrm{diag}(a)\,v`.
+    If the system has a finite ``target_range``, as a calibrated one does, the point is that far
+    away and the wave is spherical.
 
     Args:
         system: Gives the elements' positions.
@@ -48,7 +49,7 @@ def steering_vector(system: System, angles: ArrayLike | None = None) -> Array:
         raise InputError("angles: must be real pairs of elevation and azimuth, of shape (..., 2)")
     if not (np.abs(pairs) <= np.pi).all():
         raise InputError("angles: must be in radians, within ±π; for degrees, use np.radians")
-    return steering(system.element_position, pairs)
+    return system.steering(pairs)
 
 
 def crb(
@@ -65,10 +66,13 @@ def crb(
     and the bound is the trace of the angle block of :math:`F^{-1}`. The receiver knows the faults
     and subtracts the scatterer's echo. The channels are taken as exactly known.
 
+    For a sequence, give each array a leading axis of patterns. They share the T snapshots evenly
+    and the target keeps its gain, so F is the mean of theirs.
+
     Args:
         system: The channels, the faults, the target, the noise and T.
-        surface: v, (element,), complex. Faulty elements keep their own values.
-        covariance: Rx = W Wᴴ + Rs, (antenna, antenna), Hermitian, in W.
+        surface: v, ([pattern,] element), complex. Faulty elements keep their own values.
+        covariance: Rx = W Wᴴ + Rs, ([pattern,] antenna, antenna), Hermitian, in W.
         exact_echo: Whether faulty elements see the target too, as with ``evaluation.echo: exact``.
 
     Returns:
@@ -91,9 +95,10 @@ def crb(
         >>> round(bounds[0] / bounds[1], 6)  # twice the power halves it
         2.0
     """
-    realised = system.realise(checked_array("surface", surface, (system.elements,)))
+    patterns = _pattern_axis(surface)
+    realised = system.realise(checked_array("surface", surface, (*patterns, system.elements)))
     seen_through = realised if exact_echo else realised * system.working
-    return angle_crb(system, seen_through, psd_factor(_covariance(system, covariance), RANK_CUTOFF))
+    return angle_crb(system, seen_through, signal_of(_covariance(system, covariance, patterns)))
 
 
 def mcrb(
@@ -111,13 +116,13 @@ def mcrb(
     at the pseudo-true parameter: the one with which the assumed echo fits the true echo best.
     It leaves out the bias, and is small too for an estimate that does not follow the target. For
     those, see ``lb``, ``slope`` and ``regional_lb`` of `evaluate`. The channels are taken as
-    exactly known.
+    exactly known. For a sequence, give each array a leading axis of patterns, as for `crb`.
 
     Args:
         system: The channels, the faults, the target, the scatterer, the noise and T.
-        surface: v, (element,), complex. Faulty elements keep their own values.
-        covariance: Rx = W Wᴴ + Rs, (antenna, antenna), Hermitian, in W.
-        assumed_surface: v as the receiver assumes it, (element,), faulty elements included.
+        surface: v, ([pattern,] element), complex. Faulty elements keep their own values.
+        covariance: Rx = W Wᴴ + Rs, ([pattern,] antenna, antenna), Hermitian, in W.
+        assumed_surface: v as the receiver assumes it, ([pattern,] element), with faulty elements.
         exact_echo: Whether to keep the terms that Remark 1 drops, as ``evaluation.echo: exact``.
 
     Returns:
@@ -144,16 +149,32 @@ def mcrb(
     """
     if assumed_surface is None:
         raise InputError("assumed_surface: give v as the receiver assumes it")
-    design = assemble(system, surface, assumed_surface, None, _covariance(system, covariance))
+    patterns = _pattern_axis(surface)
+    shape = (*patterns, system.elements)
+    design = Design(
+        surface=system.realise(checked_array("surface", surface, shape)),
+        assumed_surface=checked_array("assumed_surface", assumed_surface, shape),
+        beamformers=np.zeros((*patterns, system.antennas, system.users)),
+        sensing_covariance=_covariance(system, covariance, patterns),
+    )
     if np.isinf(angle_crb(system, design.assumed_surface, design.signal)):
         return np.inf
-    _, fit = Receiver(system, design, exact_echo).pseudo_true(system.target_angles)
-    return float(trace(fit.mcrb(system.averaged_noise)))
+    receiver = Receiver(system, design, exact_echo)
+    _, fit = receiver.pseudo_true(system.target_angles)
+    return float(trace(fit.mcrb(receiver.noise)))
 
 
-def _covariance(system: System, value: ArrayLike) -> Array:
-    covariance = checked_covariance("covariance", value, system.antennas)
-    lowest, *_, highest = np.linalg.eigvalsh(covariance)
-    if highest <= 0 or lowest < -RELATIVE_TOLERANCE * highest:
+def _pattern_axis(surface: ArrayLike) -> tuple[int, ...]:
+    """(patterns,) if `surface` is a sequence, and else ()."""
+    shape = np.array(surface, dtype=object).shape  # as objects, so that ragged rows do not raise
+    return shape[:1] if len(shape) == 2 and shape[0] else ()
+
+
+def _covariance(system: System, value: ArrayLike, patterns: tuple[int, ...]) -> Array:
+    covariance = checked_array("covariance", value, (*patterns, system.antennas, system.antennas))
+    if np.abs(covariance - adjoint(covariance)).max() > RELATIVE_TOLERANCE * abs(covariance).max():
+        raise InputError("covariance: must be Hermitian")
+    powers = np.linalg.eigvalsh(covariance)
+    if powers.max() <= 0 or powers.min() < -RELATIVE_TOLERANCE * powers.max():
         raise InputError("covariance: must be positive semidefinite, and not zero")
     return covariance

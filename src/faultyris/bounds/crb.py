@@ -1,10 +1,14 @@
-"""Cramér-Rao bounds (CRB), for a receiver whose model is right."""
+"""Cramér-Rao bounds (CRB), for a receiver whose model is right.
+
+The patterns of a sequence share the unknown gains. Their echoes are stacked, so their information
+matrices add before the gains are eliminated.
+"""
 
 import numpy as np
 
 from faultyris.arrays import Array, trace
 from faultyris.bounds.information import FIRST
-from faultyris.model.echo import Aperture, echo_derivatives
+from faultyris.model.echo import Aperture, pattern_count
 from faultyris.model.system import Design, System
 
 # A parameter is identifiable if its derivative leaves the span of the others by this fraction.
@@ -43,12 +47,12 @@ def point_jacobian(aperture: Aperture, angles: Array, gain: complex, signal: Arr
         aperture: the elements through which the point is seen.
         angles: of the point, (2,), in radians.
         gain: α.
-        signal: L, (antenna, column), in √W.
+        signal: L, ([pattern,] antenna, column), in √W.
 
     Returns:
-        (4, antenna · column), ordered (φe, φa, Re δ, Im δ).
+        (4, row · column), ordered (φe, φa, Re δ, Im δ).
     """
-    derivatives = echo_derivatives(aperture.beams(angles, 1), signal)
+    derivatives = aperture.echo_derivatives(angles, signal, 1)
     return gain * FIRST @ derivatives.reshape(3, -1)
 
 
@@ -59,15 +63,15 @@ def angle_crb(system: System, surface: Array, signal: Array) -> float:
 
     Args:
         system: gives the target, the noise and T.
-        surface: v, (element,), which the receiver knows.
-        signal: L, (antenna, column), in √W.
+        surface: v, ([pattern,] element), which the receiver knows.
+        signal: L, ([pattern,] antenna, column), in √W.
 
     Returns:
         The trace of the angle block in rad², infinite if the angles cannot be identified.
     """
     aperture = Aperture.of(system, surface)
     jacobian = point_jacobian(aperture, system.target_angles, system.target_gain, signal)
-    return _angle_trace(jacobian, system)
+    return _angle_trace(jacobian, system.averaged_noise * pattern_count(signal))
 
 
 def crb_with_unknown_scatterer(system: System, design: Design, exact_echo: bool = False) -> float:
@@ -93,11 +97,11 @@ def crb_with_unknown_scatterer(system: System, design: Design, exact_echo: bool 
     _, values, directions = np.linalg.svd(clutter.view(float), full_matrices=False)
     independent = directions[values > IDENTIFIABLE * values[0]]
     span = np.ascontiguousarray(independent).view(complex)
-    return _angle_trace(np.vstack([target, span]), system)
+    return _angle_trace(np.vstack([target, span]), system.averaged_noise * design.patterns)
 
 
-def _angle_trace(jacobian: Array, system: System) -> float:
+def _angle_trace(jacobian: Array, noise: float) -> float:
     lengths = np.linalg.norm(jacobian[:3], axis=1)
     if lengths[:2].min() <= IDENTIFIABLE * lengths[2]:  # the echo does not move with the target
         return np.inf
-    return float(trace(gaussian_crb(jacobian, system.averaged_noise)[:2, :2]))
+    return float(trace(gaussian_crb(jacobian, noise)[:2, :2]))

@@ -22,13 +22,13 @@ def estimate_angles(
     Args:
         receiver: the design, and the true echo that it faces.
         true_angles: where the target is in each run, (..., 2), in radians.
-        snapshots: T, in place of the system's.
+        snapshots: T over all the patterns, in place of the system's.
         random: the source of the noise.
 
     Returns:
         (..., 2), in radians.
     """
     echoes = receiver.drawn_echo(true_angles)
-    deviation = np.sqrt(receiver.system.sensing_noise / snapshots)
+    deviation = np.sqrt(receiver.system.sensing_noise * receiver.design.patterns / snapshots)
     noise = deviation * complex_normal(random, *echoes.shape)
     return receiver.search.fit(receiver.design.signal, echoes + noise)

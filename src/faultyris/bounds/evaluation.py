@@ -1,7 +1,7 @@
 """Every figure of merit of one design, at the pseudo-true parameter refitted to it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -45,9 +45,9 @@ class Evaluation:
         fault_aware_crb: the CRB of a receiver that knows the faults and the scatterer's echo.
         fault_aware_crb_unknown_scatterer: the same, if it must estimate the scatterer.
         threshold_snapshots: below this T, an estimator's error does not follow the bounds.
-        sinr: eq. (15), linear, (user,).
+        sinr: eq. (15), linear, (user,). Under a sequence, that of each user's worst pattern.
         sinr_met: bool, (user,).
-        power: tr(Rx), in W.
+        power: tr(Rx), in W, in the pattern that sends most.
         modulus_error: the furthest that a working element is from modulus 1, or from a state.
         violations: the constraints that the design breaks; empty if it keeps them all.
         served_probability: the share of fresh draws of the scenario's `errors` in which each user
@@ -87,17 +87,28 @@ class Receiver:
     system: System
     design: Design
     exact_echo: bool = False  #: whether the truth keeps the cross paths that Remark 1 drops
+    _: KW_ONLY
+    reciprocal: bool = False  #: whether the true and the assumed echo are the reciprocal ones
+
+    @property
+    def noise(self) -> float:
+        """The variance of each entry of an echo, in W: σ² over the snapshots of one pattern."""
+        return self.system.averaged_noise * self.design.patterns
 
     @cached_property
     def search(self) -> AngleSearch:
-        return AngleSearch(Aperture.of(self.system, self.design.assumed_surface))
+        assumed = self.design.assumed_surface
+        return AngleSearch(Aperture.of(self.system, assumed, reciprocal=self.reciprocal))
 
     @cached_property
     def truth(self) -> TrueEcho:
-        return TrueEcho.of(self.system, self.design, self.exact_echo)
+        return self._truth_in(self.system)
+
+    def _truth_in(self, system: System) -> TrueEcho:
+        return TrueEcho.of(system, self.design, self.exact_echo, reciprocal=self.reciprocal)
 
     def echo(self, true_angles: Array) -> Array:
-        """Ḡ L in √W, (..., antenna, column), for a target at `true_angles` (..., 2) in radians."""
+        """Ḡ L in √W, (..., row, column), for a target at `true_angles` (..., 2) in radians."""
         return self.truth.at(true_angles, self.design.signal)
 
     @property
@@ -112,10 +123,10 @@ class Receiver:
         system, signal = replace(self.system, ris_user_error=0.0), self.design.signal
         random = system.random("scoring echo")
         echoes = [
-            TrueEcho.of(perturbed(system, random), self.design, self.exact_echo).at(angles, signal)
+            self._truth_in(perturbed(system, random)).at(angles, signal)
             for angles in true_angles.reshape(-1, 2)
         ]
-        return np.reshape(echoes, (*true_angles.shape[:-1], *signal.shape))
+        return np.reshape(echoes, (*true_angles.shape[:-1], *echoes[0].shape))
 
     def pseudo_true(self, true_angles: Array) -> tuple[Array, Expansion]:
         """φ₀ of eq. (20), (..., 2), and the misfit about it, for `true_angles` (..., 2)."""
@@ -124,7 +135,7 @@ class Receiver:
     def drawn_fits(self, true_angles: Array) -> tuple[Array, Array]:
         """φ₀, (..., 2), and tr(MCRB), (...), of each `drawn_echo`."""
         angles, fit = self._fitted(self.drawn_echo(true_angles), true_angles)
-        return angles, trace(fit.mcrb(self.system.averaged_noise))
+        return angles, trace(fit.mcrb(self.noise))
 
     def _fitted(self, echo: Array, true_angles: Array) -> tuple[Array, Expansion]:
         angles = self.search.fit(self.design.signal, echo, true_angles)
@@ -159,7 +170,7 @@ class Receiver:
 
     def threshold(self, true_angles: Array) -> float:
         """The least T from which the bounds hold, for a target at `true_angles` (2,)."""
-        echo, noise = self.echo(true_angles), self.system.sensing_noise
+        echo, noise = self.echo(true_angles), self.system.sensing_noise * self.design.patterns
         return threshold_snapshots(self.search, self.design.signal, echo, true_angles, noise)
 
 
@@ -182,7 +193,7 @@ def evaluate(system: System, design: Design, exact_echo: bool = False) -> Evalua
         )
     receiver = Receiver(system, design, exact_echo)
     angles, fit = receiver.pseudo_true(target)
-    mcrb = fit.mcrb(system.averaged_noise)
+    mcrb = fit.mcrb(receiver.noise)
     variance, bias, error_bias = float(trace(mcrb)), float(np.linalg.norm(angles - target)), 0.0
     if receiver.echo_has_errors:
         moved, variances = receiver.drawn_fits(np.tile(target, (ECHO_DRAWS, 1)))

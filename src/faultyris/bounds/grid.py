@@ -2,12 +2,15 @@
 
 At its best gain, the assumed echo from one direction explains the energy
 
-    |bᴴ E Lᴴ b|² / (‖b‖² · ‖Lᴴ b‖²)
+    |Σ bᴴ E Lᴴ b|² / Σ ‖b‖² ‖Lᴴ b‖²
 
-of an echo E. Each of the three forms in b is a trigonometric polynomial in the direction cosines,
-whose frequencies are the distances between elements. Its values at 2n − 1 points, on an axis of n
-evenly spaced elements, fix it everywhere. So b is formed at those few points alone, and the fine
-grid is filled by an interpolation that is exact.
+of an echo E, where the sums run over the patterns. Each of the three forms in b is a trigonometric
+polynomial in the direction cosines, whose frequencies are the distances between elements. Its
+values at 2n − 1 points, on an axis of n evenly spaced elements, fix it everywhere. So b is formed
+at those few points alone, and the fine grid is filled by an interpolation that is exact.
+
+For a reciprocal echo the first form is bᵀ E Lᴴ b. Its frequencies are the sums of two elements'
+positions, and about the middle of the surface those are the same.
 """
 
 from collections.abc import Iterator
@@ -15,7 +18,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from faultyris.arrays import Array, local_maxima, squared_modulus
-from faultyris.model.echo import Aperture
+from faultyris.model.echo import Aperture, pattern_count
 from faultyris.model.geometry import angles_from_cosines
 from faultyris.model.lattice import even_spacing
 
@@ -34,30 +37,33 @@ class Grid:
     """
 
     def __init__(self, aperture: Aperture, oversampling: int) -> None:
-        ys, zs = aperture.lattice.ys, aperture.lattice.zs
+        lattice = aperture.as_plane_wave()
+        ys, zs = lattice.ys, lattice.zs
         self.cosines_y, self.cosines_z = _axis(ys, oversampling), _axis(zs, oversampling)
+        self.visible = np.add.outer(self.cosines_y**2, self.cosines_z**2) < 1
         samples_y, self._kernel_y = _interpolation(ys, self.cosines_y)
         samples_z, self._kernel_z = _interpolation(zs, self.cosines_z)
-        beams = aperture.beams_on_grid(samples_y, samples_z)
-        self._beams = np.ascontiguousarray(beams.reshape(-1, beams.shape[-1]).conj().T)
-        self._visible = np.add.outer(self.cosines_y**2, self.cosines_z**2) < 1
-        self._per_beam_power = self._visible / self._power(self._beams)
+        beams = lattice.on_grid(samples_y, samples_z)
+        self._sent = np.ascontiguousarray(beams.reshape(-1, beams.shape[-1]).conj().T)
+        self._heard = self._sent.conj() if aperture.reciprocal else self._sent
 
     def explained(self, signal: Array, echoes: Array) -> Iterator[Array]:
         """The energy explained from each direction, echo by echo.
 
         Args:
-            signal: L, (antenna, column), in √W.
-            echoes: (echo, antenna, column), in √W.
+            signal: L, ([pattern,] antenna, column), in √W.
+            echoes: (echo, row, column), in √W.
 
         Yields:
             (y, z) over `cosines_y` and `cosines_z`, in W. Zero outside the visible region.
         """
-        lit = signal.T @ self._beams
-        per_model_energy = self._per_beam_power / self._power(lit)
+        shape = (pattern_count(signal), signal.shape[-2], -1)
+        sent, heard = self._sent.reshape(shape), self._heard.reshape(shape)
+        lit = signal.mT @ sent
+        per_model_energy = self.visible / self._model_energy(sent, lit)
         lit = lit.conj()
         for echo in echoes:
-            match = ((echo.T @ self._beams) * lit).sum(axis=0)
+            match = ((echo.reshape(shape).mT @ heard) * lit).sum(axis=(0, 1))
             energy = self._interpolated(match.real) ** 2
             energy += self._interpolated(match.imag) ** 2
             energy *= per_model_energy
@@ -70,7 +76,7 @@ class Grid:
         """
         highest = np.empty((len(echoes), count), dtype=int)
         for row, energy in zip(highest, self.explained(signal, echoes), strict=True):
-            peaks = np.flatnonzero(local_maxima(energy) & self._visible)
+            peaks = np.flatnonzero(local_maxima(energy) & self.visible)
             ranked = peaks[np.argsort(-energy.ravel()[peaks], kind="stable")]
             row[:] = ranked.take(np.arange(count), mode="wrap")
         y, z = np.divmod(highest, len(self.cosines_z))
@@ -81,15 +87,21 @@ class Grid:
         samples = samples.reshape(self._kernel_y.shape[1], -1)
         return self._kernel_y @ (samples @ self._kernel_z.T)
 
+    def _model_energy(self, beams: Array, lit: Array) -> Array:
+        """Σ ‖b‖² ‖Lᴴ b‖² on the grid. It is infinite where no echo is expected at all."""
+        energy = np.zeros(self.visible.shape)
+        for beam, sent in zip(beams, lit, strict=True):
+            energy += self._power(beam) * self._power(sent)
+        return np.where(energy > 0, energy, np.inf)
+
     def _power(self, columns: Array) -> Array:
         """The squared length, on the grid, of a vector given as a column at each sample point."""
         power = self._interpolated(squared_modulus(columns).sum(axis=0))
-        floor = _NULL_DEPTH * power.max() if power.any() else np.inf  # no beam explains nothing
-        return np.maximum(power, floor)
+        return np.maximum(power, _NULL_DEPTH * power.max())
 
 
 def _axis(positions: Array, oversampling: int) -> Array:
-    """The middles of equal cells of (−1, 1). A beamwidth is one over the surface's length."""
+    """The middles of equal intervals of (−1, 1). A beamwidth is one over the surface's length."""
     length = np.ptp(positions) + 0.5
     size = int(max(2 * oversampling * length, MIN_GRID))
     return (2 * np.arange(size) + 1) / size - 1

@@ -1,7 +1,8 @@
 """The score, the matrices A and B of eqs. (23) and (24), and the misspecified CRB (MCRB).
 
 The noise is circular, white and Gaussian. μ(η) is the echo that the receiver assumes, μ̄ the true
-one, and ε = μ̄ − μ(η).
+one, and ε = μ̄ − μ(η). Under a sequence each holds the echoes of all the patterns, so A and B are
+sums over the patterns.
 
 A and B are held without the factor 2T/σ², and in the coordinates (φe, φa, Re δ, Im δ), where the
 gain is α₀(1 + δ). That keeps them well scaled and leaves every angle block as it is.
@@ -59,8 +60,8 @@ def information(gram: Array) -> Array:
     Returns:
         (..., 4, 4), positive semidefinite. Its gain block is ‖μ‖² times the identity.
     """
-    batch = gram.shape[:-2]
-    return (gram.reshape(*batch, 9) @ _GRAM_TO_B).real.reshape(*batch, 4, 4)
+    leading = gram.shape[:-2]
+    return (gram.reshape(*leading, 9) @ _GRAM_TO_B).real.reshape(*leading, 4, 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +80,8 @@ class Expansion:
         """The expansion of an echo's misfit, at the angles where `derivatives` were taken.
 
         Args:
-            derivatives: from `echo_derivatives`, (..., 6, antenna, column).
-            echo: Ḡ L, (..., antenna, column), in √W.
+            derivatives: from `echo_derivatives`, (..., 6, row, column).
+            echo: Ḡ L, (..., row, column), in √W.
             gain: α, (...,). By default the one that fits best, bᴴ Ḡ Rx b / (‖b‖² · bᴴ Rx b).
         """
         model = derivatives.reshape(*derivatives.shape[:-2], -1)
@@ -106,7 +107,7 @@ class Expansion:
         It is a bound only if the expansion is about the pseudo-true parameter.
 
         Args:
-            noise: σ²/T, in W.
+            noise: σ² over the snapshots of one pattern, in W.
 
         Returns:
             (..., 2, 2), in rad².
@@ -120,7 +121,7 @@ class Expansion:
         The score stays zero at η₀, and its derivative by η is A. So A dη₀ = −Re[dμ̄ᴴ ∂μ/∂η].
 
         Args:
-            sensitivity: ∂μ̄/∂φ, (..., 2, antenna, column), in √W/rad.
+            sensitivity: ∂μ̄/∂φ, (..., 2, row, column), in √W/rad.
 
         Returns:
             (..., 2, 2), with ∂φ₀ᵢ/∂φⱼ at [i, j]. It is the identity if the model is right.
@@ -133,7 +134,7 @@ class Expansion:
         """A and B as eqs. (23) and (24) have them, for a single η.
 
         Args:
-            noise: σ²/T, in W.
+            noise: σ² over the snapshots of one pattern, in W.
 
         Returns:
             A and B, each (4, 4), for η = (φe, φa, Re α, Im α) and with their factor 2T/σ².

@@ -14,7 +14,7 @@ import numpy as np
 from faultyris.arrays import Array, adjoint, squared_modulus
 from faultyris.bounds.grid import Grid
 from faultyris.bounds.information import Expansion
-from faultyris.model.echo import PRODUCT_RULE, Aperture, echo_derivatives
+from faultyris.model.echo import PRODUCT_RULE, Aperture, by_pattern
 from faultyris.model.geometry import angles_from_cosines, direction_cosines
 
 OVERSAMPLING = 8  # grid points in a beamwidth
@@ -38,8 +38,8 @@ def expand(aperture: Aperture, signal: Array, echo: Array, angles: Array) -> Exp
 
     Args:
         aperture: the surface that the receiver assumes.
-        signal: L, (antenna, column), in √W.
-        echo: (..., antenna, column), in √W.
+        signal: L, ([pattern,] antenna, column), in √W.
+        echo: (..., row, column), in √W.
         angles: (..., 2), in radians.
 
     Examples:
@@ -52,22 +52,27 @@ def expand(aperture: Aperture, signal: Array, echo: Array, angles: Array) -> Exp
         >>> bool(np.isclose(fit.gain, 1))
         True
     """
-    return Expansion.of(echo_derivatives(aperture.beams(angles, 2), signal), echo)
+    return Expansion.of(aperture.echo_derivatives(angles, signal, 2), echo)
 
 
-def explained_energy(beams: Array, signal: Array, echoes: Array) -> tuple[Array, Array, Array]:
+def explained_energy(
+    beams: Array, signal: Array, echoes: Array, *, reciprocal: bool = False
+) -> tuple[Array, Array, Array]:
     r"""The energy of an echo that a target at φ explains, to second order in φ.
 
-    .. math:: f(\phi) = \frac{|b^H E L^H b|^2}{\|b\|^2 \, \|L^H b\|^2}
+    .. math:: f(\phi) = \frac{|\sum_p b_p^H E_p L_p^H b_p|^2}{\sum_p \|b_p\|^2 \, \|L_p^H b_p\|^2}
+
+    The sums run over the patterns.
 
     The misfit at the best gain is ‖E‖² − f. Half of f's gradient is the angles' score, and half of
     its Hessian is the paper's Z, under eq. (27). `expand` gives the same at a higher cost, since
     it forms the model's echo and its five derivatives.
 
     Args:
-        beams: b and its five derivatives, (n, 6, antenna).
-        signal: L, (antenna, column), in √W.
-        echoes: E, (n, antenna, column), in √W.
+        beams: b and its five derivatives, (n, 6, row).
+        signal: L, ([pattern,] antenna, column), in √W.
+        echoes: E, (n, row, column), in √W.
+        reciprocal: whether the echo returns along conj(b), so that bᵀ stands before E.
 
     Returns:
         f (n,) in W, its gradient (n, 2) in W/rad, and its Hessian (n, 2, 2) in W/rad².
@@ -83,22 +88,51 @@ def explained_energy(beams: Array, signal: Array, echoes: Array) -> tuple[Array,
         >>> round(value / np.linalg.norm(echo) ** 2, 6).item()  # the true angles explain all
         1.0
     """
-    rows = beams.conj()
-    lit, heard = rows @ signal, rows @ echoes
-    lit_adjoint = adjoint(lit)
-    pairs = np.stack([heard @ lit_adjoint, rows @ beams.mT, lit @ lit_adjoint], axis=1)
-    forms = (pairs.reshape(-1, 36) @ _PAIRS_TO_DERIVATIVES).reshape(-1, 3, 6)
-    match, beam_power, lit_power = np.abs(forms[:, :, 0]).T
-    value = (match / beam_power) * (match / lit_power)
+    forms = _quadratic_forms(beams, signal, echoes, reciprocal)
+    match, beam_power, lit_power = np.abs(forms[..., 0]).transpose(2, 0, 1)
+    total_beam_power = beam_power.sum(axis=1)
+    weighted_lit = beam_power / total_beam_power[:, None] * lit_power
+    mean_lit_power = weighted_lit.sum(axis=1)
+    value = (match[:, 0] / total_beam_power) * (match[:, 0] / mean_lit_power)
 
-    # f is a product of powers of the forms, so the derivatives of their logarithms add.
-    relative = forms / forms[:, :, :1]
-    first = relative[:, :, 1:3]
-    second = relative[:, :, _HESSIAN_ROWS] - first[..., None] * first[..., None, :]
-    log_gradient = _EXPONENTS @ first.real
-    log_hessian = (_EXPONENTS @ second.real.reshape(-1, 3, 4)).reshape(-1, 2, 2)
-    hessian = log_hessian + log_gradient[:, :, None] * log_gradient[:, None, :]
+    # 1/f is a sum over the patterns. So the derivatives of log f are means, weighted by each
+    # pattern's share of the model's energy, and its Hessian loses the spread of their gradients.
+    shares = (weighted_lit / mean_lit_power[:, None])[..., None]
+    gradients, hessians = _log_derivatives(forms)
+    log_gradient = (shares * gradients).sum(axis=1)
+    spread = _outer_square(gradients - log_gradient[:, None])
+    log_hessian = (shares[..., None] * (hessians - spread)).sum(axis=1)
+    hessian = log_hessian + _outer_square(log_gradient)
     return value, value[:, None] * log_gradient, value[:, None, None] * hessian
+
+
+def _quadratic_forms(beams: Array, signal: Array, echoes: Array, reciprocal: bool) -> Array:
+    """Σ bᴴ E Lᴴ b, ‖b‖² and ‖Lᴴ b‖², each with its five derivatives. Shape (n, pattern, 3, 6)."""
+    beams = by_pattern(beams, signal).swapaxes(1, 2)
+    count, patterns, _, antennas = beams.shape
+    rows = beams.conj()
+    lit = rows @ signal
+    heard = (beams if reciprocal else rows) @ echoes.reshape(count, patterns, antennas, -1)
+    lit_adjoint = adjoint(lit)
+    pairs = np.empty((count, patterns, 3, 6, 6), dtype=complex)
+    pairs[:, :, 0] = (heard @ lit_adjoint).sum(axis=1, keepdims=True)
+    pairs[:, :, 1] = rows @ beams.mT
+    pairs[:, :, 2] = lit @ lit_adjoint
+    return (pairs.reshape(-1, 36) @ _PAIRS_TO_DERIVATIVES).reshape(count, patterns, 3, 6)
+
+
+def _log_derivatives(forms: Array) -> tuple[Array, Array]:
+    """The gradient (..., 2) and the Hessian (..., 2, 2) of log Π |form|^exponent."""
+    values = forms[..., :1]
+    relative = forms / np.where(values == 0, 1, values)  # a pattern may send nothing
+    first = relative[..., 1:3]
+    second = (relative[..., _HESSIAN_ROWS] - _outer_square(first)).real
+    hessian = _EXPONENTS @ second.reshape(*forms.shape[:-1], 4)
+    return _EXPONENTS @ first.real, hessian.reshape(*forms.shape[:-2], 2, 2)
+
+
+def _outer_square(vectors: Array) -> Array:
+    return vectors[..., :, None] * vectors[..., None, :]
 
 
 def polish(
@@ -108,8 +142,8 @@ def polish(
 
     Args:
         aperture: the surface that the receiver assumes.
-        signal: L, (antenna, column), in √W.
-        echoes: (n, antenna, column), in √W.
+        signal: L, ([pattern,] antenna, column), in √W.
+        echoes: (n, row, column), in √W.
         starts: (n, 2), in radians.
         rivals: each run of this many starts competes, and those that cannot win stop early.
 
@@ -134,7 +168,7 @@ def polish(
     for _ in range(MAX_NEWTON_STEPS):
         trial = angles[active] + step[active]
         explained, gradient, hessian = explained_energy(
-            aperture.beams(trial, 2), signal, echoes[active]
+            aperture.beams(trial, 2), signal, echoes[active], reciprocal=aperture.reciprocal
         )
         trial_misfit = energy[active] - explained
         better = trial_misfit <= misfit[active] + _ROUNDING * energy[active]
@@ -199,15 +233,15 @@ class AngleSearch:
         self._oversampling, self._candidates = oversampling, candidates
 
     @cached_property
-    def _grid(self) -> Grid:
+    def grid(self) -> Grid:
         return Grid(self.aperture, self._oversampling)
 
     def fit(self, signal: Array, echoes: Array, guesses: Array | None = None) -> Array:
         """The angles that minimise each echo's misfit, eq. (20).
 
         Args:
-            signal: L, (antenna, column), in √W.
-            echoes: (..., antenna, column), in √W.
+            signal: L, ([pattern,] antenna, column), in √W.
+            echoes: (..., row, column), in √W.
             guesses: (..., 2), one more start for each echo. Near a null of a large surface's beam,
                 the best peak can be too sharp for the grid. The true angles find it; an estimator
                 must not be given them.
@@ -216,7 +250,7 @@ class AngleSearch:
             (..., 2), in radians.
         """
         flat = echoes.reshape(-1, *echoes.shape[-2:])
-        starts = self._grid.peaks(signal, flat, self._candidates)
+        starts = self.grid.peaks(signal, flat, self._candidates)
         if guesses is not None:
             starts = np.concatenate([starts, guesses.reshape(-1, 1, 2)], axis=1)
         batches = (slice(first, first + _BATCH) for first in range(0, len(flat), _BATCH))
@@ -227,13 +261,13 @@ class AngleSearch:
         """The best few local minima of one echo's misfit.
 
         Args:
-            signal: L, (antenna, column), in √W.
-            echo: (antenna, column), in √W.
+            signal: L, ([pattern,] antenna, column), in √W.
+            echo: (row, column), in √W.
 
         Returns:
             (candidate, 2), in radians, best first. Some may repeat.
         """
-        [starts] = self._grid.peaks(signal, echo[None], self._candidates)
+        [starts] = self.grid.peaks(signal, echo[None], self._candidates)
         angles, misfit = polish(self.aperture, signal, np.array([echo] * len(starts)), starts)
         return angles[np.argsort(misfit, kind="stable")]
 
@@ -241,14 +275,14 @@ class AngleSearch:
         """How clearly the target's own peak wins: its best rival's misfit, over its own.
 
         Args:
-            signal: L, (antenna, column), in √W.
-            echoes: without noise, (n, antenna, column), in √W.
+            signal: L, ([pattern,] antenna, column), in √W.
+            echoes: without noise, (n, row, column), in √W.
             true_angles: of the target in each, (n, 2), in radians.
 
         Returns:
             (n,). Below 1, another peak wins. Zero if no peak is within a beamwidth of the target.
         """
-        rivals = self._grid.peaks(signal, echoes, _RIVALS)
+        rivals = self.grid.peaks(signal, echoes, _RIVALS)
         starts = np.concatenate([true_angles[:, None], rivals], axis=1)
         batches = (slice(first, first + _BATCH) for first in range(0, len(echoes), _BATCH))
         return np.concatenate([self._margins(signal, echoes[at], starts[at]) for at in batches])

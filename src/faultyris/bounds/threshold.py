@@ -34,10 +34,10 @@ def threshold_snapshots(
 
     Args:
         search: for the surface that the receiver assumes.
-        signal: L, (antenna, column), in √W.
-        echo: Ḡ L without noise, (antenna, column), in √W.
+        signal: L, ([pattern,] antenna, column), in √W.
+        echo: Ḡ L without noise, (row, column), in √W.
         true_angles: of the target, (2,), in radians.
-        noise: σ² in each snapshot, in W.
+        noise: the variance of each entry of the echo at T = 1, in W: σ² times the patterns.
 
     Returns:
         T, at least 1, rounded up to a twentieth of a decade. Infinite if no T below 10³⁰ will do.

@@ -1,11 +1,11 @@
 """The power that leaves the surface in each direction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from faultyris.arrays import Array, adjoint, local_maxima, squared_modulus
-from faultyris.model.echo import Aperture
+from faultyris.model.echo import Aperture, stacked
 from faultyris.model.system import Design, System
 
 #: The raster's elevations and azimuths, in radians.
@@ -24,7 +24,7 @@ class Beampattern:
     peak_gain: float  #: in W
     gain_at_target: float  #: in W
     sidelobe_level: float  #: the second-highest lobe of the raster over the highest
-    #: In steradians, of the directions within 3 dB of the peak. It counts cells of the raster, so
+    #: In steradians, of the directions within 3 dB of the peak. It counts points of the raster, so
     #: it is coarse for a beam that is only a few degrees wide.
     beam_area: float
 
@@ -32,7 +32,8 @@ class Beampattern:
 def beampattern(system: System, design: Design) -> Beampattern:
     """The gain bᴴ Rx b = ‖Lᴴ b‖², with b through all the elements as they really are.
 
-    The paper draws this pattern but gives no formula for it.
+    The paper draws this pattern but gives no formula for it. For a sequence it is the mean over
+    the patterns; `Design.each_pattern` gives them one by one.
 
     Args:
         system: gives the channel to the surface, and the target's angles.
@@ -42,15 +43,17 @@ def beampattern(system: System, design: Design) -> Beampattern:
         The gain on a 1° raster, with its peak refined beyond the raster.
     """
     # Each column of L takes the place of an antenna, so that this aperture's beam is Lᴴ b.
-    through = adjoint(design.signal) @ Aperture.of(system, design.surface).channel
-    lit = Aperture(through, system.element_position)
-    gain = lit.lattice.power_on_raster(RASTER, RASTER)
+    aperture = Aperture.of(system, design.surface)
+    channels = aperture.channel.reshape(design.patterns, system.antennas, system.elements)
+    through = adjoint(design.signal) @ channels / np.sqrt(design.patterns)
+    lit = replace(aperture, channel=stacked(through))
+    gain = lit.power_on_raster(RASTER, RASTER)
 
     highest = np.unravel_index(gain.argmax(), gain.shape)
     peak = _refined_peak(lit, RASTER[list(highest)])
     peak_gain, target_gain = _gain(lit, np.stack([peak, system.target_angles]))
-    cell_area = np.cos(RASTER) * _RASTER_STEP**2  # by elevation
-    area = cell_area @ (gain > peak_gain / 2).sum(axis=1)
+    solid_angles = np.cos(RASTER) * _RASTER_STEP**2  # of one point, by elevation
+    area = solid_angles @ (gain > peak_gain / 2).sum(axis=1)
     levels = (peak_gain, target_gain, _sidelobe_level(gain), area)
     return Beampattern(gain, peak, *map(float, levels))
 

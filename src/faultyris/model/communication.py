@@ -47,14 +47,17 @@ user_rows = effective_channels  # its other public name
 def sinr(system: System, design: Design) -> Array:
     """Each user's SINR, eq. (15). The sensing signal counts as interference.
 
+    Under a sequence it is that of the user's worst pattern.
+
     Returns:
         (user,), linear.
     """
-    return sinr_through(system, design, effective_channels(system, design.surface))
+    ratios = sinr_through(system, design, effective_channels(system, design.surface))
+    return np.atleast_2d(ratios).min(axis=0)
 
 
 def sinr_through(system: System, design: Design, rows: Array) -> Array:
-    """The same, (..., user), if the users' channels are `rows` (..., user, antenna)."""
+    """The SINRs (..., [pattern,] user) through the channels (..., [pattern,] user, antenna)."""
     received = squared_modulus(rows @ design.beamformers)
     wanted = np.diagonal(received, axis1=-2, axis2=-1)
     crosstalk = received.sum(axis=-1, where=~np.eye(system.users, dtype=bool))
@@ -69,7 +72,7 @@ def meets_threshold(system: System, ratios: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Feasibility:
-    """The constraints of P1, problem (29), recomputed from a design."""
+    """The constraints of P1, problem (29), recomputed from a design, at its worst pattern."""
 
     sinr: Array  #: linear, (user,)
     sinr_met: Array  #: bool, (user,)
@@ -86,11 +89,12 @@ def check_feasibility(system: System, design: Design) -> Feasibility:
     """
     ratios = sinr(system, design)
     met = meets_threshold(system, ratios)
-    power = float(trace(design.covariance).real)
-    distances = distance_from_allowed(system.states, design.surface[system.working])
+    power = float(trace(design.covariance).real.max())
+    distances = distance_from_allowed(system.allowed_states, design.surface)
+    distances = np.atleast_2d(distances).max(axis=0)[system.working]
     modulus_error = float(distances.max())
     fault_error = np.abs(design.surface - system.realise(design.surface)).max()
-    lowest_eigenvalue = np.linalg.eigvalsh(design.sensing_covariance)[0]
+    lowest_eigenvalue = np.linalg.eigvalsh(design.sensing_covariance).min()
 
     violations = []
     if not met.all():
@@ -100,10 +104,11 @@ def check_feasibility(system: System, design: Design) -> Feasibility:
         )
     if not power <= system.power_budget * (1 + RELATIVE_TOLERANCE):
         violations.append(f"power {power:.6g} W exceeds the budget of {system.power_budget:.6g} W")
-    if not modulus_error <= RELATIVE_TOLERANCE and len(system.states):
+    if not modulus_error <= RELATIVE_TOLERANCE and system.has_states:
         violations.append(
             f"{(distances > RELATIVE_TOLERANCE).sum()} of {len(distances)} working elements are "
-            f"on none of the {len(system.states)} states (the worst is {modulus_error:.2g} away)"
+            f"on none of the {system.allowed_states.shape[-1]} states "
+            f"(the worst is {modulus_error:.2g} away)"
         )
     elif not modulus_error <= RELATIVE_TOLERANCE:
         violations.append(f"a working element is off unit modulus by {modulus_error:.2g}")

@@ -2,14 +2,20 @@
 
 Every bound depends on the snapshots X only through Rx = X Xᴴ / T. So an echo G X is held as G L,
 where L Lᴴ = Rx has a handful of columns, and the length-Nt·T signal is never formed.
+
+Under a sequence, the array takes one look through each pattern. The looks are stacked, as if they
+were the antennas of one long array. So a beam has a *row* for each pattern and antenna, and an echo
+has the shape (row, column). The target's gain is the same in all rows, which is what lets the
+ratios between the patterns tell the angles. With one pattern, the rows are the antennas.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from faultyris.arrays import Array, outer
+from faultyris.arrays import Array, outer, squared_modulus
 from faultyris.model.geometry import steering, steering_derivatives
 from faultyris.model.lattice import Lattice
 from faultyris.model.system import Design, System
@@ -29,29 +35,59 @@ def _product_rule() -> Array:
 PRODUCT_RULE = _product_rule()
 
 
+def by_pattern(rows: Array, signal: Array) -> Array:
+    """`rows` (..., row) as (..., pattern, antenna), for a signal ([pattern,] antenna, column)."""
+    return rows.reshape(*rows.shape[:-1], pattern_count(signal), signal.shape[-2])
+
+
+def pattern_count(signal: Array) -> int:
+    """How many patterns a signal ([pattern,] antenna, column) is for."""
+    return math.prod(signal.shape[:-2])
+
+
+def stacked(matrices: Array) -> Array:
+    """From (..., pattern, antenna, column) to (..., row, column)."""
+    *leading, patterns, antennas, columns = matrices.shape
+    return matrices.reshape(*leading, patterns * antennas, columns)
+
+
 @dataclass(frozen=True, eq=False)
 class Aperture:
-    """A surface as the array sees it: b(φ) = H diag(a(φ)) v.
+    """A surface as the array sees it: b(φ) = H diag(a(φ)) v, for each pattern v.
 
-    With Θ = diag(v)ᴴ, the sensing channel of eq. (6) is α b bᴴ.
+    With Θ = diag(v)ᴴ, the sensing channel of eq. (6) is α b bᴴ. A point at φ hears bᴴx, and on real
+    hardware its echo returns along the same path. That *reciprocal* channel is α conj(b) bᴴ.
     """
 
-    channel: Array  #: H diag(v), (antenna, element)
+    channel: Array  #: H diag(v), (row, element)
     positions: Array  #: y and z in wavelengths, (element, 2)
+    _: KW_ONLY
+    distance: float = math.inf  #: of the points that it looks at, in wavelengths
+    #: The angles (2,) near which the points are expected. Only `as_plane_wave` needs them.
+    focus: Array = field(default_factory=lambda: np.zeros(2))
+    reciprocal: bool = False  #: whether its echo is the reciprocal one, or the paper's
 
     @classmethod
-    def of(cls, system: System, surface: Array) -> "Aperture":
+    def of(cls, system: System, surface: Array, *, reciprocal: bool = False) -> "Aperture":
         """The aperture of `surface`, behind the system's channel H.
 
         Args:
-            system: gives H and the elements' positions.
-            surface: v, (element,). An entry of zero leaves that element out.
+            system: gives H, the elements' positions and the target's place.
+            surface: v, ([pattern,] element). An entry of zero leaves that element out.
+            reciprocal: whether its echo is the reciprocal one.
         """
-        return cls(system.bs_ris_channel * surface, system.element_position)
+        channel = system.bs_ris_channel * surface[..., None, :]
+        return cls(
+            channel.reshape(-1, system.elements),
+            system.element_position,
+            distance=system.target_range,
+            focus=system.target_angles,
+            reciprocal=reciprocal,
+        )
 
     def beam(self, angles: Array) -> Array:
-        """b(φ), shape (..., antenna), for `angles` (..., 2) in radians."""
-        return steering(self.positions, angles) @ self.channel.T
+        """b(φ), shape (..., row), for `angles` (..., 2) in radians."""
+        return steering(self.positions, angles, self.distance) @ self.channel.T
 
     def beams(self, angles: Array, order: int) -> Array:
         """b(φ) and its derivatives by angle.
@@ -61,18 +97,53 @@ class Aperture:
             order: the highest order of differentiation, at most 3.
 
         Returns:
-            (..., derivative, antenna), with rows in `DERIVATIVE_ORDERS`.
+            (..., derivative, row), in `DERIVATIVE_ORDERS`.
         """
-        if angles.ndim == 1:  # one direction does not repay arranging the lattice
-            return steering_derivatives(self.positions, angles, order) @ self.channel.T
-        return self.lattice.derivatives(angles, order)
+        # The lattice is for plane waves, and one direction does not repay arranging it.
+        if math.isinf(self.distance) and angles.ndim > 1:
+            return self.lattice.derivatives(angles, order)
+        return steering_derivatives(self.positions, angles, order, self.distance) @ self.channel.T
 
-    def beams_on_grid(self, cosines_y: Array, cosines_z: Array) -> Array:
-        """b at every pair of direction cosines, shape (y, z, antenna)."""
-        return self.lattice.on_grid(cosines_y, cosines_z)
+    def echo(self, angles: Array, signal: Array) -> Array:
+        """The echo of a point of unit gain.
+
+        Args:
+            angles: of the point, (..., 2), in radians.
+            signal: L, ([pattern,] antenna, column), in √W.
+
+        Returns:
+            (..., row, column), in √W.
+        """
+        beams = by_pattern(self.beam(angles), signal)[..., None, :]
+        return stacked(_returning(beams, self.reciprocal).mT * (beams @ signal.conj()).conj())
+
+    def echo_derivatives(self, angles: Array, signal: Array, order: int) -> Array:
+        """`echo` and its derivatives by angle up to `order`, (..., derivative, row, column)."""
+        beams = by_pattern(self.beams(angles, order), signal).swapaxes(-2, -3)
+        derivatives = echo_derivatives(beams, signal, reciprocal=self.reciprocal)
+        return stacked(derivatives.swapaxes(-3, -4))
+
+    def power_on_raster(self, elevations: Array, azimuths: Array) -> Array:
+        """‖b‖² at every pair of angles, in radians. Shape (elevation, azimuth)."""
+        if math.isinf(self.distance):
+            return self.lattice.power_on_raster(elevations, azimuths)
+        raster = np.stack(np.meshgrid(elevations, azimuths, indexing="ij"), axis=-1)
+        return np.array([squared_modulus(self.beam(line)).sum(axis=-1) for line in raster])
+
+    def as_plane_wave(self) -> Lattice:
+        """A lattice about the origin whose beams are this aperture's, up to a common phase.
+
+        For a spherical wave that holds only near `focus`: the wavefront's curvature there is moved
+        into the weights. Further away it holds roughly, which is enough to start a search.
+        """
+        curvature = steering(self.positions, self.focus, self.distance)
+        curvature /= steering(self.positions, self.focus)
+        middle = (self.positions.min(axis=0) + self.positions.max(axis=0)) / 2
+        return Lattice.of(self.positions - middle, self.channel * curvature)
 
     @cached_property
     def lattice(self) -> Lattice:
+        """The sums for a plane wave, whatever the `distance`."""
         return Lattice.of(self.positions, self.channel)
 
     @cached_property
@@ -81,8 +152,13 @@ class Aperture:
         return 1 / max(float(np.ptp(self.positions, axis=0).max()), 1.0)
 
 
+def _returning(beams: Array, reciprocal: bool) -> Array:
+    """The beams along which an echo returns to the array."""
+    return beams.conj() if reciprocal else beams
+
+
 def point_echo(beam: Array, signal: Array) -> Array:
-    """b bᴴ L: the echo of one point of unit gain.
+    """b bᴴ L: the paper's echo of one point of unit gain, under one pattern.
 
     Args:
         beam: b, (..., antenna).
@@ -94,14 +170,15 @@ def point_echo(beam: Array, signal: Array) -> Array:
     return outer(beam, beam @ signal.conj())
 
 
-def echo_derivatives(beams: Array, signal: Array) -> Array:
+def echo_derivatives(beams: Array, signal: Array, *, reciprocal: bool = False) -> Array:
     """b bᴴ L and its derivatives by angle, from those of b by the product rule.
 
     These are the paper's Ω̄ and its derivatives, eqs. (75) to (81), times L.
 
     Args:
-        beams: b and its derivatives, (..., 3 or 6, antenna), as `Aperture.beams` gives them.
-        signal: L, (antenna, column), in √W.
+        beams: b and its derivatives under one pattern, (..., 3 or 6, antenna).
+        signal: L, (..., antenna, column), in √W.
+        reciprocal: whether the echo is conj(b) bᴴ L instead.
 
     Returns:
         (..., 3 or 6, antenna, column), in the same order.
@@ -110,7 +187,7 @@ def echo_derivatives(beams: Array, signal: Array) -> Array:
     rule = PRODUCT_RULE[:count, :count, :count].reshape(-1, count)
     lit = beams.conj() @ signal  # row j is (derivative j of b)ᴴ L
     partners = (rule @ lit).reshape(*lit.shape[:-2], count, count, -1)  # of row i, in derivative m
-    return beams.mT[..., None, :, :] @ partners
+    return _returning(beams, reciprocal).mT[..., None, :, :] @ partners
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,11 +196,14 @@ class TrueEcho:
 
     aperture: Aperture  #: the elements through which the target is seen
     gain: complex  #: α
-    scatterer_beam: Array  #: b_F(φ'), (antenna,)
+    scatterer_aperture: Aperture  #: those through which the scatterer is seen
+    scatterer_angles: Array  #: φ', (2,), in radians
     scatterer_gain: complex  #: α'; zero for a receiver that subtracts the scatterer's echo
 
     @classmethod
-    def of(cls, system: System, design: Design, exact: bool = False) -> "TrueEcho":
+    def of(
+        cls, system: System, design: Design, exact: bool = False, *, reciprocal: bool = False
+    ) -> "TrueEcho":
         """The echo of the system's target and scatterer under a design.
 
         As in Remark 1, the target is seen through the working elements alone, and the scatterer
@@ -133,38 +213,47 @@ class TrueEcho:
             system: gives the faults, the two gains and the scatterer's angles.
             design: gives v as it really is.
             exact: see both objects through every element, and so keep what Remark 1 neglects.
+            reciprocal: whether the echoes are the reciprocal ones.
         """
         to_target = design.surface * (exact | system.working)
         to_scatterer = design.surface * (exact | system.faulty)
         return cls(
-            Aperture.of(system, to_target),
+            Aperture.of(system, to_target, reciprocal=reciprocal),
             system.target_gain,
-            Aperture.of(system, to_scatterer).beam(system.scatterer_angles),
+            Aperture.of(system, to_scatterer, reciprocal=reciprocal),
+            system.scatterer_angles,
             0j if design.fault_aware else system.scatterer_gain,
         )
+
+    @cached_property
+    def scatterer_beam(self) -> Array:
+        """b_F(φ'), (row,)."""
+        return self.scatterer_aperture.beam(self.scatterer_angles)
 
     def at(self, angles: Array, signal: Array) -> Array:
         """Ḡ L, which stands for the noise-free echo μ̄ of eq. (17).
 
         Args:
             angles: of the target, (..., 2), in radians.
-            signal: L, (antenna, column), in √W.
+            signal: L, ([pattern,] antenna, column), in √W.
 
         Returns:
-            (..., antenna, column), in √W.
+            (..., row, column), in √W.
         """
-        target = self.gain * point_echo(self.aperture.beam(angles), signal)
-        return target + self.scatterer_gain * point_echo(self.scatterer_beam, signal)
+        return self.gain * self.aperture.echo(angles, signal) + self.clutter(signal)
+
+    def clutter(self, signal: Array) -> Array:
+        """The scatterer's term of Ḡ L, (row, column), in √W."""
+        return self.scatterer_gain * self.scatterer_aperture.echo(self.scatterer_angles, signal)
 
     def sensitivity(self, angles: Array, signal: Array) -> Array:
         """∂(Ḡ L)/∂φ: how the true echo changes when the target moves.
 
         Args:
             angles: of the target, (..., 2), in radians.
-            signal: L, (antenna, column), in √W.
+            signal: L, ([pattern,] antenna, column), in √W.
 
         Returns:
-            (..., 2, antenna, column), in √W/rad.
+            (..., 2, row, column), in √W/rad.
         """
-        derivatives = echo_derivatives(self.aperture.beams(angles, 1), signal)
-        return self.gain * derivatives[..., 1:, :, :]
+        return self.gain * self.aperture.echo_derivatives(angles, signal, 1)[..., 1:, :, :]

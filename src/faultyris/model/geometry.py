@@ -5,9 +5,13 @@ from the front: along the top row from left (low y) to right, then down. Angles 
 (elevation, azimuth) in radians.
 """
 
+import math
+
 import numpy as np
 
 from faultyris.arrays import Array
+
+Factor = Array | complex
 
 #: Orders of differentiation (by elevation, by azimuth) of the rows of `steering_derivatives`.
 DERIVATIVE_ORDERS = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3))
@@ -79,17 +83,37 @@ def angles_from_cosines(cosines: Array) -> Array:
     return angles_towards(np.concatenate([depth, cosines], axis=-1))
 
 
-def steering(positions: Array, angles: Array) -> Array:
-    """a(φ) = exp(−2πj (y cos φe sin φa + z sin φe)), eqs. (7) and (8), for a far point.
+def steering(positions: Array, angles: Array, distance: float = math.inf) -> Array:
+    """The steering vector a(φ) towards a point.
+
+    For a far point it is the plane wave of eqs. (7) and (8),
+
+        a = exp(−2πj (y cos φe sin φa + z sin φe)).
+
+    For a point at the distance r from the centre it is the spherical wave exp(2πj (d − r)), where d
+    is the point's distance from each element. The wave's amplitude is taken as even.
 
     Args:
         positions: (element, 2): y and z in wavelengths.
         angles: (..., 2), in radians.
+        distance: r, in wavelengths.
 
     Returns:
         (..., element), of unit modulus.
     """
-    return np.exp(-2j * np.pi * (direction_cosines(angles) @ positions.T))
+    ahead = direction_cosines(angles) @ positions.T
+    if math.isinf(distance):
+        return np.exp(-2j * np.pi * ahead)
+    return np.exp(2j * np.pi * _extra_path(positions, ahead, distance))
+
+
+def _extra_path(positions: Array, ahead: Array, distance: float) -> Array:
+    """d − r, for elements that lie `ahead` of the centre in the point's direction.
+
+    It is computed as (d² − r²) / (d + r), which loses no digits however far the point is.
+    """
+    excess = (positions**2).sum(axis=-1) / distance - 2 * ahead  # (d² − r²) / r
+    return excess / (np.sqrt(1 + excess / distance) + 1)
 
 
 def derivative_count(order: int) -> int:
@@ -97,38 +121,64 @@ def derivative_count(order: int) -> int:
     return (order + 1) * (order + 2) // 2
 
 
-def steering_derivatives(positions: Array, angles: Array, order: int) -> Array:
+def steering_derivatives(
+    positions: Array, angles: Array, order: int, distance: float = math.inf
+) -> Array:
     """a(φ) and its derivatives by angle, on which eqs. (59), (60) and (65) to (67) are built.
-
-    With a = exp(jψ), and subscripts for derivatives, Faà di Bruno's formula gives
-
-        a_p   / a = jψ_p
-        a_pq  / a = jψ_pq − ψ_p ψ_q
-        a_pqr / a = jψ_pqr − (ψ_p ψ_qr + ψ_q ψ_pr + ψ_r ψ_pq) − jψ_p ψ_q ψ_r
 
     Args:
         positions: (element, 2): y and z in wavelengths.
         angles: (..., 2), in radians.
         order: the highest order of differentiation, at most 3.
+        distance: of the point from the centre, in wavelengths.
 
     Returns:
         (..., 1, 3, 6 or 10, element), with rows in `DERIVATIVE_ORDERS`, per radian to that order.
     """
-    psi = _phase_derivatives(positions, angles, derivative_count(order))
-    relative = 1j * psi  # each derivative of a, over a
-    relative[..., 0, :] = 1
-    if order >= 2:
-        singles = psi.take(_SECOND_SINGLES, axis=-2)
-        relative.real[..., 3:6, :] = -singles[..., 0, :, :] * singles[..., 1, :, :]
-    if order >= 3:
-        singles, pairs = psi.take(_THIRD_SINGLES, axis=-2), psi.take(_THIRD_PAIRS, axis=-2)
-        relative.real[..., 6:, :] = -(singles * pairs).sum(axis=-3)
-        relative.imag[..., 6:, :] -= singles.prod(axis=-3)
-    relative *= np.exp(1j * psi[..., :1, :])
+    phase = _plane_phase(positions, angles, derivative_count(order))
+    if not math.isinf(distance):
+        phase = _spherical_phase(positions, phase, distance)
+    relative = _chain_rule(phase, 1, 1j, -1, -1j)  # each derivative of a = exp(jψ), over a
+    relative *= np.exp(1j * phase[..., :1, :])
     return relative
 
 
-def _phase_derivatives(positions: Array, angles: Array, count: int) -> Array:
+def _chain_rule(inner: Array, value: Factor, first: Factor, second: Factor, third: Factor) -> Array:
+    """g(ψ) and its derivatives by angle, from those of ψ, by Faà di Bruno's formula.
+
+    With subscripts for derivatives by angle,
+
+        g_p   = g' ψ_p
+        g_pq  = g' ψ_pq  + g'' ψ_p ψ_q
+        g_pqr = g' ψ_pqr + g'' (ψ_p ψ_qr + ψ_q ψ_pr + ψ_r ψ_pq) + g''' ψ_p ψ_q ψ_r
+
+    Args:
+        inner: ψ and its derivatives, (..., 1, 3, 6 or 10, element).
+        value, first, second, third: g and its derivatives at ψ, numbers or (..., 1, element).
+    """
+    rows = first * inner
+    rows[..., :1, :] = value
+    if inner.shape[-2] >= derivative_count(2):
+        singles = inner.take(_SECOND_SINGLES, axis=-2)
+        rows[..., 3:6, :] += second * singles[..., 0, :, :] * singles[..., 1, :, :]
+    if inner.shape[-2] >= derivative_count(3):
+        singles, pairs = inner.take(_THIRD_SINGLES, axis=-2), inner.take(_THIRD_PAIRS, axis=-2)
+        rows[..., 6:, :] += second * (singles * pairs).sum(axis=-3) + third * singles.prod(axis=-3)
+    return rows
+
+
+def _spherical_phase(positions: Array, plane_phase: Array, distance: float) -> Array:
+    """2π (d − r) and its derivatives by angle. It depends on them through the plane wave's ψ alone.
+
+    With d² = r² + r ψ/π + y² + z², its derivative by ψ is r/d.
+    """
+    extra = _extra_path(positions, plane_phase[..., :1, :] / (-2 * np.pi), distance)
+    first = 1 / (1 + extra / distance)
+    bend = -(first**2) / (2 * np.pi * distance)  # the derivative of r/d, over r/d
+    return _chain_rule(plane_phase, 2 * np.pi * extra, first, first * bend, 3 * first * bend**2)
+
+
+def _plane_phase(positions: Array, angles: Array, count: int) -> Array:
     """ψ = −2π (y cos φe sin φa + z sin φe) and its derivatives. Shape (..., count, element)."""
     elevation = angles[..., :1] + _ELEVATION_TURN[:count]
     azimuth = angles[..., 1:] + _AZIMUTH_TURN[:count]

@@ -1,7 +1,8 @@
 """The few states that the elements of a real surface can take.
 
 A state is held as its entry of v. The surface applies Θ = diag(v)ᴴ, so that entry is the conjugate
-of the reflection coefficient that a laboratory measures.
+of the reflection coefficient that a laboratory measures. A data sheet gives one table of states for
+all the elements, and a calibration gives each element its own.
 """
 
 from dataclasses import dataclass
@@ -57,9 +58,37 @@ def reflection_amplitude(phases: Array, least: float, offset: float, exponent: f
 
 
 def nearest_state(states: Array, surface: Array) -> Array:
-    """For each entry of `surface` (element,), the index of the nearest of `states` (state,)."""
-    parts = np.array_split(surface, 1 + len(states) * len(surface) // _DISTANCES_AT_A_TIME)
-    return np.concatenate([np.abs(part[:, None] - states).argmin(axis=1) for part in parts])
+    """The index of the state nearest to each entry of `surface`.
+
+    Args:
+        states: (state,) if the elements share them, or each element's own, (element, state).
+        surface: v, (..., element).
+
+    Returns:
+        (..., element).
+    """
+    table, elements = _by_element(states, surface), surface.shape[-1]
+    step = max(_DISTANCES_AT_A_TIME * elements // max(surface.size * states.shape[-1], 1), 1)
+    nearest = np.empty(surface.shape, dtype=int)
+    for first in range(0, elements, step):
+        some = slice(first, first + step)
+        nearest[..., some] = np.abs(surface[..., some, None] - table[some]).argmin(axis=-1)
+    return nearest
+
+
+def round_to_states(states: Array, surface: Array) -> Array:
+    """`surface` (..., element) with each entry moved to its `nearest_state`."""
+    elements = np.arange(surface.shape[-1])
+    return _by_element(states, surface)[elements, nearest_state(states, surface)]
+
+
+def of_elements(states: Array, elements: Array) -> Array:
+    """The states of some `elements`, given by a mask or by indices. Shared states stay whole."""
+    return states[elements] if states.ndim == 2 else states
+
+
+def _by_element(states: Array, surface: Array) -> Array:
+    return np.broadcast_to(states, (surface.shape[-1], states.shape[-1]))
 
 
 def circle_through(states: Array) -> tuple[complex, float]:
@@ -80,6 +109,6 @@ def circle_through(states: Array) -> tuple[complex, float]:
 
 def distance_from_allowed(states: Array, surface: Array) -> Array:
     """How far each entry of v is from the nearest state or, with no states, from modulus 1."""
-    if not len(states):
+    if not states.size:
         return np.abs(np.abs(surface) - 1)
-    return np.abs(surface - states[nearest_state(states, surface)])
+    return np.abs(surface - round_to_states(states, surface))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from faultyris.arrays import Array, adjoint, psd_factor
+from faultyris.model import geometry
 from faultyris.model.streams import stream
 from faultyris.scenario.schema import Errors
 
@@ -18,6 +19,25 @@ RANK_CUTOFF = 1e-14
 _ERRORS = ("ris_user_error", "bs_ris_error", "direct_error", "phase_error", "pilot_error")
 #: The arrays of a design that have a leading axis `pattern`, if it has more than one.
 BY_PATTERN = ("surface", "assumed_surface", "beamformers", "sensing_covariance", "intended_beams")
+
+
+def signal_of(covariance: Array) -> Array:
+    """L with L Lᴴ = Rx, for each pattern.
+
+    Args:
+        covariance: Rx, ([pattern,] antenna, antenna), in W.
+
+    Returns:
+        ([pattern,] antenna, column), in √W, with orthogonal columns. There are as many as the
+        highest rank, and a pattern of lower rank has zeros for the rest.
+    """
+    antennas = covariance.shape[-1]
+    factors = [psd_factor(each, RANK_CUTOFF) for each in covariance.reshape(-1, antennas, antennas)]
+    columns = max(factor.shape[1] for factor in factors)
+    transposed = np.zeros((len(factors), columns, antennas), dtype=factors[0].dtype)
+    for rows, factor in zip(transposed, factors, strict=True):
+        rows[: factor.shape[1]] = factor.T
+    return transposed.reshape(*covariance.shape[:-2], columns, antennas).mT
 
 
 class _Contiguous:
@@ -63,7 +83,8 @@ class System(_Contiguous):
         outage: the share of the errors' draws in which a user may miss its SINR.
         measured_surface: v with which the users' rows were measured, (element,); empty if they
             were not. `direct_channel` then includes whatever the model did not foresee, and the
-            errors above reach the users only through a turn away from this surface.
+            errors above reach the users only through a turn away from this surface. For a
+            sequence, both arrays have a leading axis `pattern`.
         pilot_error: the power of that measurement's noise, over that of each user's row; linear.
         patterns: how many patterns the surface steps through, for T / patterns snapshots each.
         direct_error: the power of each entry's error in Hd, over the mean power of that user's
@@ -132,8 +153,21 @@ class System(_Contiguous):
         return ~self.faulty
 
     @property
+    def allowed_states(self) -> Array:
+        """`element_states` (element, state) if there are any, and else `states` (state,)."""
+        return self.element_states if self.element_states.size else self.states
+
+    @property
+    def has_states(self) -> bool:
+        """Whether the elements take a few states, rather than any phase."""
+        return bool(self.allowed_states.size)
+
+    @property
     def averaged_noise(self) -> float:
-        """σ²/T: the noise variance left after averaging the echo over T snapshots."""
+        """σ²/T: the noise variance left after averaging the echo over T snapshots.
+
+        Each pattern of a sequence has fewer snapshots, and so this times the number of patterns.
+        """
         return self.sensing_noise / self.snapshots
 
     @property
@@ -145,6 +179,15 @@ class System(_Contiguous):
     def has_errors(self) -> bool:
         """Whether the channels or the phases are known only up to an error."""
         return any(getattr(self, name) for name in _ERRORS)
+
+    def steering(self, angles: Array) -> Array:
+        """a(φ), (..., element), towards points at `angles` (..., 2) and at the target's range."""
+        return geometry.steering(self.element_position, angles, self.target_range)
+
+    def steering_derivatives(self, angles: Array, order: int) -> Array:
+        """The same and its derivatives by angle up to `order`, (..., derivative, element)."""
+        positions = self.element_position
+        return geometry.steering_derivatives(positions, angles, order, self.target_range)
 
     def with_direct_link(self, reflected: Array) -> Array:
         """`reflected`, which is H diag(v) h_k as (..., user, antenna), plus Hd if there is one."""
@@ -164,6 +207,16 @@ class System(_Contiguous):
     def realise(self, command: Array) -> Array:
         """v as it really is when the controller asks for `command` (..., element)."""
         return np.where(self.faulty, self.fault_values, command)
+
+    def each_pattern(self, count: int) -> list["System"]:
+        """The system as each of `count` patterns meets it.
+
+        They differ only after a sequence is retuned, when each has its own measurement.
+        """
+        if self.measured_surface.ndim == 1:
+            return [self] * count
+        measured = zip(self.measured_surface, self.direct_channel, strict=True)
+        return [replace(self, measured_surface=v, direct_channel=rest) for v, rest in measured]
 
     def without_faults(self) -> "System":
         """The same trial, with every element working."""
@@ -241,13 +294,13 @@ class Design(_Contiguous):
 
     @property
     def covariance(self) -> Array:
-        """Rx = W Wᴴ + Rs, eq. (2), in W. Shape (antenna, antenna)."""
+        """Rx = W Wᴴ + Rs, eq. (2), in W. Shape ([pattern,] antenna, antenna)."""
         return self.beamformers @ adjoint(self.beamformers) + self.sensing_covariance
 
     @cached_property
     def signal(self) -> Array:
-        """L with L Lᴴ = Rx, (antenna, rank), in √W. It stands in for the T snapshots sent."""
-        return psd_factor(self.covariance, RANK_CUTOFF)
+        """L with L Lᴴ = Rx, ([pattern,] antenna, column), in √W. It stands in for the snapshots."""
+        return signal_of(self.covariance)
 
     @property
     def factor(self) -> Array:
