@@ -8,7 +8,7 @@ import xarray
 
 from faultyris import Design, System, load_result
 from faultyris.store import netcdf
-from faultyris.store.labelled import to_dataset
+from faultyris.store.labelled import by_trial
 from faultyris.store.records import from_record
 from faultyris.study.summary import held_at_last, open_summary, scenario_of
 from tests.support import ROOT
@@ -25,7 +25,7 @@ FORMAT_1, FORMAT_2 = ROOT / "tests/data/format-1", ROOT / "tests/data/format-2"
     ],
 )
 def test_every_variable_of_an_earlier_format_is_read_as_it_was_stored(version, path):
-    stored, read = xarray.load_dataset(path), to_dataset(netcdf.read(path))
+    stored, read = xarray.load_dataset(path), netcdf.load(path)
     assert stored.attrs["format_version"] == version and len(stored.variables) > 3
     for name, variable in stored.variables.items():
         assert read[name].dims == variable.dims
@@ -33,8 +33,8 @@ def test_every_variable_of_an_earlier_format_is_read_as_it_was_stored(version, p
 
 
 def test_a_jobs_file_of_format_1_gives_its_objects_back():
-    system = from_record(System, netcdf.read(FORMAT_1 / "job-channels.nc").row(0))
-    design = from_record(Design, netcdf.read(FORMAT_1 / "job-design.nc").row(1))
+    system = from_record(System, next(by_trial(netcdf.load(FORMAT_1 / "job-channels.nc"))))
+    design = from_record(Design, list(by_trial(netcdf.load(FORMAT_1 / "job-design.nc")))[1])
     assert (system.elements, system.states.size, design.beamformers.shape) == (24, 0, (8, 2))
 
 
@@ -63,7 +63,7 @@ def test_a_design_of_format_2_opens_whole_and_gains_the_newer_measures():
 
 
 def test_a_job_and_a_summary_of_format_2_open():
-    design = from_record(Design, netcdf.read(FORMAT_2 / "job-design.nc").row(1))
+    design = from_record(Design, list(by_trial(netcdf.load(FORMAT_2 / "job-design.nc")))[1])
     assert design.beamformers.shape == (8, 2)
     data = open_summary(FORMAT_2 / "summary-mcrb_vs_faults.nc")
     assert data.mcrb.sel(point=4, scheme="naive").min() > 0

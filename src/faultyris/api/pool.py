@@ -16,7 +16,7 @@ import cloudpickle
 from joblib import Parallel, delayed, parallel_config
 
 from faultyris.api.work import Outcome, Work, perform
-from faultyris.store.netcdf import Record
+from faultyris.store.records import Record
 
 logger = logging.getLogger(__name__)
 

@@ -1,6 +1,5 @@
 """Stored studies in the form that `sweep` gives, and comparisons between their schemes."""
 
-import json
 import logging
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,16 +10,13 @@ import numpy as np
 import xarray
 from xarray import DataArray
 
-from faultyris.api.grid import coordinate, dimension_of
 from faultyris.api.metrics import BETTER, Better
 from faultyris.arrays import Array
 from faultyris.errors import InputError
-from faultyris.figures.drawing.quantities import KEY_OF_AXIS
-from faultyris.scenario.schema import Scenario
-from faultyris.scenario.validation import leaf_keys, suggestion
+from faultyris.scenario.validation import suggestion
 from faultyris.study.bundle import PUBLISHED
 from faultyris.study.statistics import paired_ratio
-from faultyris.study.summary import attribute, open_summary, violating
+from faultyris.study.summary import along_its_key, open_summary, violating
 
 logger = logging.getLogger(__name__)
 
@@ -53,14 +49,7 @@ def load_summary(source: str | Path) -> xarray.Dataset:
     with suppress(OSError, ValueError), xarray.open_dataset(path, engine="netcdf4") as saved:
         if "grid" in saved.attrs:  # it has this form already
             return saved.load()
-    data = open_summary(path)
-    key = _swept_key(data)
-    data.attrs["grid"] = json.dumps([key] if key else [])
-    if key:
-        along = {dimension_of(key): coordinate(key, _settings(data))}
-        unlabelled = data.drop_vars(["point", "point_label", "point_setting"], errors="ignore")
-        return unlabelled.rename_dims(point=dimension_of(key)).assign_coords(along)
-    return data.isel(point=0, drop=True) if data["point"].values.tolist() == [""] else data
+    return along_its_key(open_summary(path))
 
 
 def _path_of(source: str | Path) -> Path:
@@ -71,23 +60,6 @@ def _path_of(source: str | Path) -> Path:
     if path.name not in published:
         raise InputError(f"no published summary '{source}'; {suggestion(path.name, published)}")
     return published[path.name]
-
-
-def _swept_key(data: xarray.Dataset) -> str | None:
-    if "key" in data.attrs:
-        return attribute(data, "key")
-    axis = attribute(data, "axis")
-    return axis if axis in leaf_keys(Scenario) else KEY_OF_AXIS.get(axis)
-
-
-def _settings(data: xarray.Dataset) -> list[float | str]:
-    """The key's own values. `point` may hold others, such as elements in place of columns."""
-    if "point_setting" in data.variables:
-        return data["point_setting"].values.tolist()
-    points, labels = data["point"].values, data["point_label"].values
-    if points.dtype.kind == "U" or np.allclose(points, labels.astype(float), rtol=1e-5):
-        return points.tolist()
-    return labels.astype(float).astype(points.dtype).tolist()
 
 
 def compare(

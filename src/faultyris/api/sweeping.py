@@ -28,7 +28,8 @@ from faultyris.schemes.registry import is_built_in
 from faultyris.schemes.setting_use import setting_warnings
 from faultyris.schemes.task import ASSUMED_BY_DEFAULT
 from faultyris.store.labelled import to_dataset
-from faultyris.store.netcdf import Record, Table, stack
+from faultyris.store.netcdf import Table
+from faultyris.store.records import Record, stacked
 from faultyris.store.variables import VARIABLES
 from faultyris.version import __version__
 
@@ -184,7 +185,7 @@ def _dataset(
     blank = _blank(users=max(each.users.count for each in points.scenarios))
     values = {
         name: column[1:].reshape(*shape, *column.shape[1:])
-        for name, column in stack([blank, *rows]).items()
+        for name, column in stacked([blank, *rows]).items()
     }
     values |= {
         "scheme": np.array(list(schemes)),

@@ -12,7 +12,7 @@ from tqdm import tqdm
 from faultyris.schemes.declaration import Scheme, SchemeFunction
 from faultyris.schemes.own import FunctionInFile
 from faultyris.schemes.registry import is_built_in
-from faultyris.store.netcdf import Record
+from faultyris.store.records import Record
 
 logger = logging.getLogger(__name__)
 

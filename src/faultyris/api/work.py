@@ -8,7 +8,7 @@ from faultyris.scenario.schema import Scenario
 from faultyris.schemes.declaration import Scheme
 from faultyris.schemes.registry import is_built_in
 from faultyris.schemes.running import one_blas_thread
-from faultyris.store.netcdf import Record
+from faultyris.store.records import Record
 from faultyris.study.sharing import as_designed, as_scored, references
 from faultyris.study.stages import DESIGN, EVALUATION, attempt, design_in
 from faultyris.study.trial import Trial

@@ -15,7 +15,8 @@ from faultyris.pipeline.job_file import JobFile
 from faultyris.pipeline.parts import by_trial, read_part
 from faultyris.store import netcdf
 from faultyris.store.coordinates import key_units, summary_coordinates
-from faultyris.store.netcdf import Record, Table
+from faultyris.store.netcdf import Table
+from faultyris.store.records import Record, stacked
 from faultyris.store.variables import VARIABLES
 
 if TYPE_CHECKING:
@@ -75,9 +76,9 @@ def gather(job: JobFile, inputs: Sequence[Path], out: Path) -> None:
     tables = {part: read_part(part, inputs, wanted) for part in settings["parts"]}
 
     def cell(part: str) -> Record:
-        return netcdf.stack(by_trial(part, tables[part].values(), trials))
+        return stacked(by_trial(part, tables[part].values(), trials))
 
-    values = netcdf.stack([netcdf.stack(list(map(cell, row))) for row in settings["cells"]])
+    values = stacked([stacked(list(map(cell, row))) for row in settings["cells"]])
     values |= {name: _absent(name, values["status"].shape) for name in sorted(wanted - set(values))}
     if "beam_gain" in values:
         values["beam_gain"] = _coarse(values["beam_gain"])

@@ -16,7 +16,8 @@ from faultyris.pipeline.parts import by_trial, read_part
 from faultyris.readers.system import draw_system
 from faultyris.schemes.running import one_blas_thread
 from faultyris.store import netcdf
-from faultyris.store.netcdf import Record, Table
+from faultyris.store.netcdf import Table
+from faultyris.store.records import Record, stacked
 from faultyris.study.stages import CHANNELS, Stage, attempt, design_in
 from faultyris.study.trial import Trial
 
@@ -77,7 +78,7 @@ def _table(
         "scheme": part.scheme.name,
         "seconds": seconds,
     }
-    return Table(netcdf.stack(records), ("trial",), attributes)
+    return Table(stacked(records), ("trial",), attributes)
 
 
 def _record(

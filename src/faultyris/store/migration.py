@@ -17,11 +17,12 @@ FORMAT_VERSION = 4
 Values = dict[str, Any]
 
 
-def migrated(values: Values, attributes: Values) -> Values:
-    """The variables of a file with these attributes, as the present version would store them."""
+def added_since(values: Values, attributes: Values) -> Values:
+    """The variables that the present version would store beside these, in a file so described."""
+    added: Values = {}
     for version in range(int(attributes["format_version"]), FORMAT_VERSION):
-        values = _STEPS[version](values, attributes) | values
-    return values
+        added |= _STEPS[version](values, attributes)
+    return {name: value for name, value in added.items() if name not in values}
 
 
 def _added_by_2(values: Values, attributes: Values) -> Values:

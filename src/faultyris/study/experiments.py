@@ -12,11 +12,11 @@ from faultyris.errors import InfeasibleError
 from faultyris.model.beampattern import RASTER
 from faultyris.model.communication import check_feasibility
 from faultyris.model.draw import random_directions
-from faultyris.model.faults import fault_coefficients
+from faultyris.model.faults import draw_fault_values
 from faultyris.model.streams import unit_phasors
 from faultyris.model.system import System
 from faultyris.schemes.adapt import knowing_faults, with_pilots
-from faultyris.store.netcdf import Record
+from faultyris.store.records import Record
 from faultyris.study.stages import BEAMPATTERN, EVALUATION, Stage
 from faultyris.study.trial import Trial
 
@@ -93,7 +93,7 @@ def _redrawn(system: System, draw: int) -> System:
     random = system.random(f"fresh faults {draw}")
     return replace(
         system,
-        fault_values=fault_coefficients(random, system.elements) * system.faulty,
+        fault_values=draw_fault_values(system, random, system.elements) * system.faulty,
         scatterer_angles=random_directions(random),
         scatterer_gain=complex(abs(system.scatterer_gain) * unit_phasors(random)),
     )

@@ -14,8 +14,7 @@ from faultyris.model.channels import user_positions
 from faultyris.model.system import Design
 from faultyris.schemes.own import failure_text
 from faultyris.schemes.registry import is_built_in
-from faultyris.store.netcdf import Record
-from faultyris.store.records import from_record, to_record
+from faultyris.store.records import Record, from_record, to_record
 from faultyris.study.trial import Trial
 
 logger = logging.getLogger(__name__)
