@@ -32,3 +32,19 @@ def estimate_angles(
     deviation = np.sqrt(receiver.system.sensing_noise * receiver.design.patterns / snapshots)
     noise = deviation * complex_normal(random, *echoes.shape)
     return receiver.search.fit(receiver.design.signal, echoes + noise)
+
+
+def simulated_errors(receiver: Receiver, runs: int) -> Array:
+    """The estimator's squared errors (run,) in rad², on targets drawn evenly over the region.
+
+    Their mean is what the regional LB predicts. The draws are seeded by the system's trial.
+    """
+    system = receiver.system
+    offsets = system.angle_uncertainty * system.random("estimator targets").uniform(
+        -1, 1, (runs, 2)
+    )
+    targets = system.target_angles + offsets
+    estimates = estimate_angles(
+        receiver, targets, system.snapshots, system.random("estimator noise")
+    )
+    return ((estimates - targets) ** 2).sum(axis=-1)

@@ -13,7 +13,7 @@ For a reciprocal echo the first form is bᵀ E Lᴴ b. Its frequencies are the s
 positions, and about the middle of the surface those are the same.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -37,7 +37,8 @@ class Grid:
     """
 
     def __init__(self, aperture: Aperture, oversampling: int) -> None:
-        lattice = aperture.as_plane_wave()
+        self.aperture = aperture.as_plane_wave()
+        lattice = self.aperture.lattice
         ys, zs = lattice.ys, lattice.zs
         self.cosines_y, self.cosines_z = _axis(ys, oversampling), _axis(zs, oversampling)
         self.visible = np.add.outer(self.cosines_y**2, self.cosines_z**2) < 1
@@ -47,12 +48,12 @@ class Grid:
         self._sent = np.ascontiguousarray(beams.reshape(-1, beams.shape[-1]).conj().T)
         self._heard = self._sent.conj() if aperture.reciprocal else self._sent
 
-    def explained(self, signal: Array, echoes: Array) -> Iterator[Array]:
+    def explained(self, signal: Array, echoes: Iterable[Array]) -> Iterator[Array]:
         """The energy explained from each direction, echo by echo.
 
         Args:
             signal: L, ([pattern,] antenna, column), in √W.
-            echoes: (echo, row, column), in √W.
+            echoes: each (row, column), in √W.
 
         Yields:
             (y, z) over `cosines_y` and `cosines_z`, in W. Zero outside the visible region.
@@ -79,7 +80,11 @@ class Grid:
             peaks = np.flatnonzero(local_maxima(energy) & self.visible)
             ranked = peaks[np.argsort(-energy.ravel()[peaks], kind="stable")]
             row[:] = ranked.take(np.arange(count), mode="wrap")
-        y, z = np.divmod(highest, len(self.cosines_z))
+        return self.angles(highest)
+
+    def angles(self, points: Array) -> Array:
+        """The angles (..., 2) of `points` (...), which index the flattened grid."""
+        y, z = np.divmod(points, len(self.cosines_z))
         return angles_from_cosines(np.stack([self.cosines_y[y], self.cosines_z[z]], axis=-1))
 
     def _interpolated(self, samples: Array) -> Array:

@@ -130,8 +130,8 @@ class Aperture:
         raster = np.stack(np.meshgrid(elevations, azimuths, indexing="ij"), axis=-1)
         return np.array([squared_modulus(self.beam(line)).sum(axis=-1) for line in raster])
 
-    def as_plane_wave(self) -> Lattice:
-        """A lattice about the origin whose beams are this aperture's, up to a common phase.
+    def as_plane_wave(self) -> "Aperture":
+        """A far-field aperture about the origin with the same beams, up to a common phase.
 
         For a spherical wave that holds only near `focus`: the wavefront's curvature there is moved
         into the weights. Further away it holds roughly, which is enough to start a search.
@@ -139,7 +139,9 @@ class Aperture:
         curvature = steering(self.positions, self.focus, self.distance)
         curvature /= steering(self.positions, self.focus)
         middle = (self.positions.min(axis=0) + self.positions.max(axis=0)) / 2
-        return Lattice.of(self.positions - middle, self.channel * curvature)
+        return Aperture(
+            self.channel * curvature, self.positions - middle, reciprocal=self.reciprocal
+        )
 
     @cached_property
     def lattice(self) -> Lattice:
