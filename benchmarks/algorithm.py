@@ -124,7 +124,9 @@ def against_others(points, trials):
 
 def with_start_up_step(first, settings, solve):
     try:
-        step = beamforming.BeamformingStep(first, settings, repaired=True, spare=rounds.MAX_SPARE)
+        step = beamforming.BeamformingStep(
+            first, settings, repaired=True, reserve=rounds.MAX_RESERVE
+        )
         moved = iterate.refitted(first, step.start_up(solve))
         first = min(first, moved, key=lambda each: each.mcrb)
     except SolverError:
@@ -133,31 +135,30 @@ def with_start_up_step(first, settings, solve):
 
 
 class RealGain(phases.PhaseStep):
-    def program(self, vector, penalty):
-        program = super().program(vector, penalty)
-        program.require_zero(program.variables[:, 4])
-        return program
+    def __init__(self, *arguments, **options):
+        super().__init__(*arguments, **options)
+        self._constrained.require_zero(self._constrained.variables[:, 4])
 
 
 def held_d(program, at, d_tilde, a):
     slack = faultyris.load_scenario().solver.slack
-    iterate.require_d(program, at, program.constant(at.d_tilde * (1 + slack)), a)
+    iterate.require_d_tilde(program, at, program.constant(at.d_tilde * (1 + slack)), a)
 
 
 def fault_free_phases_only(task, search):
     starts = start.ranked_starts(task.system, [task.reference("perfect").surface])
-    return sorted((start._iterate_at(task, search, each) for each in starts), key=start.preference)
+    return sorted((start._iterate_at(task, search, each) for each in starts), key=start.ranking_key)
 
 
 #: Each is a change to the scenario, and one to the code.
 VARIANTS = {
     "As it is": ({}, nullcontext()),
     "The paper's start": ({"solver.start": "paper"}, nullcontext()),
-    "No spare SINR": ({}, patch.object(rounds, "MAX_SPARE", 0.0)),
+    "No reserve": ({}, patch.object(rounds, "MAX_RESERVE", 0.0)),
     "The gain's phase held": ({}, patch.object(phases, "PhaseStep", RealGain)),
-    "D̃ held in Algorithm 1": ({}, patch.object(beamforming, "require_d", held_d)),
-    "No floor on the echo": ({}, patch.object(rounds, "LEAST_ECHO", 0.0)),
-    "No halving": ({}, patch.object(rounds, "HALVINGS", 0)),
+    "D̃ held in Algorithm 1": ({}, patch.object(beamforming, "require_d_tilde", held_d)),
+    "No floor on the echo": ({}, patch.object(rounds, "MIN_ECHO_SHARE", 0.0)),
+    "No halving": ({}, patch.object(rounds, "MAX_HALVINGS", 0)),
     "No plain-beam starts": ({}, patch.object(proposed, "served_starts", fault_free_phases_only)),
     "One start": ({}, patch.object(proposed, "MAX_STARTS", 1)),
     "With the start-up step": ({}, patch.object(proposed, "alternate", with_start_up_step)),

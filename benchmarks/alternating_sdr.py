@@ -79,7 +79,7 @@ def phase_draws(system, design, proximity, random):
     gram_matrices = parts_of(linear.reshape(9, *linear.shape[2:]), HERMITIAN_3)
     matrices = np.concatenate([gram_matrices, sinr / scales[:, None, None], near])
     program = Program(matrices[:, None], 3, unit_diagonal=True)
-    gram, margins, aligned = np.split(program.measurements, [9, -1], axis=1)
+    gram, margins, aligned = np.split(program.traces, [9, -1], axis=1)
     program.require_nonnegative(margins - program.constant(0.999 / scales))
     gram = gram @ HERMITIAN_3 - program.constant(current.ravel())
     signal = psd_factor(minimise_crb(program, gram, -proximity * aligned[:, 0]).blocks[0], 1e-9)

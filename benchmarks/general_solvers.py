@@ -61,8 +61,7 @@ def standard_form(program):
     rows = np.linalg.qr(rows[:, 1 : 1 + count], mode="complete")[0].T @ rows
     rows = np.vstack([objective, np.where(np.abs(rows) > 1e-13, rows, 0)])
 
-    basis = program.basis
-    full = program.matrices if basis is None else basis @ program.matrices @ adjoint(basis)
+    full = program.full_matrices()
     large = list(np.tensordot(rows[:, 1 : 1 + count], full, axes=1).swapaxes(0, 1))
     small = [np.zeros((len(rows), *m.shape[1:])) for m in cones]
     for column, (k, i, j) in zip(rows[:, program.terms + 1 :].T, entries, strict=True):

@@ -31,7 +31,7 @@ def read_max_cut(path):
 
 def solve(path):
     program = Program(read_max_cut(path)[None, None], unit_diagonal=True)
-    program.minimise(-program.measurements[:, 0])
+    program.minimise(-program.traces[:, 0])
     solution, seconds = timed(interior_point.solve, program)
     return {
         "Problem": path.stem,

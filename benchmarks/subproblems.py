@@ -44,7 +44,7 @@ def row(name, runs, ours):
 def ours(program, **hints):
     """The relaxation, at the general solvers' tolerance, unless `hints` say otherwise."""
     program = copy(program)
-    vars(program).update({"gap_will_do": 0.0, "rank_one_will_do": False} | hints)
+    vars(program).update({"gap_tolerance": 0.0, "accept_local": False} | hints)
     solution, seconds = timed(interior_point.solve, program)
     return solution.objective, seconds
 
@@ -68,7 +68,7 @@ def against_general(title, programs, instances):
         runs["Ours, from a cold start"].append(ours(program, warm_start=None))
         runs["Ours"].append(ours(program))
         runs["Ours, at the gap that its round asks"].append(
-            ours(program, gap_will_do=program.gap_will_do)
+            ours(program, gap_tolerance=program.gap_tolerance)
         )
         for name, solve in general_solvers.SOLVERS.items():
             runs[name].append(general(solve, form))

@@ -15,7 +15,7 @@ from faultyris.schemes.bcd import rounds
 from faultyris.schemes.bcd.beamforming import BeamformingStep, minorant
 from faultyris.schemes.bcd.iterate import Iterate
 from faultyris.schemes.bcd.phases import PhaseStep, penalty_sca
-from faultyris.schemes.bcd.transmit import TransmitSpace, halfway
+from faultyris.schemes.bcd.transmit import TransmitSpace, midpoint
 from faultyris.schemes.least_power import scaled_rows
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.schemes.running import run_scheme
@@ -97,10 +97,10 @@ def test_the_phase_steps_objective_is_that_of_the_design_that_it_returns():
 def test_halfway_between_two_designs_has_their_mean_covariance_and_serves_the_users():
     result = small_result("regional")
     iterate, first = iterate_of(result), result.design
-    second = BeamformingStep(iterate, result.scenario.solver, repaired=True, spare=0.1).start_up(
+    second = BeamformingStep(iterate, result.scenario.solver, repaired=True, reserve=0.1).start_up(
         solve
     )
-    mean = halfway(iterate.system, first, second)
+    mean = midpoint(iterate.system, first, second)
     assert_allclose(mean.covariance, (first.covariance + second.covariance) / 2, atol=1e-12)
     assert check_feasibility(iterate.system, mean).violations == ()
 
@@ -109,7 +109,7 @@ def test_spare_power_buys_every_user_the_sinr_that_zero_forcing_would():
     result = small_result("regional")
     system = result.system
     design = BeamformingStep(
-        iterate_of(result), result.scenario.solver, repaired=True, spare=0.05
+        iterate_of(result), result.scenario.solver, repaired=True, reserve=0.05
     ).start_up(solve)
     forcing = np.linalg.pinv(effective_channels(system, design.surface))
     bought = 0.05 * system.power_budget / (system.user_noise * np.linalg.norm(forcing) ** 2)
@@ -143,6 +143,18 @@ def test_the_penalty_is_rho_times_the_share_of_the_trace_off_the_last_vector():
         squares = np.sum(solution.value(program.squares) ** 2)
         assert solution.objective - squares == pytest.approx(rho * shares[-1], abs=1e-4)
     assert shares[1] < shares[0] / 10
+
+
+def test_the_rounding_error_of_a_weak_sensing_covariance_adds_no_stream_to_the_phase_step():
+    result = small_result("regional")
+    system, design = result.system, result.design
+    noise = complex_normal(np.random.default_rng(0), system.antennas, system.antennas)
+    rounded = replace(
+        design, sensing_covariance=1e-17 * system.power_budget * noise @ noise.conj().T
+    )
+    step = PhaseStep(iterate_of(result).holding(rounded), result.scenario.solver, repaired=True)
+    program = step.program(np.append(design.surface[system.working], 1), 1.0)
+    assert program.basis.shape[1] == 12 + system.users**2 + 1
 
 
 def weakened(result):
@@ -207,7 +219,7 @@ def test_the_phase_steps_margins_are_those_of_the_sinr_with_a_direct_link(with_d
     wanted = wanted_power(surface)
     interference = wanted / sinr_by_hand(system, replace(iterate.design, surface=surface))
     margin = wanted - system.sinr_threshold * (interference - system.user_noise)
-    measured = program.measure(np.outer(vector, vector.conj())[None])[9:11]
+    measured = program.traces_of(np.outer(vector, vector.conj())[None])[9:11]
     assert_allclose(measured, margin / wanted_power(iterate.design.surface), rtol=1e-6)
 
 

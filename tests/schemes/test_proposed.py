@@ -110,7 +110,7 @@ def test_further_starts_are_tried_only_while_naive_is_ahead(monkeypatch, faults,
     )
     design = proposed.design(task)
     assert (len(runs) > 1) == several
-    assert design.mcrb_history[-1] == min(start.preference(run.last) for run in runs)[1]
+    assert design.mcrb_history[-1] == min(start.ranking_key(run.last) for run in runs)[1]
 
 
 def test_a_start_on_a_far_peak_ranks_last_whatever_its_mcrb():
@@ -118,7 +118,7 @@ def test_a_start_on_a_far_peak_ranks_last_whatever_its_mcrb():
     quieter = replace(near.system, sensing_noise=near.system.sensing_noise * 1e-20)
     far = replace(near, system=quieter, angles=near.angles + np.radians([0, 20]))
     assert far.mcrb < near.mcrb
-    assert start.preference(near) < start.preference(far)
+    assert start.ranking_key(near) < start.ranking_key(far)
 
 
 @pytest.mark.parametrize("scheme", [proposed, as_printed])
@@ -128,7 +128,7 @@ def test_a_run_that_is_cut_short_says_iteration_limit(scheme):
 
 
 def test_a_run_whose_steps_are_refused_says_no_step_accepted(monkeypatch):
-    monkeypatch.setattr(iterate, "MAX_DRIFT", -1.0)
+    monkeypatch.setattr(iterate, "MAX_ANGLE_JUMP", -1.0)
     design = proposed.design(task_for(SMALL))
     assert design.stop_reason == "no step accepted"
     assert len(design.mcrb_history) == 1

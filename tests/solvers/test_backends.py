@@ -10,7 +10,7 @@ from scipy.optimize import rosen, rosen_der
 
 import faultyris
 from faultyris.schemes import proposed
-from faultyris.solvers import backends, interior_point, lbfgs, memory
+from faultyris.solvers import backends, interior_point, lbfgs
 from tests.support import ROOT, gradient_error, small
 
 TINY = {
@@ -31,7 +31,7 @@ def test_the_back_ends_agree_on_the_sdps_of_algorithm_3(backend, accuracy):
     perfect = faultyris.design(scenario, "perfect").design
 
     def recorded(program):
-        program.rank_one_will_do, program.gap_will_do = False, 0.0
+        program.accept_local, program.gap_tolerance = False, 0.0
         solution = interior_point.solve(program)
         optima.setdefault(program.unit_diagonal, (deepcopy(program), solution.objective))
         return solution
@@ -68,26 +68,6 @@ def test_a_missing_back_end_says_how_to_install_it(monkeypatch, name, extra):
     assert f'pip install ".[{extra}]"' in str(refusal.value)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     assert extra in project["optional-dependencies"]
-
-
-def test_clarabel_is_refused_a_phase_step_that_would_not_fit_in_memory(monkeypatch):
-    pytest.importorskip("cvxpy")
-    monkeypatch.setattr(memory, "available_bytes", lambda: 2 * 10**9)
-    changes = {"ris.rows": 8, "ris.columns": 8, "bs.antennas": 4, "solver.backend": "clarabel"}
-    with pytest.raises(faultyris.InputError, match="solver.backend: clarabel needs about 3.15 GB"):
-        faultyris.design(small(changes))
-
-
-def test_a_schedulers_limit_on_a_parent_group_bounds_the_available_memory(monkeypatch, tmp_path):
-    (tmp_path / "job" / "step").mkdir(parents=True)
-    (tmp_path / "job" / "memory.max").write_text("1000000000\n")
-    (tmp_path / "job" / "step" / "memory.max").write_text("max\n")
-    (tmp_path / "own").write_text("0::/job/step\n")
-    monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
-    monkeypatch.setattr(memory, "_CGROUP_OF_PROCESS", tmp_path / "own")
-    assert memory.available_bytes() < 10**9
-    monkeypatch.setattr(memory, "_CGROUP_OF_PROCESS", tmp_path / "absent")
-    assert memory.available_bytes() > 0
 
 
 @pytest.fixture

@@ -18,13 +18,14 @@ def random_program(seed, unit_diagonal, loosened=1.0):
     random, count = np.random.default_rng(seed), 7
     if unit_diagonal:
         matrices = hermitian_part(complex_normal(random, count, 1, 4, 4))
-        program = Program(matrices, 3, complex_normal(random, 8, 4) / 4, unit_diagonal=True)
+        basis = complex_normal(random, 8, 4 + 3) / 4
+        program = Program(matrices, 3, True, basis, diagonals=random.standard_normal((count, 3)))
         inside = np.eye(8)[None]
     else:
         matrices = hermitian_part(complex_normal(random, count, 3, 4, 4))
         matrices[0] = np.eye(4)
         program, inside = Program(matrices, 3), np.tile(np.eye(4) / 24, (3, 1, 1))
-    moved = program.measurements - program.constant(program.measure(inside))
+    moved = program.traces - program.constant(program.traces_of(inside))
     if not unit_diagonal:
         program.require_nonnegative(program.constant(0.5) - moved[:, 0])
     program.require_zero(moved[:, 1])
@@ -45,7 +46,7 @@ def test_the_optimum_is_clarabels_and_the_point_is_feasible(seed, unit_diagonal)
     assert (ours.status, theirs.status) == ("optimal", "optimal")
     assert ours.objective == pytest.approx(theirs.objective, abs=2e-6, rel=2e-6)
     assert max(ours.primal_residual, ours.dual_residual, ours.gap) < 1e-6
-    assert_allclose(program.measure(ours.blocks), ours.value(program.measurements), atol=1e-7)
+    assert_allclose(program.traces_of(ours.blocks), ours.value(program.traces), atol=1e-7)
     matrices = [*ours.blocks, *map(ours.value, program.inequalities)]
     assert min(np.linalg.eigvalsh(matrix)[0] for matrix in matrices) > -1e-7
 
@@ -69,7 +70,7 @@ def test_running_out_of_iterations_is_stalled_and_not_infeasible(monkeypatch):
 def test_the_max_cut_relaxation_of_a_pentagon_has_its_closed_form():
     adjacent = np.roll(np.eye(5), 1, axis=0)
     program = Program(((2 * np.eye(5) - adjacent - adjacent.T) / 4)[None, None], unit_diagonal=True)
-    program.minimise(-program.measurements[:, 0])
+    program.minimise(-program.traces[:, 0])
     assert -interior_point.solve(program).objective == pytest.approx(
         (25 + 5 * 5**0.5) / 8, rel=1e-7
     )
@@ -83,7 +84,7 @@ def test_a_rank_one_answer_is_kept_only_where_it_solves_the_full_program(seed):
     certified = []
     for pull in (100.0, 0.0):  # the relaxation is tight for the first, and not for the second
         program = Program(matrices, unit_diagonal=True, guess=guess)
-        program.minimise(program.measurements @ [-pull, 1])
+        program.minimise(program.traces @ [-pull, 1])
         full = replace(program, guess=None)
         full.minimise(program.linear)
         fast, slow = interior_point.solve(program), interior_point.solve(full)
@@ -96,9 +97,9 @@ def test_an_unproved_rank_one_answer_is_called_local_and_given_only_on_request()
     random = np.random.default_rng(0)
     guess, rough = unit_phasors(random, 30), hermitian_part(complex_normal(random, 30, 30)) / 30
     program = Program(rough[None, None], unit_diagonal=True, guess=guess)
-    program.minimise(program.measurements[:, 0])
+    program.minimise(program.traces[:, 0])
     relaxed = interior_point.solve(program)
-    program.rank_one_will_do = True
+    program.accept_local = True
     local = interior_point.solve(program)
     assert (relaxed.status, local.status) == ("optimal", "local")
     assert np.vdot(local.vector, rough @ local.vector).real == pytest.approx(local.objective)
@@ -128,8 +129,8 @@ def test_a_warm_start_from_an_unrelated_program_changes_no_answer(seed):
 def test_a_wider_gap_ends_sooner_at_a_point_that_is_still_feasible():
     program = random_program(0, False)
     exact = interior_point.solve(program)
-    program.gap_will_do = 1e-2
+    program.gap_tolerance = 1e-2
     rough = interior_point.solve(program)
     assert rough.iterations < exact.iterations
     assert 0 < rough.objective - exact.objective < 1e-2 * (1 + abs(rough.objective))
-    assert_allclose(program.measure(rough.blocks), rough.value(program.measurements), atol=1e-6)
+    assert_allclose(program.traces_of(rough.blocks), rough.value(program.traces), atol=1e-6)

@@ -13,14 +13,15 @@ from faultyris.schemes.bcd.start import start_up
 from faultyris.schemes.bcd.stops import (
     SOLVER_FAILED,
     StepError,
-    noting,
-    require_working,
+    collecting,
+    require_usable_backend,
     stop_reason,
 )
 from faultyris.schemes.declaration import Look, Scheme
 from faultyris.schemes.proposed import SETTINGS, fault_free
 from faultyris.schemes.task import Task
 from faultyris.solvers.backends import get_backend, warm_started
+from faultyris.solvers.memory import require_memory
 
 
 def design(task: Task) -> Design:
@@ -28,13 +29,14 @@ def design(task: Task) -> Design:
     system, settings = task.system, task.settings
     if not system.faulty.any():
         return fault_free(task)
+    require_memory(system, settings.backend, rank_one=False)
     solve = get_backend(settings.backend)
     held, first = start_up(task, solve, repaired=False)
     rounds, gaining = [held.holding(first)], True
     refusals: list[StepError] = []
     while gaining and not refusals and len(rounds) <= settings.max_rounds:
         progress.report("Algorithm 3", len(rounds) - 1, settings.max_rounds)
-        with noting(refusals):
+        with collecting(refusals):
             step = BeamformingStep(rounds[-1], settings, repaired=False)
             *_, last = step.majorise_minimise(warm_started(solve))
             moved = held.holding(penalty_sca(held.holding(last), settings, solve, repaired=False))
@@ -43,7 +45,7 @@ def design(task: Task) -> Design:
             rounds.append(moved)
     reason = stop_reason(refusals, at_limit=gaining and not refusals)
     if reason == SOLVER_FAILED and len(rounds) == 1:
-        require_working(solve)
+        require_usable_backend(solve)
     return replace(
         rounds[-1].design,
         stop_reason=reason,

@@ -12,12 +12,13 @@ import numpy as np
 
 from faultyris.model.system import Design
 from faultyris.schemes.bcd.iterate import Iterate
-from faultyris.schemes.bcd.rounds import Run, alternate
-from faultyris.schemes.bcd.start import naive_iterate, preference, served_starts, start_up
-from faultyris.schemes.bcd.stops import NO_FAULTS, SOLVER_FAILED, require_working
+from faultyris.schemes.bcd.rounds import History, alternate
+from faultyris.schemes.bcd.start import naive_iterate, ranking_key, served_starts, start_up
+from faultyris.schemes.bcd.stops import NO_FAULTS, SOLVER_FAILED, require_usable_backend
 from faultyris.schemes.declaration import Look, Scheme
 from faultyris.schemes.task import Task
 from faultyris.solvers.backends import Backend, get_backend
+from faultyris.solvers.memory import require_memory
 
 #: The keys of `solver` that Algorithm 3 reads, repaired or not.
 SETTINGS = (
@@ -49,20 +50,22 @@ def design(task: Task, solve: Backend | None = None) -> Design:
 
     Raises:
         InfeasibleError: if the users cannot be served.
+        InputError: before any work, if the SDPs would not fit in memory.
         SolverError: if the back end solves nothing at all.
     """
     if not task.system.faulty.any():
         return fault_free(task)
+    require_memory(task.system, task.settings.backend, rank_one=True)
     solve = solve or get_backend(task.settings.backend)
     from_start = _from_paper_start if task.settings.start == "paper" else _from_served_starts
-    run = from_start(task, solve)
-    if run.stop_reason == SOLVER_FAILED and len(run.rounds) == 1:
-        require_working(solve)
+    history = from_start(task, solve)
+    if history.stop_reason == SOLVER_FAILED and len(history.rounds) == 1:
+        require_usable_backend(solve)
     return replace(
-        run.last.design,
-        stop_reason=run.stop_reason,
-        objective_history=np.array([iterate.relaxed_objective for iterate in run.rounds]),
-        mcrb_history=np.array([iterate.mcrb for iterate in run.rounds]),
+        history.last.design,
+        stop_reason=history.stop_reason,
+        objective_history=np.array([iterate.relaxed_objective for iterate in history.rounds]),
+        mcrb_history=np.array([iterate.mcrb for iterate in history.rounds]),
     )
 
 
@@ -73,22 +76,22 @@ def fault_free(task: Task) -> Design:
     return replace(perfect, stop_reason=NO_FAULTS, objective_history=bound, mcrb_history=bound)
 
 
-def _from_paper_start(task: Task, solve: Backend) -> Run:
+def _from_paper_start(task: Task, solve: Backend) -> History:
     reference, first = start_up(task, solve, repaired=True)
     return alternate(Iterate.fitted(task.system, reference.search, first), task.settings, solve)
 
 
-def _from_served_starts(task: Task, solve: Backend) -> Run:
+def _from_served_starts(task: Task, solve: Backend) -> History:
     """The best run. A further start is tried only while none has beaten leaving the faults alone.
 
     That is the sign that hiding the beam from the users cost more than the rounds could win back.
     """
-    untouched, runs = naive_iterate(task), []
+    untouched, histories = naive_iterate(task), []
     for start in islice(served_starts(task, untouched.search), MAX_STARTS):
-        runs.append(alternate(start, task.settings, solve))
-        if preference(runs[-1].last) < preference(untouched):
+        histories.append(alternate(start, task.settings, solve))
+        if ranking_key(histories[-1].last) < ranking_key(untouched):
             break
-    return min(runs, key=lambda run: preference(run.last))
+    return min(histories, key=lambda history: ranking_key(history.last))
 
 
 SCHEME = Scheme(

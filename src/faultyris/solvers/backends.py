@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 from faultyris.errors import InputError
 from faultyris.solvers import interior_point
-from faultyris.solvers.program import Program, Solution, Waypoint
+from faultyris.solvers.program import Program, Solution, WarmStart
 
 Backend = Callable[[Program], Solution]
 
@@ -39,14 +39,14 @@ def _through_cvxpy(program: Program, solver: str) -> Solution:
 
 def warm_started(solve: Backend) -> Backend:
     """The same back end, starting each program from the last one that had its shape."""
-    waypoints: dict[tuple[int, int, int], Waypoint] = {}
+    latest: dict[tuple[int, int, int], WarmStart] = {}
 
     def solve_from_last(program: Program) -> Solution:
         shape = (program.terms, program.blocks, program.size)
-        program.warm_start = waypoints.get(shape)
+        program.warm_start = latest.get(shape)
         solution = solve(program)
-        if solution.waypoint is not None:
-            waypoints[shape] = solution.waypoint
+        if solution.warm_start is not None:
+            latest[shape] = solution.warm_start
         return solution
 
     return solve_from_last

@@ -9,9 +9,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from faultyris.arrays import adjoint
 from faultyris.errors import InputError
-from faultyris.solvers.memory import require_room_for_clarabel
 from faultyris.solvers.program import Program, Solution, Status
 
 logger = logging.getLogger(__name__)
@@ -57,24 +55,20 @@ def solve(program: Program, solver: str) -> Solution:
     """By the CVXPY solver of that name, in lower case. The program's hints are ignored.
 
     Raises:
-        InputError: if memory is too short for Clarabel, or MOSEK has no licence.
+        InputError: if MOSEK has no licence.
     """
-    if solver == "clarabel":
-        require_room_for_clarabel(program)
     size, count = program.size, len(program.matrices)
     blocks = [cp.Variable((size, size), hermitian=True) for _ in range(program.blocks)]
     unknowns = cp.Variable(program.terms - 1)
     point = cp.hstack([np.ones(1), unknowns])
 
-    basis = program.basis
-    full = program.matrices if basis is None else basis @ program.matrices @ adjoint(basis)
-    rows = full.reshape(count, program.blocks, -1)
-    measured = sum(
+    rows = program.full_matrices().reshape(count, program.blocks, -1)
+    traces = sum(
         rows[:, b].real @ cp.vec(cp.real(block), order="C")
         + rows[:, b].imag @ cp.vec(cp.imag(block), order="C")
         for b, block in enumerate(blocks)
     )
-    constraints = [unknowns[:count] == measured, *(block >> 0 for block in blocks)]
+    constraints = [unknowns[:count] == traces, *(block >> 0 for block in blocks)]
     if program.unit_diagonal:
         constraints.append(cp.real(cp.diag(blocks[0])) == 1)
     constraints += [point @ row == 0 for row in program.equalities]

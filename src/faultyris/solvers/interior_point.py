@@ -1,6 +1,6 @@
 """The native back end: a primal-dual interior-point method with Mehrotra's corrector.
 
-With x the non-constant part of w, and E the rows that pick the measurements from it:
+With x the non-constant part of w, and E the rows that pick the traces from it:
 
     primal   minimise  ½ xᵀQx + cᵀx    with  𝒜(X) = E x + b,  F₀ + F(x) ⪰ 0,  G x + g = 0,  X ⪰ 0
     dual     maximise  −½ xᵀQx − bᵀy − ⟨Λ, F₀⟩ + gᵀν
@@ -12,6 +12,7 @@ X = v vᴴ, and calls that answer optimal only with a dual certificate. Given a 
 that first, and starts afresh if it leads nowhere.
 """
 
+import logging
 from dataclasses import replace
 
 import numpy as np
@@ -19,8 +20,11 @@ from scipy.linalg import lapack
 
 from faultyris.arrays import Array, inner
 from faultyris.solvers.cones import MatrixCone, PhaseCone
-from faultyris.solvers.operators import Dense, LowRank
-from faultyris.solvers.program import Program, Solution, Status, Waypoint
+from faultyris.solvers.memory import full_rank_bytes, memory_shortage
+from faultyris.solvers.operators import Dense, LowRank, Operator
+from faultyris.solvers.program import Program, Solution, Status, WarmStart
+
+logger = logging.getLogger(__name__)
 
 TOLERANCE = 1e-7  # on relative residuals and gap
 # Near the optimum the linear system loses its last digits. A run that ends there is still optimal
@@ -30,11 +34,11 @@ ACCEPTABLE = 1e-6
 RAY_TOLERANCE = 1e-8
 MAX_ITERATIONS = 100
 MAX_SHORTCUT_ITERATIONS = 40  # from a warm start, or at rank one
-PATIENCE = 4  # iterations without progress, once acceptable
+MAX_IDLE_ITERATIONS = 4  # iterations without progress, once acceptable
 # The first iterate with a smaller error is kept as the next warm start, if it still has this gap.
 # A later one would be too near the boundary to follow a change of the program.
-WAYPOINT_ERROR = 0.1
-WAYPOINT_GAP = 1e-3
+WARM_START_ERROR = 0.1
+WARM_START_GAP = 1e-3
 # The complementarity is not aimed below this share of the tolerance, where it would only cost the
 # linear system its digits.
 _LEAST_COMPLEMENTARITY = 0.2
@@ -42,59 +46,65 @@ _LEAST_COMPLEMENTARITY = 0.2
 
 def solve(program: Program) -> Solution:
     """The optimum, a proof that the program is infeasible, or the best iterate as "stalled"."""
-    basis = program.basis
-    if program.unit_diagonal and basis is None:
-        basis = np.eye(program.size, dtype=program.matrices.dtype)
-    if program.unit_diagonal and program.guess is not None:
-        assert basis is not None
-        solution = _solve_rank_one(program, basis, program.guess)
-        will_do = solution.status == "local" and program.rank_one_will_do
-        if solution.status == "optimal" or will_do:
+    operator = _operator_of(program)
+    if isinstance(operator, LowRank) and program.guess is not None:
+        solution = _solve_rank_one(program, operator, program.guess)
+        if solution.status == "optimal" or (solution.status == "local" and program.accept_local):
             return solution
+        if shortage := memory_shortage(full_rank_bytes(*operator.basis.shape)):
+            logger.warning("an SDP that was not solved at rank one is given up: it %s", shortage)
+            return replace(solution, status="stalled")
 
-    spent, run = 0, _full_run(program, basis)
-    if run.resume(program.warm_start):
-        solution = run.iterate(MAX_SHORTCUT_ITERATIONS)
+    spent, method = 0, _cold_start(program, operator)
+    if method.resume(program.warm_start):
+        solution = method.iterate(MAX_SHORTCUT_ITERATIONS)
         if solution.status != "stalled":
             return solution
-        spent, run = solution.iterations, _full_run(program, basis)
-    solution = run.iterate(MAX_ITERATIONS)
+        spent, method = solution.iterations, _cold_start(program, operator)
+    solution = method.iterate(MAX_ITERATIONS)
     return replace(solution, iterations=spent + solution.iterations)
 
 
-def _full_run(program: Program, basis: Array | None) -> "_Run":
+def _operator_of(program: Program) -> Dense | LowRank:
     matrices = program.matrices
-    operator = Dense(matrices) if basis is None else LowRank(matrices, basis, program.unit_diagonal)
-    dtype = matrices.dtype if basis is None else np.result_type(matrices, basis)
-    identity = np.tile(np.eye(program.size, dtype=dtype), (program.blocks, 1, 1))
+    if not program.unit_diagonal:
+        return Dense(matrices)
+    basis = np.eye(program.size, dtype=matrices.dtype) if program.basis is None else program.basis
+    diagonals = np.empty((len(matrices), 0)) if program.diagonals is None else program.diagonals
+    return LowRank(basis, matrices, diagonals)
+
+
+def _cold_start(program: Program, operator: Operator) -> "_PrimalDual":
+    count = len(program.matrices)
+    identity = np.tile(np.eye(program.size, dtype=program.matrices.dtype), (program.blocks, 1, 1))
     magnitudes = 1.0 if program.magnitudes is None else program.magnitudes[..., None]
     start = identity * magnitudes / (1 if program.unit_diagonal else program.blocks * program.size)
     cone = MatrixCone(operator, start, identity / magnitudes, 0.0)
-    run = _Run(program, cone, np.ones(program.size if program.unit_diagonal else 0))
-    run.x[: len(matrices)] = operator.apply(start)[: len(matrices)]
-    return run
+    method = _PrimalDual(program, cone, np.ones(program.size if program.unit_diagonal else 0))
+    method.x[:count] = operator.apply(start)[:count]
+    return method
 
 
-def _solve_rank_one(program: Program, basis: Array, guess: Array) -> Solution:
-    cone = PhaseCone(program.matrices, basis, guess)
-    run, count = _Run(program, cone, np.empty(0)), len(program.matrices)
-    run.resume(program.warm_start)
+def _solve_rank_one(program: Program, operator: LowRank, guess: Array) -> Solution:
+    cone = PhaseCone(operator, guess)
+    method, count = _PrimalDual(program, cone, np.empty(0)), len(program.matrices)
+    method.resume(program.warm_start)
     # With y in balance with Λ, the first Hessian already bends with every constraint.
-    run.small.observe(run.x)
-    imbalance = (run.coupling @ run.state + run.constant)[run.on_x] - run.small.measured
-    run.y += imbalance[:count]
-    cone.observe(run.y)
-    run.x[:count] = cone.measured
-    solution = run.iterate(MAX_SHORTCUT_ITERATIONS)
+    method.small.update(method.x)
+    left_side = method.coupling @ method.state + method.constant
+    method.y += (left_side[method.on_x] - method.small.traces)[:count]
+    cone.update(method.y)
+    method.x[:count] = cone.traces
+    solution = method.iterate(MAX_SHORTCUT_ITERATIONS)
     if solution.status != "optimal":
         return replace(solution, status="stalled")
-    scale = 1 + abs(solution.objective)
-    gap = solution.gap + cone.certificate_defect(TOLERANCE * scale) / scale
+    certified = cone.is_certified(TOLERANCE * (1 + abs(solution.objective)))
+    gap = solution.gap + TOLERANCE if certified else np.inf
     status: Status = "optimal" if gap < ACCEPTABLE else "local"
     return replace(solution, status=status, gap=gap, vector=cone.vector)
 
 
-class _Run:
+class _PrimalDual:
     """The iterates (y, x, ν) and the two cones of one solve."""
 
     def __init__(self, program: Program, large: MatrixCone | PhaseCone, diagonal: Array) -> None:
@@ -128,14 +138,14 @@ class _Run:
         )
         self.dual_scale = 1 + np.linalg.norm(self.cost)
         self._at_zero = program.linear[0] + squares[0] @ squares[0]
-        self._leniency = max(program.gap_will_do / TOLERANCE, 1.0)
+        self._gap_scale = max(program.gap_tolerance / TOLERANCE, 1.0)
         self.error = np.inf
 
-    def resume(self, waypoint: Waypoint | None) -> bool:
-        """Move to the waypoint, if there is one and it has this run's shapes."""
-        if waypoint is None:
+    def resume(self, warm_start: WarmStart | None) -> bool:
+        """Move to the warm start, if there is one and it has this program's shapes."""
+        if warm_start is None:
             return False
-        theirs = (waypoint.variables, waypoint.large, waypoint.small)
+        theirs = (warm_start.variables, warm_start.large, warm_start.small)
         pairs = list(zip((self.state, self.large.pair, self.small.pair), theirs, strict=True))
         if any(ours.shape != saved.shape for ours, saved in pairs):
             return False
@@ -145,15 +155,15 @@ class _Run:
 
     @np.errstate(over="ignore", invalid="ignore")  # a run that diverges ends as stalled
     def iterate(self, limit: int) -> Solution:
-        self._observe()
+        self._update_residuals()
         best: Solution | None = None
-        best_error, waypoint, iteration = np.inf, None, 0
+        best_error, warm_start, iteration = np.inf, None, 0
         for iteration in range(1, limit + 1):
             try:
                 self._step()
             except np.linalg.LinAlgError:
                 break
-            self._observe()
+            self._update_residuals()
             if not np.isfinite(self.error):
                 break
             if self.error < ACCEPTABLE:
@@ -163,37 +173,39 @@ class _Run:
                     break
             elif self._proves_infeasible():
                 return self._solution("infeasible", iteration)
-            elif waypoint is None and self._is_waypoint():
-                waypoint = Waypoint(*map(np.copy, (self.state, self.large.pair, self.small.pair)))
-            if best is not None and iteration - best.iterations >= PATIENCE:
+            elif warm_start is None and self._suits_a_warm_start():
+                warm_start = WarmStart(
+                    *map(np.copy, (self.state, self.large.pair, self.small.pair))
+                )
+            if best is not None and iteration - best.iterations >= MAX_IDLE_ITERATIONS:
                 break
         if best is None:
             return self._solution("stalled", iteration)
-        return replace(best, waypoint=waypoint)
+        return replace(best, warm_start=warm_start)
 
-    def _observe(self) -> None:
+    def _update_residuals(self) -> None:
         """Set the residuals and the gap, and `error`, the worst of them."""
-        self.large.observe(self.y)
-        self.small.observe(self.x)
-        self.balance = self.coupling @ self.state + self.constant
-        defect = self.balance - self._stack(self.large.measured, self.small.measured)
+        self.large.update(self.y)
+        self.small.update(self.x)
+        self._left_side = self.coupling @ self.state + self.constant
+        defect = self._left_side - self._stack(self.large.traces, self.small.traces)
         on_y, on_x, on_nu = defect[self.on_y], defect[self.on_x], defect[self.on_nu]
         primal = ((on_y @ on_y + on_nu @ on_nu) ** 0.5 + self.small.residual) / self.primal_scale
         dual = ((on_x @ on_x) ** 0.5 + self.large.residual) / self.dual_scale
         self._dual_defect = on_x
 
-        self._bend = self.quadratic @ self.x
-        self._objective = float(self._at_zero + (self.cost + self._bend / 2) @ self.x)
+        self._quadratic_gradient = self.quadratic @ self.x
+        self._objective = float(self._at_zero + (self.cost + self._quadratic_gradient / 2) @ self.x)
         self.complementarity = self.large.complementarity() + self.small.complementarity()
         # The residuals add to the complementarity, in primal less dual objective.
         gap = max(self.complementarity, abs(self.complementarity + self.state @ defect))
         gap /= 1 + abs(self._objective)
         self._errors = (float(primal), float(dual), float(gap))
-        self.error = float(np.max([primal, dual / self._leniency, gap / self._leniency]))
+        self.error = float(np.maximum(primal, np.maximum(dual, gap) / self._gap_scale))
 
-    def _is_waypoint(self) -> bool:
+    def _suits_a_warm_start(self) -> bool:
         *_, gap = self._errors
-        return max(self._errors) < WAYPOINT_ERROR and gap > WAYPOINT_GAP
+        return max(self._errors) < WARM_START_ERROR and gap > WARM_START_GAP
 
     def _solution(self, status: Status, iteration: int) -> Solution:
         blocks, point = self.large.multiplier.copy(), np.concatenate([[1.0], self.x])
@@ -204,7 +216,7 @@ class _Run:
         if self.large.order == 0:
             return False
         value = self.g @ self.nu - self.b @ self.y - inner(self.small.multiplier, self.offset)
-        defect = self._dual_defect - self.cost - self._bend
+        defect = self._dual_defect - self.cost - self._quadratic_gradient
         return bool((defect @ defect) ** 0.5 + self.large.residual < RAY_TOLERANCE * value)
 
     def _stack(self, on_y: Array, on_x: Array) -> Array:
@@ -212,22 +224,24 @@ class _Run:
 
     def _step(self) -> None:
         system = self.coupling.copy()
-        system[self.on_y, self.on_y] += self.large.linearise()
-        system[self.on_x, self.on_x] += self.small.linearise()
+        system[self.on_y, self.on_y] += self.large.schur_complement()
+        system[self.on_x, self.on_x] += self.small.schur_complement()
         factors, pivots, singular = lapack.dgetrf(system)
         if singular:
             raise np.linalg.LinAlgError("the Newton system is singular")
 
         def direction(target: float | None) -> tuple[Array, float, float]:
-            pull = self._stack(self.large.pull(target), self.small.pull(target)) - self.balance
-            change = lapack.dgetrs(factors, pivots, pull)[0]
-            block_limit, block_dual_limit = self.large.aim(change[self.on_y])
-            small_dual_limit, small_limit = self.small.aim(change[self.on_x])
+            sides = self.large.right_hand_side(target), self.small.right_hand_side(target)
+            change = lapack.dgetrs(factors, pivots, self._stack(*sides) - self._left_side)[0]
+            block_limit, block_dual_limit = self.large.set_direction(change[self.on_y])
+            small_dual_limit, small_limit = self.small.set_direction(change[self.on_x])
             return change, min(block_limit, small_limit), min(block_dual_limit, small_dual_limit)
 
         _, primal, dual = direction(None)
         primal, dual = min(primal, 1.0), min(dual, 1.0)
-        reached = self.large.predicted(primal, dual) + self.small.predicted(dual, primal)
+        reached = self.large.complementarity_after(primal, dual) + self.small.complementarity_after(
+            dual, primal
+        )
         shorter = min(primal, dual)
         centring = min(max(reached, 0) / self.complementarity, 1) ** max(1, 3 * shorter**2)
         order = self.large.order + self.small.order

@@ -2,10 +2,10 @@
 
     minimise    linear(w) + ‖squares(w)‖²
     over        Hermitian blocks X_b ⪰ 0, optionally with a unit diagonal, and free scalars z
-    where       w = (1, t, z)  and  t_j = Σ_b Re tr(L C_jb Lᴴ X_b)
+    where       w = (1, t, z)  and  t_j = Σ_b Re tr(A_jb X_b)
     subject to  small real matrices, affine in w, being positive semidefinite or zero.
 
-The large blocks enter only through the few measurements t. An *expression* is a plain array whose
+The large blocks enter only through the few traces t. An *expression* is a plain array whose
 first axis runs over w, so that sums, slices, `np.block` and products with constants just work.
 """
 
@@ -16,7 +16,7 @@ import numpy as np
 
 from faultyris.arrays import Array, adjoint, hermitian_part, trace
 
-#: "local" is given only to a program that says `rank_one_will_do`.
+#: "local" is given only to a program that says `accept_local`.
 Status = Literal["optimal", "local", "infeasible", "stalled"]
 
 
@@ -24,20 +24,25 @@ Status = Literal["optimal", "local", "infeasible", "stalled"]
 class Program:
     """The data of the program above. Constraints and the objective are added by its methods."""
 
-    matrices: Array  #: Hermitian C, (measurement, block, rank, rank)
+    #: The Hermitian A, (trace, block, size, size). With a basis, the dense corners of the C.
+    matrices: Array
     scalars: int = 0  #: how many free variables z
-    basis: Array | None = None  #: L, (size, rank), for a single block; None is the identity
     unit_diagonal: bool = False  #: for a single block
+    #: With a unit diagonal, L in A_j = L C_j Lᴴ, (size, column). None is the identity.
+    basis: Array | None = None
+    #: If L has more columns than the corners, how each C_j continues on its diagonal: real,
+    #: (trace, further column).
+    diagonals: Array | None = None
     #: A unit-modulus v for which v vᴴ is near the solution. A back end may ignore it.
     guess: Array | None = None
     #: How large each diagonal entry of X can become, (block, size), where that is far from 1.
     magnitudes: Array | None = None
-    #: A local optimum among the X of rank one will do, where it cannot be proved to be the SDP's.
-    rank_one_will_do: bool = False
-    #: A relative duality gap that will do, if it is wider than the back end's own.
-    gap_will_do: float = 0.0
+    #: Accept a local optimum among the X of rank one, where it cannot be proved to be the SDP's.
+    accept_local: bool = False
+    #: The relative duality gap to stop at, if it is wider than the back end's own.
+    gap_tolerance: float = 0.0
     #: From the solution of a similar program. A back end may ignore it.
-    warm_start: "Waypoint | None" = None
+    warm_start: "WarmStart | None" = None
     inequalities: list[Array] = field(default_factory=list)
     equalities: list[Array] = field(default_factory=list)
     linear: Array = field(init=False)
@@ -59,7 +64,7 @@ class Program:
         return self.matrices.shape[-1] if self.basis is None else len(self.basis)
 
     @property
-    def measurements(self) -> Array:
+    def traces(self) -> Array:
         """The expression t."""
         return np.eye(self.terms)[:, 1 : 1 + len(self.matrices)]
 
@@ -89,17 +94,26 @@ class Program:
         self.squares = np.zeros((self.terms, 0)) if squares is None else squares
         self.squares = self.squares.reshape(self.terms, -1)
 
-    def measure(self, blocks: Array) -> Array:
+    def full_matrices(self) -> Array:
+        """The A, (trace, block, size, size), whatever form they were given in."""
+        if self.basis is None:
+            return self.matrices
+        first, others = np.split(self.basis, [self.matrices.shape[-1]], axis=1)
+        full = first @ self.matrices @ adjoint(first)
+        if self.diagonals is not None:
+            full += np.array([[others * row @ adjoint(others)] for row in self.diagonals])
+        return full
+
+    def traces_of(self, blocks: Array) -> Array:
         """t for given blocks X."""
-        reduced = blocks if self.basis is None else adjoint(self.basis) @ blocks @ self.basis
-        return trace(self.matrices @ reduced).real.sum(axis=1)
+        return trace(self.full_matrices() @ blocks).real.sum(axis=1)
 
     def objective(self, point: Array) -> float:
         return float(point @ self.linear + ((point @ self.squares) ** 2).sum())
 
 
 @dataclass(frozen=True, eq=False)
-class Waypoint:
+class WarmStart:
     """An iterate of the native back end: near the optimum, and still well inside the cones."""
 
     variables: Array  #: (y, x, ν)
@@ -122,7 +136,8 @@ class Solution:
     gap: float = np.nan
     #: v, if X = v vᴴ by construction.
     vector: Array | None = None
-    waypoint: Waypoint | None = None
+    #: For the next program of the same shape.
+    warm_start: WarmStart | None = None
 
     def value(self, expression: Array) -> Array:
         return np.tensordot(self.point, expression, axes=1)
@@ -134,7 +149,7 @@ def symmetric(entries: Array) -> Array:
 
 
 def parts_of(complex_matrices: Array, parts: Array) -> Array:
-    """Hermitian matrices whose measurements t give t @ parts = tr(complex_matrices · X).
+    """Hermitian matrices whose traces t give t @ parts = tr(complex_matrices · X).
 
     Each row of `parts` is one real coordinate of those complex traces; the rows are orthogonal.
     """

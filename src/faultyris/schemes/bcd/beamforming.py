@@ -9,8 +9,8 @@ from faultyris.bounds.information import MATCH_PARTS, curvature, information, sc
 from faultyris.model.echo import echo_derivatives
 from faultyris.model.system import Design
 from faultyris.scenario.solver import Solver
-from faultyris.schemes.bcd.iterate import Iterate, require_c, require_d
-from faultyris.schemes.bcd.stops import checked
+from faultyris.schemes.bcd.iterate import Iterate, require_c_tilde, require_d_tilde
+from faultyris.schemes.bcd.stops import solved
 from faultyris.schemes.bcd.transmit import TransmitSpace
 from faultyris.solvers.backends import Backend
 from faultyris.solvers.program import HERMITIAN_3, Program, parts_of, symmetric
@@ -26,9 +26,9 @@ class BeamformingStep:
         iterate: the design whose phases are held, and η₀.
         settings: gives the slack, and when Algorithm 1 ends.
         repaired: keep η₀ stationary, and let D̃ move in Algorithm 1. False is the paper's text.
-        spare: a share of the power budget, spent on SINR above the threshold. The phase step can
+        reserve: a share of the power budget, spent on SINR above the threshold. The phase step can
             turn the phases only as far as the users have SINR to lose.
-        least_echo: a floor on `Iterate.echo_energy`, in W.
+        min_echo: a floor on `Iterate.echo_energy`, in W.
     """
 
     def __init__(
@@ -37,17 +37,17 @@ class BeamformingStep:
         settings: Solver,
         *,
         repaired: bool,
-        spare: float = 0.0,
-        least_echo: float = 0.0,
+        reserve: float = 0.0,
+        min_echo: float = 0.0,
     ) -> None:
         self._iterate, self._settings, self._repaired = iterate, settings, repaired
-        self._tolerance = max(settings.tolerance, spare)
+        self._tolerance = max(settings.tolerance, reserve)
         system, truth = iterate.system, iterate.truth
         seen = [iterate.beams, truth.aperture.beam(system.target_angles), truth.scatterer_beam]
         self._space = TransmitSpace(system, iterate.design.surface, np.vstack(seen))
         self._threshold = system.sinr_threshold * (1 + settings.slack)
-        self._threshold += self._space.sinr_bought_by(spare)
-        self._least_echo = least_echo / iterate.echo_energy
+        self._threshold += self._space.zero_forcing_sinr(reserve)
+        self._min_echo = min_echo / iterate.echo_energy
 
         basis = self._space.basis
         model = iterate.expansion.gain * echo_derivatives(iterate.beams, basis)
@@ -60,9 +60,10 @@ class BeamformingStep:
         """Section V-E: P1.2 with tr(D̃D̃) as its objective. C̃ is then free, and drops out."""
         program, a, _ = self._program(3)
         direction = symmetric(program.variables)
-        require_d(program, self._iterate, np.linalg.norm(self._iterate.d_tilde) * direction, a)
+        d_tilde = np.linalg.norm(self._iterate.d_tilde) * direction
+        require_d_tilde(program, self._iterate, d_tilde, a)
         program.minimise(squares=direction)
-        solution = checked(solve, program, "the start-up step")
+        solution = solved(solve, program, "the start-up step")
         return self._space.recover(solution.blocks, self._iterate.design)
 
     def majorise_minimise(self, solve: Backend) -> Iterator[Design]:
@@ -74,22 +75,21 @@ class BeamformingStep:
         """
         iterate = self._iterate
         program, a, b = self._program(6 if self._repaired else 3)
-        c_tilde = trace(iterate.u) * symmetric(program.variables) + program.constant(
-            iterate.c_tilde
-        )
-        require_c(program, iterate, c_tilde - b[:, :2, :2], (a + b)[:, :2, 2:], b[:, 2:, 2:])
+        change_of_c = trace(iterate.u) * symmetric(program.variables)
+        c_tilde = program.constant(iterate.c_tilde) + change_of_c
+        require_c_tilde(program, iterate, c_tilde - b[:, :2, :2], (a + b)[:, :2, 2:], b[:, 2:, 2:])
         if self._repaired:
             direction = symmetric(program.variables[:, 3:])
             d_tilde, reached = np.linalg.norm(iterate.d_tilde) * direction, 2.0
         else:
             direction, reached = None, 1.0
             d_tilde = program.constant(iterate.d_tilde * (1 + self._settings.slack))
-        require_d(program, iterate, d_tilde, a)
+        require_d_tilde(program, iterate, d_tilde, a)
 
-        previous, program.gap_will_do = iterate.b, _ACCURACY * self._tolerance
+        previous, program.gap_tolerance = iterate.b, _ACCURACY * self._tolerance
         for _ in range(self._settings.max_mm_iterations):
             program.minimise((trace(c_tilde) - minorant(b, previous)) / trace(iterate.u), direction)
-            solution = checked(solve, program, "the beamforming step")
+            solution = solved(solve, program, "the beamforming step")
             yield self._space.recover(solution.blocks, iterate.design)
             found = solution.value(b)
             tangent_gap = (minorant(found, found) - minorant(found, previous)) / trace(iterate.u)
@@ -101,13 +101,13 @@ class BeamformingStep:
 
     def _program(self, scalars: int) -> tuple[Program, Array, Array]:
         """The constraints that both steps share, and A and B as expressions, (term, 4, 4)."""
-        program, measured = self._space.program(self._sensing, scalars, self._threshold)
-        match = measured[:, 9:] @ MATCH_PARTS
-        b = information((measured[:, :9] @ HERMITIAN_3).reshape(-1, 3, 3))
+        program, traces = self._space.program(self._sensing, scalars, self._threshold)
+        match = traces[:, 9:] @ MATCH_PARTS
+        b = information((traces[:, :9] @ HERMITIAN_3).reshape(-1, 3, 3))
         if self._repaired:
             program.require_zero(score(match))
-        if self._least_echo:
-            program.require_nonnegative(b[:, 2, 2] - program.constant(self._least_echo))
+        if self._min_echo:
+            program.require_nonnegative(b[:, 2, 2] - program.constant(self._min_echo))
         return program, curvature(match) - b, b
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg
 
 from faultyris.arrays import Array, trace
 from faultyris.bounds.information import Expansion, without_gain
@@ -17,7 +16,7 @@ from faultyris.solvers.program import Program
 
 # rad. Within a step the angles are held up to terms of higher order in the gain's phase. This is
 # far above those, and far below the distance between peaks.
-MAX_DRIFT = 1e-3
+MAX_ANGLE_JUMP = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,12 +123,14 @@ def refitted(iterate: Iterate, design: Design) -> Iterate:
     require_feasible(iterate.system, design)
     moved = Iterate.fitted(iterate.system, iterate.search, design)
     jump = np.linalg.norm(moved.angles - iterate.angles)
-    if jump > MAX_DRIFT:
+    if jump > MAX_ANGLE_JUMP:
         raise StepError(f"another peak would win, {np.degrees(jump):.1f} degrees away")
     return moved
 
 
-def require_c(program: Program, iterate: Iterate, corner: Array, cross: Array, gain: Array) -> None:
+def require_c_tilde(
+    program: Program, iterate: Iterate, corner: Array, cross: Array, gain: Array
+) -> None:
     """Add constraint (35b): [[C̃ − B_φφ, A_φα + B_φα], [·ᵀ, B_αα]] ⪰ 0.
 
     Args:
@@ -138,10 +139,10 @@ def require_c(program: Program, iterate: Iterate, corner: Array, cross: Array, g
         corner, cross, gain: the three blocks in that order, as expressions, each (term, 2, 2).
     """
     matrix = np.block([[corner, cross], [cross.mT, gain]])
-    program.require_psd(matrix, linalg.block_diag(_whitener(iterate.u), np.eye(2)))
+    program.require_psd(matrix, _whitener(iterate.u, np.eye(2)))
 
 
-def require_d(program: Program, iterate: Iterate, d_tilde: Array, a: Array) -> None:
+def require_d_tilde(program: Program, iterate: Iterate, d_tilde: Array, a: Array) -> None:
     """Add constraint (35c): −[[D̃, (I 0)], [(I 0)ᵀ, A]] ⪰ 0, which implies D̃ ≺ 0.
 
     Args:
@@ -152,10 +153,16 @@ def require_d(program: Program, iterate: Iterate, d_tilde: Array, a: Array) -> N
     """
     border = program.constant(np.eye(2, 4))
     matrix = -np.block([[d_tilde, border], [border.mT, a]])
-    program.require_psd(matrix, linalg.block_diag(_whitener(iterate.d_tilde), _whitener(iterate.a)))
+    program.require_psd(matrix, _whitener(iterate.d_tilde, iterate.a))
 
 
-def _whitener(matrix: Array) -> Array:
-    """|matrix|^(−1/2). The symmetric root moves little with the matrix, as warm starts need."""
-    values, vectors = np.linalg.eigh(matrix)
-    return vectors / np.sqrt(np.abs(values)) @ vectors.T
+def _whitener(first: Array, second: Array) -> Array:
+    """|M|^(−1/2) for M = diag(first, second), where `first` is 2 × 2.
+
+    The symmetric root moves little with the matrix, as warm starts need.
+    """
+    root = np.zeros((2 + len(second),) * 2)
+    for block, matrix in ((root[:2, :2], first), (root[2:, 2:], second)):
+        values, vectors = np.linalg.eigh(matrix)
+        block[:] = vectors / np.sqrt(np.abs(values)) @ vectors.T
+    return root

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultyris.arrays import Array, adjoint, psd_factor
+from faultyris.arrays import Array, adjoint
 from faultyris.bounds.information import MATCH_PARTS, curvature, score
-from faultyris.model.echo import PRODUCT_RULE, point_echo
-from faultyris.model.geometry import steering
+from faultyris.model.echo import PRODUCT_RULE
 from faultyris.model.system import RANK_CUTOFF, Design
 from faultyris.scenario.solver import Solver
-from faultyris.schemes.bcd.iterate import Iterate, require_c, require_d
-from faultyris.schemes.bcd.stops import checked
+from faultyris.schemes.bcd.iterate import Iterate, require_c_tilde, require_d_tilde
+from faultyris.schemes.bcd.stops import solved
+from faultyris.schemes.bcd.transmit import sensing_streams
 from faultyris.solvers.backends import Backend, warm_started
 from faultyris.solvers.program import Program, Solution, parts_of, symmetric
 
@@ -20,7 +20,7 @@ MAX_SCA_ITERATIONS = 30
 RANK_GAP = 1e-6
 # Added to each SINR constraint, as a share of the user's own signal. Where that is far above the
 # threshold, a solver's residual would otherwise leave the user short.
-_CUSHION = 1e-5
+_SINR_MARGIN = 1e-5
 
 
 def penalty_sca(
@@ -29,7 +29,7 @@ def penalty_sca(
     solve: Backend,
     *,
     repaired: bool,
-    enough: float = 0.0,
+    rank_one_tolerance: float = 0.0,
 ) -> Design:
     """Solve P1.7, eq. (52), about each solution in turn, with a growing penalty ρ.
 
@@ -39,7 +39,7 @@ def penalty_sca(
         solve: the SDP back end.
         repaired: keep the angles of η₀ stationary, let its gain float, and go on from a local
             optimum of rank one while ρ is too small to make it the SDP's. False is as printed.
-        enough: a looser tolerance than ε, which applies once Ṽ has rank one.
+        rank_one_tolerance: a looser tolerance than ε, which applies once Ṽ has rank one.
 
     Returns:
         The design at the new phases.
@@ -50,10 +50,10 @@ def penalty_sca(
     penalty, reached = settings.penalty_start, 1.0
     for _ in range(MAX_SCA_ITERATIONS):
         program = step.program(vector, penalty)
-        program.rank_one_will_do = repaired
-        solution = checked(solve, program, "the phase step")
+        program.accept_local = repaired
+        solution = solved(solve, program, "the phase step")
         vector, rank_one = _principal(solution)
-        tolerance = max(settings.tolerance, enough * rank_one)
+        tolerance = max(settings.tolerance, rank_one_tolerance * rank_one)
         if solution.status == "optimal" and abs(reached - solution.objective) < tolerance:
             break
         penalty = min(penalty * settings.penalty_growth, settings.penalty_end)
@@ -63,22 +63,46 @@ def penalty_sca(
 
 
 class PhaseStep:
-    """Problem P1.7, eq. (52). Every matrix that meets Ṽ = ṽṽᴴ, ṽ = (v_W, 1), is kept as L C Lᴴ."""
+    """Problem P1.7, eq. (52). Every matrix that meets Ṽ = ṽṽᴴ, ṽ = (v_W, 1), is kept as L C Lᴴ.
+
+    Its traces are the nine parts of the target's echo, each user's SINR margin, and uᴴ Ṽ u for the
+    penalty. Its free scalars are the three entries of D̃ over the iterate's ‖D̃‖; then, if it is
+    repaired, s and ψ.
+    """
 
     def __init__(self, iterate: Iterate, settings: Solver, *, repaired: bool) -> None:
-        self._iterate, self._slack, self._repaired = iterate, settings.slack, repaired
-        users, self._floors = _sinr_terms(iterate)
-        parts = [_echo_terms(iterate), *users]
-        self._basis = np.hstack([basis for basis, _ in parts])
-        # The last measurement, and the last column of the basis, belong to the penalty.
-        count, rank = sum(len(matrices) for _, matrices in parts) + 1, self._basis.shape[1] + 1
-        self._matrices = np.zeros((count, 1, rank, rank), dtype=complex)
-        self._matrices[-1, 0, -1, -1] = 1
-        row = column = 0
-        for basis, matrices in parts:
-            span = slice(column, column + basis.shape[1])
-            self._matrices[row : row + len(matrices), 0, span, span] = matrices
-            row, column = row + len(matrices), span.stop
+        echo_basis, echo_matrices = _echo_terms(iterate)
+        user_basis, user_weights, floors = _sinr_terms(iterate)
+        # The last column of the basis is the penalty's u, which `program` fills in.
+        basis = np.column_stack([echo_basis, user_basis, np.zeros(len(echo_basis))])
+        matrices = np.zeros((9 + len(floors) + 1, 1, *echo_matrices.shape[1:]), dtype=complex)
+        matrices[:9, 0] = echo_matrices
+        diagonals = np.zeros((len(matrices), user_basis.shape[1] + 1))
+        diagonals[9:-1, :-1], diagonals[-1, -1] = user_weights, 1
+        self._constrained = program = Program(
+            matrices, 5 if repaired else 3, unit_diagonal=True, basis=basis, diagonals=diagonals
+        )
+        target, margins, self._aligned = np.split(program.traces, [9, -1], axis=1)
+        self._direction = symmetric(program.variables[:, :3])
+        # The repair lets the fitted gain become α₀ · (s + jψ). With 1 for that factor these are the
+        # paper's lines. A/s is linear in (Ṽ, s, ψ), up to terms in ψ times the residual.
+        ratio = program.variables[:, 3:] @ [1, 1j] if repaired else program.constant(1.0)
+        s = ratio.real
+
+        model = iterate.expansion.model / iterate.echo_energy
+        clutter = iterate.truth.clutter(iterate.design.signal)
+        match = target @ MATCH_PARTS + program.constant(model @ clutter.ravel().conj())
+        match -= np.multiply.outer(ratio.conj(), model @ iterate.expansion.model[0].conj())
+        a_plus_b = curvature(match)
+        a = a_plus_b - np.multiply.outer(s, iterate.b)
+        room = iterate.c_tilde + settings.slack * iterate.u - iterate.b[:2, :2]
+        corner, gain = np.multiply.outer(s, room), np.multiply.outer(s, iterate.b[2:, 2:])
+
+        require_c_tilde(program, iterate, corner, a_plus_b[:, :2, 2:], gain)
+        require_d_tilde(program, iterate, np.linalg.norm(iterate.d_tilde) * self._direction, a)
+        program.require_nonnegative(margins - program.constant(floors + _SINR_MARGIN))
+        if repaired:
+            program.require_zero(score(match))
 
     def program(self, vector: Array, penalty: float) -> Program:
         """The SDP about the last Ṽ.
@@ -86,44 +110,14 @@ class PhaseStep:
         Args:
             vector: along that Ṽ's principal eigenvector, (working element + 1,).
             penalty: ρ.
-
-        Returns:
-            Its free scalars are the three entries of D̃ over the iterate's ‖D̃‖; then, if it is
-            repaired, s and ψ.
         """
-        iterate, size = self._iterate, len(vector)
-        basis = np.column_stack([self._basis, vector / np.linalg.norm(vector)])
-        guess = np.exp(1j * np.angle(vector))
-        scalars = 5 if self._repaired else 3
-        program = Program(self._matrices, scalars, basis, unit_diagonal=True, guess=guess)
-        target, margins, aligned = np.split(program.measurements, [9, -1], axis=1)
-        direction = symmetric(program.variables[:, :3])
-        # The repair lets the fitted gain become α₀ · (s + jψ). With 1 for that factor these are the
-        # paper's lines. A/s is linear in (Ṽ, s, ψ), up to terms in ψ times the residual.
-        ratio = program.variables[:, 3:] @ [1, 1j] if self._repaired else program.constant(1.0)
-        s = ratio.real
-
-        model, covariance_root = (
-            iterate.expansion.model / iterate.echo_energy,
-            iterate.design.signal,
-        )
-        clutter = iterate.truth.scatterer_gain * point_echo(
-            iterate.truth.scatterer_beam, covariance_root
-        )
-        match = target @ MATCH_PARTS + program.constant(model @ clutter.ravel().conj())
-        match -= np.multiply.outer(ratio.conj(), model @ iterate.expansion.model[0].conj())
-        a = curvature(match) - np.multiply.outer(s, iterate.b)
-        room = iterate.c_tilde + self._slack * iterate.u - iterate.b[:2, :2]
-        corner, gain = np.multiply.outer(s, room), np.multiply.outer(s, iterate.b[2:, 2:])
-
-        require_c(program, iterate, corner, curvature(match)[:, :2, 2:], gain)
-        require_d(program, iterate, np.linalg.norm(iterate.d_tilde) * direction, a)
-        program.require_nonnegative(margins - program.constant(self._floors + _CUSHION))
-        if self._repaired:
-            program.require_zero(score(match))
+        basis = np.array(self._constrained.basis)
+        basis[:, -1] = vector / np.linalg.norm(vector)
+        program = replace(self._constrained, basis=basis, guess=np.exp(1j * np.angle(vector)))
         # With a unit diagonal the nuclear norm is the constant W + 1. Dividing by it leaves both
         # terms of the objective between 0 and 1, whatever T, the units and the surface's size.
-        program.minimise(penalty * (program.constant(1.0) - aligned[:, 0] / size), direction)
+        rank_gap = program.constant(1.0) - self._aligned[:, 0] / len(vector)
+        program.minimise(penalty * rank_gap, self._direction)
         return program
 
 
@@ -137,7 +131,7 @@ def _lift(iterate: Iterate, weights: Array, constant: bool) -> Array:
 def _echo_terms(iterate: Iterate) -> tuple[Array, Array]:
     """The target's part of εᴴ∂μ, which is linear in Ṽ by eq. (46). As L and its matrices."""
     system = iterate.system
-    lift = _lift(iterate, steering(system.element_position, system.target_angles), constant=False)
+    lift = _lift(iterate, system.steering(system.target_angles), constant=False)
     basis = adjoint(lift) @ np.hstack(
         [iterate.beams.T, iterate.design.covariance @ iterate.beams.T]
     )
@@ -149,21 +143,33 @@ def _echo_terms(iterate: Iterate) -> tuple[Array, Array]:
     )
 
 
-def _sinr_terms(iterate: Iterate) -> tuple[list[tuple[Array, Array]], Array]:
-    """Each Q_k of eq. (44), and each γσ², over the power that the user has of its own stream."""
+def _sinr_terms(iterate: Iterate) -> tuple[Array, Array, Array]:
+    """Each Q_k of eq. (44), and each γσ², over the power that the user has of its own stream.
+
+    Returns:
+        L, with a column for each user and stream; the diagonals C_k of Q_k = L C_k Lᴴ,
+        (user, column); and the right-hand sides, (user,).
+    """
     system, design = iterate.system, iterate.design
-    streams = np.hstack([design.beamformers, psd_factor(design.sensing_covariance, RANK_CUTOFF)])
+    # Rs can be a small difference of large covariances, so its rounding error is the budget's.
+    sensing = sensing_streams(design.sensing_covariance, RANK_CUTOFF * system.power_budget)
+    streams = np.hstack([design.beamformers, sensing])
     now = np.append(design.surface[system.working], 1)
-    terms, wanted = [], np.empty(system.users)
+    basis = np.empty((len(now), system.users, streams.shape[1]), dtype=complex)
+    weights, wanted = np.zeros((system.users, *basis.shape[1:])), np.empty(system.users)
     for user, channel in enumerate(system.ris_user_channel):
         lift = _lift(iterate, channel, constant=True)
         if system.direct_channel.size:  # no phase acts on it, so it joins the faulty elements' part
             lift[:, -1] += system.direct_channel[user]
-        basis = adjoint(lift) @ streams
-        wanted[user] = abs(np.vdot(basis[:, user], now)) ** 2
-        weights = np.where(np.arange(basis.shape[1]) == user, 1, -system.sinr_threshold)
-        terms.append((basis / wanted[user] ** 0.5, np.diag(weights)[None]))
-    return terms, system.sinr_threshold * system.user_noise / wanted
+        heard = adjoint(lift) @ streams
+        wanted[user] = abs(np.vdot(heard[:, user], now)) ** 2
+        basis[:, user] = heard / wanted[user] ** 0.5
+        weights[user, user] = np.where(
+            np.arange(streams.shape[1]) == user, 1, -system.sinr_threshold
+        )
+    basis = basis.reshape(len(now), -1)
+    floors = system.sinr_threshold * system.user_noise / wanted
+    return basis, weights.reshape(system.users, basis.shape[1]), floors
 
 
 def _principal(solution: Solution) -> tuple[Array, bool]:

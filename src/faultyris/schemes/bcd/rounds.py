@@ -10,24 +10,27 @@ from faultyris.scenario.solver import Solver
 from faultyris.schemes.bcd.beamforming import BeamformingStep
 from faultyris.schemes.bcd.iterate import Iterate, refitted
 from faultyris.schemes.bcd.phases import penalty_sca
-from faultyris.schemes.bcd.stops import StepError, noting, stop_reason
-from faultyris.schemes.bcd.transmit import halfway
+from faultyris.schemes.bcd.stops import StepError, collecting, stop_reason
+from faultyris.schemes.bcd.transmit import midpoint
 from faultyris.solvers.backends import Backend, warm_started
 
 logger = logging.getLogger(__name__)
 
-# The share of the power that a round may spend on SINR above the threshold. It costs the MCRB about
-# as much, so a round spends no more than a part of what the round before it gained.
-MAX_SPARE = 0.01
-REINVESTED = 0.25
-# Of the start's echo energy, B_αα. Algorithm 1 would trade the rest for the beam's derivatives.
-LEAST_ECHO = 0.5
-# Of a beamforming step that the guard refuses. Its constraints are convex, so they hold on the way.
-HALVINGS = 3
+# The reserve is the share of the power that a round spends on SINR above the threshold. It raises
+# the MCRB by about that share, so it is at most a part of what the round before gained.
+MAX_RESERVE = 0.01
+RESERVE_OVER_GAIN = 0.25
+# Algorithm 1 keeps this share of the start's echo energy, B_αα. It would otherwise trade the beam
+# for its derivatives.
+MIN_ECHO_SHARE = 0.5
+# A refused beamforming step is halved this often. Its constraints are convex, and hold on the way.
+MAX_HALVINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class History:
+    """What Algorithm 3 did from one start."""
+
     rounds: list[Iterate]  #: the start, then the result of each round that lowered the MCRB
     stop_reason: str
 
@@ -36,29 +39,31 @@ class Run:
         return self.rounds[-1]
 
 
-def alternate(start: Iterate, settings: Solver, solve: Backend) -> Run:
+def alternate(start: Iterate, settings: Solver, solve: Backend) -> History:
     """Algorithms 1 and 2 in turn, until a round gains less than `settings.round_tolerance`.
 
     Each step is judged at the pseudo-true parameter refitted to it. One that is refused leaves its
     block as it was, and the other goes on.
     """
-    rounds, spare, from_last_round = [start], MAX_SPARE, warm_started(solve)
+    rounds, reserve, solve_beamforming = [start], MAX_RESERVE, warm_started(solve)
     refusals: list[StepError] = []
     for count in range(settings.max_rounds):
         progress.report("Algorithm 3", count, settings.max_rounds)
         reached, refusals = [rounds[-1]], []
-        with noting(refusals):
+        with collecting(refusals):
             step = BeamformingStep(
                 reached[-1],
                 settings,
                 repaired=True,
-                spare=spare,
-                least_echo=LEAST_ECHO * start.echo_energy,
+                reserve=reserve,
+                min_echo=MIN_ECHO_SHARE * start.echo_energy,
             )
-            for design in step.majorise_minimise(from_last_round):
-                reached.append(_damped(reached[-1], design, settings.slack + 2 * spare))
-        with noting(refusals):
-            design = penalty_sca(reached[-1], settings, solve, repaired=True, enough=spare)
+            for design in step.majorise_minimise(solve_beamforming):
+                reached.append(_damped(reached[-1], design, settings.slack + 2 * reserve))
+        with collecting(refusals):
+            design = penalty_sca(
+                reached[-1], settings, solve, repaired=True, rank_one_tolerance=reserve
+            )
             reached.append(_guarded(reached[-1], design, settings.slack))
         for lost in refusals:
             logger.info("round %d: %s", count + 1, lost)
@@ -67,18 +72,18 @@ def alternate(start: Iterate, settings: Solver, solve: Backend) -> Run:
         gain = 1 - best.mcrb / rounds[-1].mcrb
         if gain > 0:
             rounds.append(best)
-        if max(gain, spare) < settings.round_tolerance:
-            return Run(rounds, stop_reason(refusals))
-        spare = min(spare, REINVESTED * gain)
-    return Run(rounds, stop_reason(refusals, at_limit=True))
+        if max(gain, reserve) < settings.round_tolerance:
+            return History(rounds, stop_reason(refusals))
+        reserve = min(reserve, RESERVE_OVER_GAIN * gain)
+    return History(rounds, stop_reason(refusals, at_limit=True))
 
 
 def _damped(iterate: Iterate, design: Design, allowed_rise: float) -> Iterate:
     """The design, or the first that passes the guard on the way back to the iterate's own."""
-    for _ in range(HALVINGS):
+    for _ in range(MAX_HALVINGS):
         with suppress(StepError):
             return _guarded(iterate, design, allowed_rise)
-        design = halfway(iterate.system, iterate.design, design)
+        design = midpoint(iterate.system, iterate.design, design)
     return _guarded(iterate, design, allowed_rise)
 
 

@@ -10,12 +10,11 @@ from faultyris.arrays import Array
 from faultyris.bounds.pseudo_true import AngleSearch
 from faultyris.errors import InfeasibleError
 from faultyris.model.echo import Aperture
-from faultyris.model.geometry import direction_cosines, steering
 from faultyris.model.system import Design, System
 from faultyris.schemes import naive
 from faultyris.schemes.bcd.beamforming import BeamformingStep
 from faultyris.schemes.bcd.iterate import Iterate, refitted, require_feasible
-from faultyris.schemes.bcd.stops import StepError, noting
+from faultyris.schemes.bcd.stops import StepError, collecting
 from faultyris.schemes.gradient.starts import Start, ranked_starts
 from faultyris.schemes.least_power import least_power, scaled_rows
 from faultyris.schemes.task import Task
@@ -36,7 +35,7 @@ def served_starts(task: Task, search: AngleSearch) -> Iterator[Iterate]:
 
     There is one for each user that can be that one. The best from the fault-free phases is first:
     it stays nearest the paper's start, and has the least bias. The others follow in the order of
-    `preference`, with as many from a plain beam.
+    `ranking_key`, with as many from a plain beam.
 
     Raises:
         InfeasibleError: if the users cannot be served.
@@ -45,28 +44,26 @@ def served_starts(task: Task, search: AngleSearch) -> Iterator[Iterate]:
     def turned_from(command: Array) -> list[Iterate]:
         found, refusals = [], list[StepError]()
         for start in ranked_starts(task.system, [command]):
-            with noting(refusals):
+            with collecting(refusals):
                 found.append(_iterate_at(task, search, start))
         if not found:
             raise refusals[0]
-        return sorted(found, key=preference)
+        return sorted(found, key=ranking_key)
 
     first, *others = turned_from(task.reference("perfect").surface)
     yield first
     with suppress(InfeasibleError, StepError):
         others += turned_from(_matched_phases(task.system, search.aperture))
-    yield from sorted(others, key=preference)
+    yield from sorted(others, key=ranking_key)
 
 
-def preference(iterate: Iterate) -> tuple[bool, float]:
+def ranking_key(iterate: Iterate) -> tuple[bool, float]:
     """Lower is better: by MCRB, but last if the estimate is outside the target's main lobe.
 
     An MCRB about a far peak may well be small, and says nothing about the target.
     """
-    system = iterate.system
-    offset = direction_cosines(iterate.angles) - direction_cosines(system.target_angles)
-    beamwidths = np.abs(offset) * np.ptp(system.element_position, axis=0)
-    return bool(beamwidths.max() >= 1), iterate.mcrb
+    in_main_lobe = iterate.search.within_beam(iterate.angles, iterate.system.target_angles)
+    return not in_main_lobe, iterate.mcrb
 
 
 def start_up(task: Task, solve: Backend, *, repaired: bool) -> tuple[Iterate, Design]:
@@ -89,7 +86,7 @@ def start_up(task: Task, solve: Backend, *, repaired: bool) -> tuple[Iterate, De
 
 def _matched_phases(system: System, assumed: Aperture) -> Array:
     """The phases at which every element's echo adds to the beam that the receiver assumes."""
-    through = system.bs_ris_channel * steering(system.element_position, system.target_angles)
+    through = system.bs_ris_channel * system.steering(system.target_angles)
     return np.exp(-1j * np.angle(assumed.beam(system.target_angles).conj() @ through))
 
 
@@ -102,7 +99,7 @@ def _iterate_at(task: Task, search: AngleSearch, start: Start) -> Iterate:
 
 def _attempt(iterate: Iterate, task: Task, solve: Backend, *, repaired: bool) -> Design | None:
     refusals: list[StepError] = []
-    with noting(refusals):
+    with collecting(refusals):
         design = BeamformingStep(iterate, task.settings, repaired=repaired).start_up(solve)
         require_feasible(iterate.system, design)
         return refitted(iterate, design).design if repaired else design

@@ -28,7 +28,7 @@ class UnsolvedError(StepError):
     """The back end gave neither a solution nor a proof that there is none."""
 
 
-def checked(solve: Backend, program: Program, name: str) -> Solution:
+def solved(solve: Backend, program: Program, name: str) -> Solution:
     """The program's optimum. Raises StepError, with `name` as its subject, if none was found."""
     solution = solve(program)
     if solution.status == "infeasible":
@@ -39,7 +39,7 @@ def checked(solve: Backend, program: Program, name: str) -> Solution:
 
 
 @contextmanager
-def noting(refusals: list[StepError]) -> Iterator[None]:
+def collecting(refusals: list[StepError]) -> Iterator[None]:
     """End the block at a step that gives no design, and add the reason to `refusals`."""
     try:
         yield
@@ -63,15 +63,15 @@ def stop_reason(refusals: Sequence[StepError], *, at_limit: bool = False) -> str
     return NO_STEP_ACCEPTED if refusals else CONVERGED
 
 
-def require_working(solve: Backend) -> None:
+def require_usable_backend(solve: Backend) -> None:
     """Raises SolverError if the back end fails on min tr X with X₁₁ ≥ 1, as on everything.
 
     Whether a badly conditioned SDP is solved can turn on rounding, so losing one, or all, leaves
     the last checked design. A back end that solves nothing must not pass its start off as a result.
     """
     program = Program(np.array([np.eye(2), np.diag([1, 0])], dtype=complex)[:, None])
-    program.require_nonnegative(program.measurements[:, 1] - program.constant(1.0))
-    program.minimise(program.measurements[:, 0])
+    program.require_nonnegative(program.traces[:, 1] - program.constant(1.0))
+    program.minimise(program.traces[:, 0])
     if solve(program).status != "optimal":
         raise SolverError(
             f"{SOLVER_FAILED}: the back end solved no SDP of Algorithm 3, nor a trivial one; "

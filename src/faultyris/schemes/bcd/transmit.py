@@ -13,7 +13,7 @@ from faultyris.solvers.program import Program
 _SPAN_CUTOFF = 1e-10
 # An interior-point solution keeps a trace of power in every direction. Sensing directions below
 # this share of the budget are dropped, which can only raise the SINRs.
-_DUST = 1e-8
+_NEGLIGIBLE_POWER = 1e-8
 
 
 class TransmitSpace:
@@ -41,7 +41,7 @@ class TransmitSpace:
         self._basis = np.hstack([reach * self._amplitude, unheard])
         self.basis = self._basis * np.sqrt(system.power_budget)  #: T, in √W
 
-    def sinr_bought_by(self, share: float) -> float:
+    def zero_forcing_sinr(self, share: float) -> float:
         """The SINR, linear, that this share of the budget gives every user by zero forcing."""
         return share / (self._amplitude**-4).sum() if self._system.users else 0.0
 
@@ -68,10 +68,10 @@ class TransmitSpace:
         magnitudes = np.ones(matrices.shape[1:3])
         magnitudes[own, own] = self._amplitude**2  # a user's stream can take the whole budget
         program = Program(matrices, scalars, magnitudes=magnitudes)
-        margin, power, measured = np.split(program.measurements, [users, users + 1], axis=1)
+        margin, power, sensed = np.split(program.traces, [users, users + 1], axis=1)
         program.require_nonnegative(margin - program.constant(self._amplitude**-2))
         program.require_nonnegative(program.constant(np.ones(1)) - power)
-        return program, measured * norms
+        return program, sensed * norms
 
     def recover(self, blocks: Array, design: Design) -> Design:
         """Rank-one beamformers with the same Rx and SINRs, by eqs. (40) and (41).
@@ -83,10 +83,8 @@ class TransmitSpace:
         own = np.arange(self._system.users)
         vectors = blocks[own, :, own] / np.sqrt(blocks[own, own, own].real)[:, None]
         rest = self.basis @ (blocks.sum(axis=0) - outer(vectors, vectors).sum(axis=0))
-        sensing = psd_factor(rest @ adjoint(self.basis), 0.0)
-        sensing = sensing[
-            :, np.linalg.norm(sensing, axis=0) ** 2 > _DUST * self._system.power_budget
-        ]
+        negligible = _NEGLIGIBLE_POWER * self._system.power_budget
+        sensing = sensing_streams(rest @ adjoint(self.basis), negligible)
         beamformers = self.basis @ vectors.T
         # A solver may overshoot the budget in its last digit.
         power = np.linalg.norm(beamformers) ** 2 + np.linalg.norm(sensing) ** 2
@@ -98,7 +96,13 @@ class TransmitSpace:
         )
 
 
-def halfway(system: System, first: Design, second: Design) -> Design:
+def sensing_streams(covariance: Array, negligible: float) -> Array:
+    """A square root of Rs, (antenna, stream), without the streams of `negligible` watts or less."""
+    streams = psd_factor(covariance, 0.0)
+    return streams[:, np.linalg.norm(streams, axis=0) ** 2 > negligible]
+
+
+def midpoint(system: System, first: Design, second: Design) -> Design:
     """For two designs with the same phases, the mean of each W_k and of Rs, by eqs. (40), (41)."""
     both = np.stack([first.beamformers, second.beamformers]) / np.sqrt(2)
     heard = np.einsum("ka,dak->dk", scaled_rows(system, first.surface), both)
