@@ -20,6 +20,7 @@ _HOMES = {
     "StorageError": "errors",
     "System": "model.system",
     "Task": "schemes.task",
+    "calibrate": "api.calibration",
     "compare": "api.summaries",
     "crb": "api.primitives",
     "design": "api",
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
     from faultyris.api import design as design
     from faultyris.api import evaluate as evaluate
     from faultyris.api import load_result as load_result
+    from faultyris.api.calibration import calibrate as calibrate
     from faultyris.api.diagnosis import diagnose as diagnose
     from faultyris.api.diagnosis import probe_patterns as probe_patterns
     from faultyris.api.primitives import crb as crb

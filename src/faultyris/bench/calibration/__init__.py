@@ -1,0 +1,1 @@
+"""From readings at a horn to a model of a real surface. `fit.calibrated_surface` has the steps."""
