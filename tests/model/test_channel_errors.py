@@ -120,3 +120,50 @@ def test_the_errors_and_the_direct_link_survive_a_file(tmp_path):
     assert np.array_equal(loaded.direct_channel, system.direct_channel)
     assert (loaded.ris_user_error, loaded.phase_error) == (0.01, 0.1)
     assert "direct_channel" not in result.to_dataset()
+
+
+def test_the_direct_links_error_is_relative_to_each_users_own_link(system):
+    linked = replace(with_direct_link(system), direct_error=0.01)
+    linked = replace(linked, direct_channel=linked.direct_channel * [[1], [30]])
+    surface, random = np.ones(system.elements), np.random.default_rng(0)
+    known = effective_channels(linked, surface)
+    worlds = [effective_channels(perturbed(linked, random), surface) for _ in range(500)]
+    for rows in (perturbed_rows(linked, surface, random, 500), np.array(worlds)):
+        power = np.mean(np.abs(rows - known) ** 2, axis=(0, 2))
+        assert_allclose(
+            power, 0.01 * np.mean(np.abs(linked.direct_channel) ** 2, axis=1), rtol=0.07
+        )
+
+
+def zero_forcing_sequence(system):
+    """Three patterns that are alike enough for their errors to go together."""
+    random, designs = np.random.default_rng(2), []
+    for turns in random.normal(0, 0.6, (3, system.elements)):
+        surface = system.realise(np.exp(1j * turns))
+        beams = np.linalg.pinv(effective_channels(system, surface))
+        sensing = np.zeros((system.antennas,) * 2)
+        designs.append(faultyris.Design(surface, surface, beams / np.linalg.norm(beams), sensing))
+    return faultyris.Design.sequence(designs)
+
+
+def served_by_hand(system, design, draws=1500):
+    random = np.random.default_rng(0)
+    worlds = (with_errors_by_hand(system, random) for _ in range(draws))
+    return np.array([[sinr(world, each) for each in design.each_pattern()] for world in worlds])
+
+
+@pytest.mark.parametrize("error", ["ris_user_error", "bs_ris_error", "phase_error"])
+def test_in_a_sequence_a_user_is_served_only_if_every_pattern_serves_it(system, error):
+    system, design = replace(system, patterns=3, **{error: 0.05}), zero_forcing_sequence(system)
+    worst = served_by_hand(system, design).min(axis=1)
+    system = replace(system, sinr_threshold=np.median(worst))
+    by_hand = np.mean(worst >= system.sinr_threshold, axis=0)
+    assert_allclose(served_probability(system, design), by_hand, atol=0.05)
+
+
+def test_a_sequences_tolerance_is_where_any_pattern_starts_to_fail(system):
+    design = zero_forcing_sequence(system)
+    at_limit = replace(system, ris_user_error=error_tolerance(system, design))
+    worst = served_by_hand(at_limit, design).min(axis=1)
+    short = np.mean(worst < system.sinr_threshold * 10**-0.1, axis=0)
+    assert short.max() == pytest.approx(system.outage, abs=0.02)

@@ -26,6 +26,8 @@ FOR_NULL = ERRORS | {
     "ris.bits": 2,
     "scatterer.angles_deg": [10, 20],
     "channel.bs_ris_paths": 3,
+    "faults.probability": 0.5,
+    "faults.amplitude": 0.5,
 }
 
 
@@ -62,6 +64,10 @@ def another_value(key, now):
     return now - 1 or 2 if isinstance(now, int) else np.multiply(now, 0.9) + 0.01 * (now == 0)
 
 
+def bits(value):
+    return np.shape(value), np.asarray(value).tobytes()
+
+
 def said(changes, *names):
     return " ".join(setting_warnings(small(changes), [SCHEMES[name] for name in names]))
 
@@ -82,7 +88,7 @@ def test_a_solver_key_is_said_to_be_ignored_just_where_it_is_never_read(name):
         assert warned == (key not in read_by(name)), key
 
 
-@pytest.mark.parametrize("given", ["nothing", "files", "no users", "one path"])
+@pytest.mark.parametrize("given", ["nothing", "files", "no users", "one path", "odds"])
 def test_a_key_is_said_to_have_no_effect_just_where_it_leaves_the_system_as_it_was(given, tmp_path):
     drawn = faultyris.draw_system(small())
     np.savez(tmp_path / "c.npz", H=drawn.bs_ris_channel, h=drawn.ris_user_channel)
@@ -92,10 +98,12 @@ def test_a_key_is_said_to_have_no_effect_just_where_it_leaves_the_system_as_it_w
         "files": {"channel.file": tmp_path / "c.npz", "faults.file": tmp_path / "f.csv"},
         "no users": {"users.count": 0},
         "one path": {"channel.bs_ris_paths": 1},
+        "odds": {"faults.probability": 0.3},
     }[given]
     scenario, tried = small(base), 0
     # With no users these are stored in the system, and nothing reads them.
     idle = ("user_noise", "sinr_threshold", "ris_user_error", "outage") * (given == "no users")
+    idle += ("scenario",)
     names = [field.name for field in fields(drawn) if field.name not in idle]
     before = faultyris.draw_system(scenario)
     for key in KEYS:
@@ -109,11 +117,22 @@ def test_a_key_is_said_to_have_no_effect_just_where_it_leaves_the_system_as_it_w
         except faultyris.InputError:  # which is not silent either
             continue
         after, tried = faultyris.draw_system(varied), tried + 1
-        same = all(np.array_equal(getattr(before, name), getattr(after, name)) for name in names)
+        same = all(bits(getattr(before, name)) == bits(getattr(after, name)) for name in names)
         warned = f"{key} has no effect" in " ".join(setting_warnings(varied, []))
         replaced_by_the_map = key == "faults.count" and given == "files"  # and shown as read
         assert warned == same or replaced_by_the_map, key
     assert tried > 25
+
+
+@pytest.mark.parametrize(
+    ("changes", "key"),
+    [
+        ({"errors.direct_db": -20}, "errors.direct_db"),
+        ({"faults.kind": "dead", "faults.amplitude": 0.5}, "faults.amplitude"),
+    ],
+)
+def test_a_key_that_reaches_the_system_and_is_never_used_is_said_to_have_no_effect(changes, key):
+    assert f"{key} has no effect" in said(changes)
 
 
 def test_the_defaults_draw_no_warning():

@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from faultyris.errors import InputError
-from faultyris.results.scored import EXTERNAL
 from faultyris.scenario.schema import Scenario
 from faultyris.scenario.validation import suggestion
 from faultyris.schemes.declaration import Scheme, SchemeFunction
+from faultyris.schemes.external import EXTERNAL
 from faultyris.schemes.own import FunctionInFile
 from faultyris.schemes.registry import built_in_schemes, is_built_in, require_capable
 from faultyris.solvers.backends import get_backend

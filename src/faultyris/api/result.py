@@ -2,7 +2,7 @@
 
 import json
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -126,7 +126,7 @@ class Result(ScoredDesign):
             True
         """
         shape = (self.scenario.ris.rows, self.scenario.ris.columns)
-        reflection = self.design.surface.conj().reshape(shape)
+        reflection = self.design.surface.conj().reshape(*self.design.surface.shape[:-1], *shape)
         faulty, first = self.system.faulty.reshape(shape), self.scenario.faults.first_index
         return plot_surface(reflection, faulty, ax, self.scheme, first)
 
@@ -219,6 +219,7 @@ def load_result(path: str | Path) -> Result:
         system, design = from_record(System, table.values), from_record(Design, table.values)
     except KeyError as missing:
         raise StorageError(f"{path}: is not a file of one design: it has no {missing}") from None
+    system = replace(system, scenario=scenario)
     evaluation = from_record(Evaluation, table.values, evaluated_afresh)
     input_warnings = tuple(json.loads(table.attributes.get("input_warnings", "[]")))
     title = table.attributes.get("title", "")

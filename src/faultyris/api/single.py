@@ -5,36 +5,39 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.linalg import LinAlgError
 from numpy.typing import ArrayLike
 
-from faultyris.api.choice import Choice, declared, require_runnable, title_of
+from faultyris.api.choice import Choice, declared, title_of
 from faultyris.api.result import Result
 from faultyris.errors import InfeasibleError, InputError, SolverError
-from faultyris.model.echo import Aperture
+from faultyris.model.checked_system import checked_system
+from faultyris.model.scenario_of import scenario_of
 from faultyris.model.system import Design, System
 from faultyris.readers.design_file import read_design_file
 from faultyris.readers.scenario_file import ScenarioLike, as_scenario, file_warnings
+from faultyris.readers.system import draw_system
 from faultyris.results.accuracy import TWO_ANTENNAS
 from faultyris.results.assumptions import NO_TRANSMIT_SIGNAL
-from faultyris.results.scored import EXTERNAL, MADE_ELSEWHERE
+from faultyris.results.scored import score
 from faultyris.scenario.schema import Scenario
-from faultyris.schemes.adapt import knowing_faults, solve_beamformers_again
 from faultyris.schemes.declaration import Scheme
+from faultyris.schemes.external import EXTERNAL, GivenDesign
 from faultyris.schemes.own import FunctionInFile, failure_text
 from faultyris.schemes.registry import built_in_schemes
-from faultyris.schemes.running import one_blas_thread
-from faultyris.schemes.task import Task, assemble
-from faultyris.study.trial import Trial
+from faultyris.schemes.running import one_blas_thread, run_scheme
+from faultyris.solvers.backends import get_backend
 
 
-def design(scenario: ScenarioLike = None, scheme: Choice = "proposed", trial: int = 0) -> Result:
+def design(
+    scenario: ScenarioLike | System = None, scheme: Choice = "proposed", trial: int = 0
+) -> Result:
     """Design the surface and the transmit signal for one trial, and score the design.
 
     Args:
         scenario: A `Scenario`, the path of its YAML file, or a mapping such as
-            ``{"faults.count": 20}``. None is the paper's scenario.
+            ``{"faults.count": 20}``. None is the paper's scenario. Or a `System` from
+            `draw_system`, which ``dataclasses.replace`` can give channels or faults of your own.
         scheme: A built-in scheme's name, or a function from a `Task` to a `Design`. Such a function
             may be in a file, as ``"FILE.py"`` (if it is called ``design``) or
             ``"FILE.py:FUNCTION"``.
@@ -60,6 +63,12 @@ def design(scenario: ScenarioLike = None, scheme: Choice = "proposed", trial: in
         (32, 2)
         >>> result.evaluation.sinr_met
         array([ True,  True])
+        >>> from dataclasses import replace
+        >>> system = faultyris.draw_system(small)
+        >>> weaker = replace(system, target_gain=system.target_gain / 2)
+        >>> bounds = [faultyris.design(each, "naive").evaluation for each in (system, weaker)]
+        >>> round(bounds[1].fault_aware_crb / bounds[0].fault_aware_crb, 1)
+        4.0
     """
     if callable(scenario) or (isinstance(scenario, str) and _is_scheme(scenario)):
         given = repr(scenario) if isinstance(scenario, str) else "your_function"
@@ -67,46 +76,13 @@ def design(scenario: ScenarioLike = None, scheme: Choice = "proposed", trial: in
             f"scenario: {given} is a scheme, and the scenario comes first. Write "
             f"design(scenario, {given}), or design(scheme={given}) for the paper's scenario"
         )
-    scenario, chosen = as_scenario(scenario), declared(scheme)
-    return _result(scenario, chosen, trial, title_of(chosen))
-
-
-def _is_scheme(text: str) -> bool:
-    in_file = re.search(r"\.py(:\w+)?$", text) is not None
-    return in_file or (text in built_in_schemes() and not Path(text).is_file())
-
-
-def _result(scenario: Scenario, chosen: Scheme, trial: int, title: str) -> Result:
-    require_runnable(chosen, scenario)
-    run = Trial(scenario, chosen, trial)
-    system = run.system
-    try:
-        with one_blas_thread():
-            scored, evaluation = _scored_design(run), run.evaluation
-    except LinAlgError as error:
-        raise SolverError(f"{chosen.name} broke down on this scenario: {error}") from error
-    except SolverError as error:
-        if system.antennas == 2:
-            raise SolverError(f"{error}. {TWO_ANTENNAS}") from error
-        raise
-    warnings = tuple(file_warnings(scenario))
-    return Result(scenario, chosen.name, system, scored, evaluation, warnings, title)
-
-
-def _scored_design(run: Trial) -> Design:
-    """A fault in a scheme's file is bad input. A function passed in keeps its own traceback."""
-    try:
-        return run.scored_design
-    except (InfeasibleError, SolverError, MemoryError):
-        raise
-    except Exception as error:
-        if isinstance(own := run.scheme.design, FunctionInFile):
-            raise InputError(f"{own.file}: {failure_text(error, own)}") from None
-        raise
+    scenario, system = _scenario_and_system(scenario, trial)
+    chosen = declared(scheme)
+    return _result(scenario, system, chosen, title_of(chosen))
 
 
 def evaluate(
-    scenario: ScenarioLike,
+    scenario: ScenarioLike | System,
     surface: ArrayLike | str | Path,
     beamformers: ArrayLike | None = None,
     sensing_covariance: ArrayLike | None = None,
@@ -118,10 +94,11 @@ def evaluate(
 
     With neither `beamformers` nor `sensing_covariance`, a transmit signal is solved for the
     surface, and a warning says so. With only one of them, the other is zero. A broken constraint
-    is reported, and never repaired.
+    is reported, and never repaired. If ``sensing.patterns`` is more than 1, every array has a
+    leading axis of that length.
 
     Args:
-        scenario: A `Scenario`, the path of its YAML file, or a mapping of its keys.
+        scenario: A `Scenario`, the path of its YAML file, a mapping of its keys, or a `System`.
         surface: v, (element,), complex, row by row. Entries at faulty elements are replaced by
             what those elements really do. Or the path of a file that holds the design; the four
             arguments that follow then replace what it holds, where they are given.
@@ -132,6 +109,7 @@ def evaluate(
             those of the scheme ``"perfect"``, with a warning if yours differ; or, if it is
             `fault_aware`, the working elements as they are.
         fault_aware: Whether the receiver knows the faults, and subtracts the scatterer's echo.
+            It then assumes the faulty elements as they are, whatever `assumed_surface` holds there.
         trial: Which random draw, from 0.
 
     Returns:
@@ -151,45 +129,68 @@ def evaluate(
         >>> result.evaluation.violations
         'power 32 W exceeds the budget of 1.99526 W'
     """
-    scenario = as_scenario(scenario)
-    if isinstance(surface, str | Path):
-        file = read_design_file(Path(surface), scenario, trial)
-        given: dict[str, Any] = {
-            "beamformers": beamformers,
-            "sensing_covariance": sensing_covariance,
-            "assumed_surface": assumed_surface,
-            "fault_aware": fault_aware or None,
-        }
-        arguments = file.arguments | {k: value for k, value in given.items() if value is not None}
-        try:
-            return _noted(evaluate(scenario, **arguments, trial=trial), *file.warnings)
-        except InputError as error:
-            raise InputError(f"{surface}: {error}") from None
-
-    silent = beamformers is None and sensing_covariance is None
-
-    def external(task: Task) -> Design:
-        arrays = (beamformers, sensing_covariance)
-        if assumed_surface is None and fault_aware:
-            made = knowing_faults(task.system, assemble(task.system, surface, surface, *arrays))
-        else:
-            made = task.design(surface, *arrays, assumed_surface)
-        if silent:
-            made = _with_transmit_signal(task.system, made)
-        return replace(made, fault_aware=fault_aware, stop_reason=MADE_ELSEWHERE)
-
-    result = _result(scenario, Scheme(EXTERNAL, EXTERNAL, external), trial, "your design")
-    return _noted(result, NO_TRANSMIT_SIGNAL) if silent else result
+    scenario, system = _scenario_and_system(scenario, trial)
+    arguments: dict[str, Any] = {
+        "beamformers": beamformers,
+        "sensing_covariance": sensing_covariance,
+        "assumed_surface": assumed_surface,
+        "fault_aware": fault_aware or None,
+    }
+    arguments = {name: value for name, value in arguments.items() if value is not None}
+    if not isinstance(surface, str | Path):
+        return _scored(scenario, system, GivenDesign(surface, **arguments))
+    file = read_design_file(Path(surface), scenario, system.trial, system)
+    try:
+        return _scored(scenario, system, GivenDesign(**file.arguments | arguments), *file.warnings)
+    except InputError as error:
+        raise InputError(f"{surface}: {error}") from None
 
 
-def _with_transmit_signal(system: System, made: Design) -> Design:
-    """The signal nearest a full-power beam on the target that meets every SINR."""
-    beam = Aperture.of(system, made.surface * system.working).beam(system.target_angles)
-    if not beam.any():
-        raise InputError("surface: every working element has an amplitude of 0")
-    covariance = system.power_budget * np.outer(beam, beam.conj()) / np.vdot(beam, beam).real
-    return solve_beamformers_again(system, replace(made, sensing_covariance=covariance))
+def _scenario_and_system(given: ScenarioLike | System, trial: int) -> tuple[Scenario, System]:
+    if not isinstance(given, System):
+        scenario = as_scenario(given)
+        return scenario, draw_system(scenario, trial)
+    if trial not in (0, given.trial):
+        raise InputError(
+            f"trial: the system is trial {given.trial}, and cannot become trial {trial}; "
+            "give that number to draw_system"
+        )
+    system = checked_system(given)
+    return scenario_of(system), system
 
 
-def _noted(result: Result, *notes: str) -> Result:
-    return replace(result, input_warnings=tuple(dict.fromkeys((*result.input_warnings, *notes))))
+def _is_scheme(text: str) -> bool:
+    in_file = re.search(r"\.py(:\w+)?$", text) is not None
+    return in_file or (text in built_in_schemes() and not Path(text).is_file())
+
+
+def _scored(scenario: Scenario, system: System, given: GivenDesign, *notes: str) -> Result:
+    notes = (*[NO_TRANSMIT_SIGNAL] * (not given.has_signal), *notes)
+    return _result(scenario, system, Scheme(EXTERNAL, EXTERNAL, given), "your design", *notes)
+
+
+def _result(scenario: Scenario, system: System, scheme: Scheme, title: str, *notes: str) -> Result:
+    get_backend(scenario.solver.backend)  # so that a missing solver is refused before any work
+    try:
+        with one_blas_thread():
+            scored = score(scenario, scheme, system, _design(scenario, system, scheme))
+    except LinAlgError as error:
+        raise SolverError(f"{scheme.name} broke down on this scenario: {error}") from error
+    except SolverError as error:
+        if system.antennas == 2:
+            raise SolverError(f"{error}. {TWO_ANTENNAS}") from error
+        raise
+    warnings = tuple(dict.fromkeys([*file_warnings(scenario), *notes]))
+    return Result(**vars(replace(scored, input_warnings=warnings, title=title)))
+
+
+def _design(scenario: Scenario, system: System, scheme: Scheme) -> Design:
+    """A fault in a scheme's file is bad input. A function passed in keeps its own traceback."""
+    try:
+        return run_scheme(system, scenario.solver, scheme)
+    except (InfeasibleError, SolverError, MemoryError):
+        raise
+    except (Exception, SystemExit) as error:
+        if isinstance(own := scheme.design, FunctionInFile):
+            raise InputError(f"{own.file}: {failure_text(error, own)}") from None
+        raise

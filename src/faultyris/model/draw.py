@@ -64,6 +64,7 @@ def draw(scenario: Scenario, trial: int, measured: Measured) -> System:
         sinr_threshold=from_db(scenario.users.sinr_threshold_db),
         snapshots=scenario.sensing.snapshots,
         angle_uncertainty=float(np.radians(scenario.sensing.angle_uncertainty_deg)),
+        scenario=scenario,
         seed=scenario.seed,
         trial=trial,
         states=states.values,

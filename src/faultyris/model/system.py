@@ -11,7 +11,7 @@ import numpy as np
 from faultyris.arrays import Array, adjoint, psd_factor
 from faultyris.model import geometry
 from faultyris.model.streams import stream
-from faultyris.scenario.schema import Errors
+from faultyris.scenario.schema import Errors, Scenario
 
 # Eigenvalues of a covariance this far below the largest are rounding error.
 RANK_CUTOFF = 1e-14
@@ -98,6 +98,8 @@ class System(_Contiguous):
         target_range: from the surface's centre, in wavelengths. Infinity is a plane wave.
         calibration_error: the RMS error of the angles that a calibration states. It is zero
             without a calibration, and NaN if the calibration cannot tell.
+        scenario: the one that it was drawn from. `design` and `evaluate` take its `solver` and
+            `evaluation` options; all else, they take from the attributes above.
     """
 
     bs_ris_channel: Array
@@ -134,6 +136,7 @@ class System(_Contiguous):
     element_states: Array = field(default_factory=lambda: np.empty((0, 0), dtype=complex))
     target_range: float = math.inf
     calibration_error: float = 0.0
+    scenario: Scenario | None = field(default=None, repr=False)
 
     @property
     def antennas(self) -> int:

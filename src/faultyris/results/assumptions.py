@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 
 from faultyris.model.channels import SPEED_OF_LIGHT
-from faultyris.results.scored import EXTERNAL, MADE_ELSEWHERE, ScoredDesign, is_retuned
+from faultyris.results.scored import ScoredDesign, is_calibrated, is_retuned
 from faultyris.scenario.schema import Errors, Scenario
+from faultyris.schemes.external import EXTERNAL, MADE_ELSEWHERE
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.schemes.setting_use import unheeded_settings
 from faultyris.schemes.task import ASSUMED_BY_DEFAULT
@@ -46,6 +47,22 @@ def default_receiver(result: ScoredDesign) -> Iterator[str]:
         )
     else:
         yield ASSUMED_BY_DEFAULT
+
+
+def uncertain_calibration(result: ScoredDesign) -> Iterator[str]:
+    if not is_calibrated(result):
+        return
+    if result.system.patterns % 2:
+        yield (
+            "A calibration cannot measure the elements that do not switch. They cancel only "
+            "between a pattern and its inverse, so with an odd number of patterns the angle can "
+            "err by several times what is stated. Set sensing.patterns to 8."
+        )
+    if math.isnan(result.system.calibration_error):
+        yield (
+            "The calibration cannot tell the angle's error, which is usually far above the noise. "
+            "Calibrate with the horn at three positions."
+        )
 
 
 def near_field(result: ScoredDesign) -> Iterator[str]:

@@ -6,7 +6,14 @@ following it would help.
 
 from collections.abc import Callable, Iterator
 
-from faultyris.results import accuracy, assumptions, constraints, lost_target, outage
+from faultyris.results import (
+    accuracy,
+    assumptions,
+    constraints,
+    lost_target,
+    outage,
+    unknown_faults,
+)
 from faultyris.results.scored import ScoredDesign
 
 Check = Callable[[ScoredDesign], Iterator[str]]
@@ -16,6 +23,8 @@ _VALIDITY: tuple[Check, ...] = (
     assumptions.ignored_settings,
     assumptions.rounded_phases,
     assumptions.default_receiver,
+    unknown_faults.drawn_fault_values,
+    assumptions.uncertain_calibration,
     constraints.broken_constraints,
     outage.missed_outage,
     outage.exact_direct_link,

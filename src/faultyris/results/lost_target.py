@@ -7,8 +7,9 @@ import numpy as np
 
 from faultyris.bounds.evaluation import Receiver
 from faultyris.bounds.lost_target import lost_target
-from faultyris.model.geometry import direction_cosines
+from faultyris.model.geometry import direction_cosines, region_rule
 from faultyris.model.rank import channel_rank
+from faultyris.model.region import scoring_nodes
 from faultyris.results.scored import ScoredDesign
 from faultyris.units import from_db
 
@@ -20,6 +21,8 @@ FEW_PATHS = 12
 
 def target_not_found(result: ScoredDesign) -> Iterator[str]:
     """Say so if, for a target anywhere in the region, a distant peak fits the echo best."""
+    if _bias_rules_it_out(result):
+        return
     exact_echo = result.scenario.evaluation.echo == "exact"
     lost = lost_target(Receiver(result.system, result.design, exact_echo=exact_echo))
     if not (lost.share or lost.at_centre):
@@ -34,6 +37,16 @@ def target_not_found(result: ScoredDesign) -> Iterator[str]:
         f"noise, another direction, up to {math.degrees(lost.furthest):.0f} deg away, fits the "
         f"echo best. {cause} More snapshots do not help. Try {advice}."
     )
+
+
+def _bias_rules_it_out(result: ScoredDesign) -> bool:
+    """An error of a beamwidth at any node would show in the biases, which are known already."""
+    system, scores = result.system, result.evaluation
+    if system.bs_ris_error or system.phase_error:  # those biases are of other echoes
+        return False
+    weights = region_rule(system.angle_uncertainty, scoring_nodes(system))[1]
+    largest = max(scores.bias**2, (scores.regional_lb - scores.regional_mcrb) / weights.min())
+    return bool(largest < np.ptp(system.element_position, axis=0).max() ** -2)
 
 
 def _cause(result: ScoredDesign) -> tuple[str, list[str]]:

@@ -9,9 +9,6 @@ from faultyris.schemes.adapt import under_options
 from faultyris.schemes.declaration import Scheme
 from faultyris.schemes.running import seen_by
 
-#: The scheme's name and the stop reason of a design that `evaluate` was given.
-EXTERNAL, MADE_ELSEWHERE = "external", "made elsewhere"
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ScoredDesign:
@@ -43,6 +40,11 @@ def score(scenario: Scenario, scheme: Scheme, system: System, design: Design) ->
     design = under_options(system, design, options, tolerant=scheme.designs_for_errors)
     evaluation = evaluate(system, design, options.echo == "exact")
     return ScoredDesign(scenario, scheme.name, system, design, evaluation)
+
+
+def is_calibrated(result: ScoredDesign) -> bool:
+    """Whether the channels and the elements' states come from `calibrate`."""
+    return bool(result.system.element_states.size)
 
 
 def is_retuned(result: ScoredDesign) -> bool:

@@ -7,7 +7,8 @@ import numpy as np
 from faultyris.model.outage import TOLERATED_LOSS_DB
 from faultyris.results.checks import warnings_about
 from faultyris.results.outage import misses_outage, percent
-from faultyris.results.scored import EXTERNAL, ScoredDesign
+from faultyris.results.scored import ScoredDesign, is_calibrated
+from faultyris.schemes.external import EXTERNAL
 from faultyris.store.export import state_indices
 from faultyris.units import dbm_from_watts, to_db
 
@@ -27,18 +28,9 @@ def report(result: ScoredDesign, most_lines: int | None = None) -> str:
 def _summary(result: ScoredDesign) -> list[str]:
     """A row that does not apply to this result is left out."""
     system, scores = result.system, result.evaluation
-    slope = np.trace(scores.slope) / 2
-    region = f"within {np.degrees(system.angle_uncertainty):g} deg"
-    bias = f"{np.degrees(scores.bias):.3f} deg"
-    if scores.error_bias:
-        bias += f" rms ({np.degrees(scores.error_bias):.3f} deg from the errors alone)"
     rows = {
         "phases": _phases(result),
-        "root MCRB": _root(scores.mcrb),
-        "bias": bias,
-        "root LB": _root(scores.lb),
-        "root calibrated MCRB": f"{_root(scores.calibrated_mcrb)} (slope {slope:.2f})",
-        "root regional LB": f"{_root(scores.regional_lb)} (targets {region})",
+        **(_error_after_calibration(result) if is_calibrated(result) else _bounds(result)),
         "error without measuring": f"{_root(scores.prior_error)} (the same targets)",
         "SINR": _sinr(result),
         "served under the errors": _served(result) if system.users and system.has_errors else "",
@@ -50,8 +42,40 @@ def _summary(result: ScoredDesign) -> list[str]:
     heading = (
         f"{result.title or result.scheme}: {system.faulty.sum()} of {system.elements} elements "
         f"faulty, trial {system.trial}, T = {system.snapshots}"
+        + f" over {system.patterns} patterns"
+        * (system.patterns > 1)
     )
     return [heading, *(f"  {name:28}{text}" for name, text in rows.items() if text)]
+
+
+def _bounds(result: ScoredDesign) -> dict[str, str]:
+    scores, slope = result.evaluation, np.trace(result.evaluation.slope) / 2
+    bias = f"{np.degrees(scores.bias):.3f} deg"
+    if scores.error_bias:
+        bias += f" rms ({np.degrees(scores.error_bias):.3f} deg from the errors alone)"
+    return {
+        "root MCRB": _root(scores.mcrb),
+        "bias": bias,
+        "root LB": _root(scores.lb),
+        "root calibrated MCRB": f"{_root(scores.calibrated_mcrb)} (slope {slope:.2f})",
+        "root regional LB": f"{_root(scores.regional_lb)} ({_targets(result)})",
+    }
+
+
+def _error_after_calibration(result: ScoredDesign) -> dict[str, str]:
+    """On a real surface the calibration's error is usually the larger, so no bound stands alone."""
+    noise, calibration = result.evaluation.regional_mcrb, result.system.calibration_error**2
+    if np.isnan(calibration):
+        return {"angle error": "unknown: the calibration cannot state its own error"}
+    return {
+        "angle error": f"{_root(noise + calibration)} rms ({_targets(result)})",
+        "  from the calibration": _root(calibration),
+        "  from noise": _root(noise),
+    }
+
+
+def _targets(result: ScoredDesign) -> str:
+    return f"targets within {np.degrees(result.system.angle_uncertainty):g} deg"
 
 
 def _constraints(result: ScoredDesign) -> str:
@@ -95,15 +119,17 @@ def _sinr(result: ScoredDesign) -> str:
     listed = ", ".join(f"{level:.2f}" for level in levels)
     if len(levels) > _USERS_LISTED:
         listed = f"from {levels.min():.2f} to {levels.max():.2f}"
-    known = " without the errors" if result.system.has_errors else ""
+    known = " in the worst pattern" * (result.system.patterns > 1)
+    known += " without the errors" * result.system.has_errors
     return f"{listed} dB{known} (threshold {to_db(result.system.sinr_threshold):.4g} dB)"
 
 
 def _phases(result: ScoredDesign) -> str:
     scenario, states = result.scenario, len(result.system.states)
     if states:
-        file = scenario.ris.states_file
-        source = Path(file).name if file else f"ris.bits = {scenario.ris.bits}"
+        file = scenario.channel.calibration or scenario.ris.states_file
+        source = f"ris.bits = {scenario.ris.bits}" if scenario.ris.bits else "the system"
+        source = Path(file).name if file else source
         return f"{'not all ' * bool(elements_off_states(result))}on the {states} states of {source}"
     if (bits := scenario.evaluation.phase_bits) is not None:
         return f"rounded afterwards to {2**bits} levels; all numbers are the rounded design's"
@@ -114,4 +140,5 @@ def elements_off_states(result: ScoredDesign) -> int:
     system = result.system
     if not system.states.size:
         return 0
-    return int((state_indices(system, result.design)[system.working] < 0).sum())
+    off = np.atleast_2d(state_indices(system, result.design) < 0).any(axis=0)
+    return int(off[system.working].sum())

@@ -34,7 +34,12 @@ _CHANNEL_FILE = (
     "channel.convention",
     "channel.bs_ris_variable",
     "channel.ris_user_variable",
+    "channel.sum_paths",
 )
+_DIRECT_LINK = ("channel.direct_variable", "errors.direct_db")
+_FAULT_PLACES = ("faults.pattern", "faults.probability")
+#: Not the base station's keys, nor `faults.count`: one scenario serves before and after.
+_CALIBRATED = (*_DRAWN_USERS, *_CHANNEL_FILE, *_FAULT_PLACES, "faults.kind", "faults.amplitude")
 
 
 def setting_warnings(scenario: Scenario, schemes: Iterable[Scheme]) -> list[str]:
@@ -63,7 +68,8 @@ def solver_keys_read(scheme: Scheme, scenario: Scenario) -> set[str]:
 
 def error_keys(scenario: Scenario) -> list[str]:
     """Those of `ERROR_KEYS` that can have an effect in this scenario."""
-    return [key for key in ERROR_KEYS if key != "errors.direct_db" or scenario.channel.direct_link]
+    has_direct_link = scenario.channel.direct_link or scenario.channel.calibration
+    return [key for key in ERROR_KEYS if key != "errors.direct_db" or has_direct_link]
 
 
 def changed(scenario: Scenario, keys: Iterable[str]) -> list[str]:
@@ -88,14 +94,23 @@ def _names(schemes: Iterable[Scheme]) -> str:
 
 def _without_effect(scenario: Scenario) -> Iterator[str]:
     channel, faults = scenario.channel, scenario.faults
-    no_clutter = not faults.count and scenario.evaluation.echo != "exact"
+    if channel.calibration is not None:
+        idle = changed(scenario, _CALIBRATED)
+        if idle:
+            yield _no_effect(idle, "channel.calibration gives the channels and the faults")
+        return
+    has_probability = faults.probability is not None and faults.file is None
+    no_faults = not (faults.probability if has_probability else faults.count)
+    no_clutter = no_faults and scenario.evaluation.echo != "exact"
     is_csv = (faults.file or "").lower().endswith(".csv")
     cases = (
         (channel.file is not None, _DRAWN_CHANNELS, "channel.file gives the channels"),
         (channel.file is None, _CHANNEL_FILE, "channel.file is not set"),
-        (not channel.direct_link, ["channel.direct_variable"], "channel.direct_link is false"),
+        (not channel.direct_link, _DIRECT_LINK, "channel.direct_link is false"),
         (channel.bs_ris_paths == 1, ["channel.bs_ris_k_factor"], "channel.bs_ris_paths is 1"),
-        (faults.file is not None, ["faults.pattern"], "faults.file gives the faults"),
+        (faults.file is not None, _FAULT_PLACES, "faults.file gives the faults"),
+        (has_probability, ["faults.count"], "faults.probability takes its place"),
+        (faults.kind == "dead", ["faults.amplitude"], "faults.kind is dead"),
         (faults.file is None, ["faults.faulty_value", "faults.variable"], "faults.file is not set"),
         (is_csv, ["faults.variable"], "a .csv file has neither variables nor sheets"),
         (not scenario.users.count, [*_USERS, "errors.outage"], "users.count is 0"),
@@ -107,7 +122,11 @@ def _without_effect(scenario: Scenario) -> Iterator[str]:
     )
     for applies, keys, reason in cases:
         if applies and (idle := changed(scenario, keys)):
-            yield f"{in_words(idle)} {'have' if idle[1:] else 'has'} no effect, as {reason}."
+            yield _no_effect(idle, reason)
+
+
+def _no_effect(keys: Sequence[str], reason: str) -> str:
+    return f"{in_words(keys)} {'have' if keys[1:] else 'has'} no effect, as {reason}."
 
 
 def _echo(scenario: Scenario, schemes: Sequence[Scheme]) -> Iterator[str]:
@@ -137,7 +156,7 @@ def _solver(scenario: Scenario, schemes: Sequence[Scheme]) -> Iterator[str]:
 
 
 def _errors(scenario: Scenario, schemes: Sequence[Scheme]) -> Iterator[str]:
-    keys = changed(scenario, ERROR_KEYS)
+    keys = changed(scenario, error_keys(scenario))
     unaware = [s for s in schemes if is_built_in(s) and not s.designs_for_errors]
     if keys and unaware:
         able = [scheme for scheme in built_in_schemes().values() if scheme.designs_for_errors]
@@ -176,9 +195,11 @@ def _fault_map(scenario: Scenario, schemes: Sequence[Scheme]) -> Iterator[str]:
 
 def _few_snapshots(scenario: Scenario) -> Iterator[str]:
     """A single result knows its covariance's rank, and says more."""
-    if scenario.sensing.snapshots < scenario.bs.antennas:
+    sensing = scenario.sensing
+    if sensing.snapshots < sensing.patterns * scenario.bs.antennas:
         yield (
-            "sensing.snapshots is below bs.antennas. No signal of T snapshots has a covariance of "
+            f"sensing.snapshots is below bs.antennas{' a pattern' * (sensing.patterns > 1)}. "
+            "No signal of T snapshots has a covariance of "
             "rank above T, so a design of higher rank cannot be sent, and its bounds do not hold. "
             "The rank is at least users.count."
         )
