@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -41,6 +42,7 @@ def test_a_pages_blocks_run_in_order_in_an_empty_folder(page, tmp_path):
             script.append(
                 f"subprocess.run(['bash', '-euo', 'pipefail', '-c', {shell!r}], check=True)"
             )
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")  # as in a clone
     (tmp_path / "page.py").write_text("\n".join(script), encoding="utf-8")
     run([sys.executable, "page.py"], tmp_path)
 

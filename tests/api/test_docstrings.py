@@ -4,6 +4,8 @@ import dataclasses
 import doctest
 import inspect
 import re
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 from pydantic import BaseModel
@@ -47,11 +49,21 @@ def test_a_class_describes_each_of_its_fields(name):
     assert kind.__doc__ and fields <= described(kind, "Attributes")
 
 
-@pytest.mark.parametrize("name", PUBLIC)
+def modules_with_examples():
+    source = Path(faultyris.__file__).parent
+    files = [file for file in sorted(source.rglob("*.py")) if ">>> " in file.read_text("utf-8")]
+    return [".".join(file.relative_to(source.parent).with_suffix("").parts) for file in files]
+
+
+@pytest.mark.parametrize("name", modules_with_examples())
 def test_the_examples_print_what_they_show(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    module = import_module(name.removesuffix(".__init__"))
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
-    # With no globals: an example must run as it is pasted.
-    for test in doctest.DocTestFinder().find(PUBLIC[name], name, globs={}):
+    for test in doctest.DocTestFinder().find(module):
+        owner = test.name.removeprefix(f"{module.__name__}.").partition(".")[0]
+        if getattr(module, owner, None) in PUBLIC.values():
+            test.globs = {}  # a public example must run as it is pasted
         runner.run(test)
     assert runner.failures == 0
+    assert runner.tries == Path(module.__file__).read_text("utf-8").count(">>> ")

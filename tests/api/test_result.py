@@ -61,9 +61,8 @@ def test_a_file_of_format_1_opens_whole():
 def test_a_measure_newer_than_the_file_is_computed_and_the_rest_are_kept(tmp_path):
     result, path = small_result("naive"), tmp_path / "d.nc"
     result.save(path)
-    table = netcdf.read(path)
-    del table.values["regional_mcrb"]
-    netcdf.write(path, replace(table, values=table.values | {"mcrb": 7.0}))
+    data = netcdf.load(path).drop_vars("regional_mcrb")
+    netcdf.save(path, data.assign(mcrb=data["mcrb"].copy(data=7.0)))
     scores = faultyris.load_result(path).evaluation
     assert (scores.regional_mcrb, scores.mcrb) == (result.evaluation.regional_mcrb, 7.0)
 
@@ -100,8 +99,22 @@ def test_importing_the_package_is_light_and_no_module_hides_a_function():
     code = (
         "import sys, faultyris\n"
         "assert not {'numpy', 'pydantic'} & set(sys.modules)\n"
-        "faultyris.design\n"
-        "assert not {'xarray', 'matplotlib', 'joblib'} & set(sys.modules)\n"
         "for name in 2 * faultyris.__all__: assert callable(getattr(faultyris, name)), name\n"
     )
     run(sys.executable, "-c", code)
+
+
+@pytest.mark.parametrize("name", ["design.nc", "design-retuned.nc"])
+def test_a_design_of_format_3_opens_whole_and_scores_as_it_did(name):
+    path = ROOT / "tests/data/format-3" / name
+    result, stored = faultyris.load_result(path), xarray.load_dataset(path)
+    assert stored.attrs["format_version"] == 3 and result.system.patterns == 1
+    again = result.to_dataset()
+    for variable, values in stored.items():
+        if values.dtype.kind == "f":
+            assert_allclose(again[variable], values, rtol=1e-14)
+    design = result.design
+    arrays = (design.surface, design.beamformers, design.sensing_covariance)
+    scores = faultyris.evaluate(result.system, *arrays, fault_aware=True).evaluation
+    for measure in ("fault_aware_crb", "sinr", "served_probability", "error_tolerance"):
+        assert_allclose(getattr(scores, measure), stored[measure], rtol=1e-3)

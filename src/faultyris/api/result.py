@@ -22,7 +22,7 @@ from faultyris.scenario.schema import Scenario
 from faultyris.schemes.running import one_blas_thread
 from faultyris.store import netcdf
 from faultyris.store.export import export_phases
-from faultyris.store.labelled import to_dataset
+from faultyris.store.labelled import arrays_of, labelled
 from faultyris.store.records import from_record, to_record
 
 logger = logging.getLogger(__name__)
@@ -69,7 +69,15 @@ class Result(ScoredDesign):
             >>> data["surface"].dims, data["mcrb"].units
             (('element', 'complex'), 'rad^2')
         """
-        return to_dataset(self._table())
+        attributes = {
+            "scenario": self.scenario.model_dump_json(),
+            "solver": self.scenario.solver.backend,
+            "scheme": self.scheme,
+            "title": self.title,
+            "stop_reason": self.design.stop_reason,
+            "input_warnings": json.dumps(self.input_warnings),
+        }
+        return labelled(to_record(self.system, self.design, self.evaluation), (), attributes)
 
     def beampattern(self) -> Dataset:
         r"""The power that leaves the surface in each direction.
@@ -86,7 +94,7 @@ class Result(ScoredDesign):
             >>> dict(result.beampattern()["beam_gain"].sizes)
             {'elevation': 181, 'azimuth': 181}
         """
-        return to_dataset(netcdf.Table(to_record(beampattern(self.system, self.design))))
+        return labelled(to_record(beampattern(self.system, self.design)))
 
     def plot_beam(self, ax: Axes | None = None) -> Axes:
         """Draw the beampattern in dB below its peak, with the target and the peak marked.
@@ -146,7 +154,7 @@ class Result(ScoredDesign):
             >>> faultyris.load_result("design.nc").scheme
             'naive'
         """
-        netcdf.write(Path(path), self._table())
+        netcdf.save(Path(path), self.to_dataset())
 
     def export_phases(self, path: str | Path) -> None:
         """Write the phases for a real surface: load `reflection_phase_deg`, or `state`.
@@ -175,18 +183,6 @@ class Result(ScoredDesign):
         for warning in export_warnings(self):
             logger.warning("%s: %s", path, warning)
 
-    def _table(self) -> netcdf.Table:
-        attributes = {
-            "scenario": self.scenario.model_dump_json(),
-            "solver": self.scenario.solver.backend,
-            "scheme": self.scheme,
-            "title": self.title,
-            "stop_reason": self.design.stop_reason,
-            "input_warnings": json.dumps(self.input_warnings),
-        }
-        record = to_record(self.system, self.design, self.evaluation)
-        return netcdf.Table(record, attributes=attributes)
-
 
 def load_result(path: str | Path) -> Result:
     """Read a file that `Result.save` or `faultyris design` wrote, in this or an earlier version.
@@ -207,20 +203,21 @@ def load_result(path: str | Path) -> Result:
         >>> faultyris.load_result("design.nc").evaluation.mcrb == result.evaluation.mcrb
         True
     """
-    table = netcdf.read(Path(path))
+    data = netcdf.load(Path(path))
+    record = arrays_of(data)
 
     def evaluated_afresh() -> Evaluation:
         with one_blas_thread():
             return evaluate(system, design, scenario.evaluation.echo == "exact")
 
     try:
-        scenario = Scenario.model_validate(json.loads(table.attributes["scenario"]))
-        scheme = table.attributes["scheme"]
-        system, design = from_record(System, table.values), from_record(Design, table.values)
+        scenario = Scenario.model_validate(json.loads(data.attrs["scenario"]))
+        scheme = data.attrs["scheme"]
+        system, design = from_record(System, record), from_record(Design, record)
     except KeyError as missing:
         raise StorageError(f"{path}: is not a file of one design: it has no {missing}") from None
     system = replace(system, scenario=scenario)
-    evaluation = from_record(Evaluation, table.values, evaluated_afresh)
-    input_warnings = tuple(json.loads(table.attributes.get("input_warnings", "[]")))
-    title = table.attributes.get("title", "")
+    evaluation = from_record(Evaluation, record, evaluated_afresh)
+    input_warnings = tuple(json.loads(data.attrs.get("input_warnings", "[]")))
+    title = data.attrs.get("title", "")
     return Result(scenario, scheme, system, design, evaluation, input_warnings, title)

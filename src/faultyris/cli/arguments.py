@@ -19,7 +19,7 @@ COMMANDS = {
     "retune": "correct a loaded design from the channels that its users measure",
     "figures": "build figures into DIR/figures",
     "clean": "remove results that the config does not refer to",
-    "init": "write an editable config, with comments",
+    "init": "write an editable config, and a requirements.txt",
 }
 
 

@@ -2,10 +2,11 @@
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from faultyris.scenario.schema import Scenario
+from faultyris.readers.design_file import stored_scenario
+from faultyris.readers.scenario_file import file_settings, scenario_from, unprefixed
+from faultyris.scenario.schema import Scenario
+from faultyris.scenario.settings import Settings
 
 
 def add_scenario_arguments(parser: ArgumentParser, default: str = "the paper's") -> None:
@@ -21,12 +22,8 @@ def add_set_argument(parser: ArgumentParser, example: str) -> None:
     )
 
 
-def scenario_and_trial(options: Namespace, design: Path | None = None) -> tuple["Scenario", int]:
+def scenario_and_trial(options: Namespace, design: Path | None = None) -> tuple[Scenario, int]:
     """What the options describe. With no scenario file, a stored `design` gives its own."""
-    from faultyris.readers.design_file import stored_scenario
-    from faultyris.readers.scenario_file import file_settings, scenario_from, unprefixed
-    from faultyris.scenario.settings import Settings
-
     settings, trial = file_settings(options.scenario), options.trial
     if design is not None and options.scenario is None:
         settings, stored_trial = stored_scenario(design)

@@ -10,6 +10,7 @@ from faultyris.cli import describe
 from faultyris.errors import InputError
 from faultyris.figures.drawing.beam import save_beampattern
 from faultyris.model.beampattern import beampattern
+from faultyris.readers.scenario_file import named_files
 from faultyris.scenario.schema import Scenario
 from faultyris.store import export
 
@@ -26,8 +27,7 @@ def add_output_arguments(parser: ArgumentParser) -> None:
 
 def check_outputs(options: Namespace, scenario: Scenario, inputs: Inputs = ()) -> None:
     """Before any work, so that none is lost, and so that no input is overwritten."""
-    named = (scenario.faults.file, scenario.channel.file, scenario.ris.states_file)
-    taken = [getattr(options, "scenario", None), *named, *inputs]
+    taken = [getattr(options, "scenario", None), *named_files(scenario), *inputs]
     for flag, suffixes in _SUFFIXES.items():
         if (path := getattr(options, flag)) is not None:
             check_output(f"--{flag}", path, suffixes, taken)
