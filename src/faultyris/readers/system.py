@@ -5,6 +5,7 @@ import numpy as np
 from faultyris.errors import InputError
 from faultyris.model.draw import Measured, draw
 from faultyris.model.system import System
+from faultyris.readers.calibration_file import calibrated_system
 from faultyris.readers.channel_file import read_channel_file
 from faultyris.readers.fault_map import read_fault_map
 from faultyris.readers.scenario_file import ScenarioLike, as_scenario
@@ -34,6 +35,8 @@ def draw_system(scenario: ScenarioLike, trial: int = 0) -> System:
     if not (isinstance(trial, int | np.integer) and 0 <= trial < MAX_TRIALS):
         raise InputError(f"trial: must be a whole number from 0 to {MAX_TRIALS - 1}, not {trial!r}")
     scenario = as_scenario(scenario)
+    if scenario.channel.calibration is not None:
+        return calibrated_system(scenario, trial)
     channels = direct = faulty = values = None
     if scenario.channel.file is not None:
         file = read_channel_file(scenario)
