@@ -106,7 +106,7 @@ def test_the_command_repeats_from_files_as_the_function_does(command):
     ("spoil", "complaint"),
     [
         (np.conj, "conjugate fits the model"),
-        (np.transpose, "is 8 x 2, and must be users x antennas, 2 x 8; transpose"),
+        (np.transpose, "is 8 × 2; it must be 2 × 8 .*transpose"),
         (np.abs, "is real"),
         (lambda rows: rows * [[1], [0]], "row 2, counted from 1, is all zero"),
         (lambda rows: rows * np.nan, "NaN"),

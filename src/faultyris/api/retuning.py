@@ -4,27 +4,20 @@ from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from faultyris.api.result import Result
-from faultyris.arrays import Array, outer, squared_modulus
-from faultyris.bench.retune import apparent_error, calibrated, is_settled, retuned
+from faultyris.arrays import Array
+from faultyris.bench.retune import known_after, retuned
 from faultyris.bounds.evaluation import evaluate
 from faultyris.errors import InputError
-from faultyris.model.communication import effective_channels, sinr_through
-from faultyris.model.system import Design, System
-from faultyris.readers.measured_rows import read_measured_rows
+from faultyris.readers.measurements import read_measured_rows
+from faultyris.results.retuning import check_measurement, title_after, warnings_after, what_changed
 from faultyris.schemes.running import one_blas_thread
 from faultyris.schemes.task import checked_array
-from faultyris.units import from_db, to_db
+from faultyris.units import from_db
 
 PILOT_ERROR_DB = -35.0
-# A measurement that misses the model by this share of the weaker one's power owes it little.
-_UNLIKE = 1.0
-_CLEARLY_BETTER = 4.0  # times less misfit, for the conjugate to count as what was meant
-_NOTE = "Retuning: "  # starts the warnings of one round, which the next one drops
-_TITLE = ", retuned"
 
 
 def retune(
@@ -41,12 +34,17 @@ def retune(
     if it has none, what the measurements suggest. Load the result and repeat, until no warning asks
     for another measurement.
 
+    A design on a calibration keeps its states, whose inverse pairs protect the angle, and only its
+    transmit signal changes. It needs no phase reference. Retune it twice: the second measurement is
+    averaged with the first, and shows how noisy they are.
+
     Only the users' links are mended. An error in the BS-RIS channel still biases the angles.
 
     Args:
         result: The design that was loaded: from `design`, `evaluate`, `load_result` or `retune`.
         measured: Each user's effective channel, (user, antenna), in the form and on the scale of
             `effective_channels`: user k hears `measured[k] @ x`, with the model's phase reference.
+            For a sequence it is (pattern, user, antenna), measured under each pattern in turn.
             Or a .mat, .npz, .nc or .h5 file that holds it as `effective_channels`.
         pilot_error_db: The power of each entry's noise, over the mean power of that user's entries.
         variable: The file's name for the measurement, if it is another.
@@ -82,92 +80,27 @@ def retune(
     if not result.system.users:
         raise InputError("result: has no users, so there is nothing to retune")
     scenario, system, loaded = result.scenario, result.system, result.design
-    rows = _checked_rows(system, loaded, measured, variable)
-    errors = scenario.errors
+    rows, pilot_error = _checked_rows(result, measured, variable), from_db(pilot_error_db)
     with one_blas_thread():
-        known = calibrated(system, loaded.surface, rows, from_db(pilot_error_db))
-        if (errors.ris_user_db, errors.bs_ris_db, errors.phase_deg) == (None, None, None):
-            known = replace(known, ris_user_error=apparent_error(system, loaded.surface, rows))
-        design = retuned(system, loaded, _with_rounding(result, known))
-        evaluation = evaluate(known, design, scenario.evaluation.echo == "exact")
-        notes = [*_doubts(system, loaded, rows), *_next_round(known, design)]
-    kept = [text for text in result.input_warnings if not text.startswith(_NOTE)]
-    return replace(
-        result,
-        system=known,
-        design=replace(design, stop_reason=_what_changed(system, loaded, design, rows)),
-        evaluation=evaluation,
-        input_warnings=(*kept, *(_NOTE + note for note in notes)),
-        title=(result.title or result.scheme).removesuffix(_TITLE) + _TITLE,
-    )
+        known = known_after(system, loaded.surface, rows, pilot_error, scenario.errors)
+        design = retuned(system, loaded, known, scenario.evaluation.phase_bits)
+        return replace(
+            result,
+            system=known,
+            design=replace(design, stop_reason=what_changed(result, rows, design)),
+            evaluation=evaluate(known, design, scenario.evaluation.echo == "exact"),
+            input_warnings=warnings_after(result, rows, pilot_error, known, design),
+            title=title_after(result),
+        )
 
 
-def _checked_rows(
-    system: System, loaded: Design, measured: ArrayLike | str | Path, variable: str | None
-) -> Array:
+def _checked_rows(result: Result, measured: ArrayLike | str | Path, variable: str | None) -> Array:
+    users, antennas, patterns = result.system.users, result.system.antennas, result.design.patterns
     if isinstance(measured, str | Path):
         source = str(measured)
-        rows = read_measured_rows(Path(measured), system.users, system.antennas, variable)
+        rows = read_measured_rows(Path(measured), users, antennas, variable, patterns)
     else:
         source = "measured"
-        rows = checked_array(source, measured, (system.users, system.antennas))
-    if (silent := np.flatnonzero(~rows.any(axis=1))).size:
-        raise InputError(f"{source}: row {silent[0] + 1}, counted from 1, is all zero")
-    if not rows.imag.any():
-        raise InputError(f"{source}: is real; retuning needs each channel's phase too")
-    as_given, conjugated = (_misfit(system, loaded, each).mean() for each in (rows, rows.conj()))
-    if as_given > _CLEARLY_BETTER * conjugated:
-        raise InputError(
-            f"{source}: its conjugate fits the model far better. Conjugate it, so that user k "
-            "hears row k times the transmitted vector"
-        )
+        rows = checked_array(source, measured, (*result.design.surface.shape[:-1], users, antennas))
+    check_measurement(result, rows, source)
     return rows
-
-
-def _misfit(system: System, loaded: Design, rows: Array) -> Array:
-    """The power of what the model did not foresee, over that of the weaker of the two; (user,).
-
-    The strongest path of H is left out. The design nulls the users along it, so that any error
-    looks large there.
-    """
-    strongest = np.linalg.svd(system.bs_ris_channel, full_matrices=False)[0][:, 0]
-    both = np.array([rows, effective_channels(system, loaded.surface)])
-    both -= outer(both @ strongest, strongest)
-    powers = squared_modulus(both).sum(axis=-1)
-    return squared_modulus(both[0] - both[1]).sum(axis=-1) / powers.min(axis=0)
-
-
-def _with_rounding(result: Result, system: System) -> System:
-    """A design that `evaluation.phase_bits` rounded must stay on its levels."""
-    if (bits := result.scenario.evaluation.phase_bits) is None:
-        return system
-    return replace(system, states=np.exp(2j * np.pi * np.arange(2**bits) / 2**bits))
-
-
-def _doubts(system: System, loaded: Design, rows: Array) -> list[str]:
-    if np.median(_misfit(system, loaded, rows)) < _UNLIKE:
-        return []
-    return [
-        "the measured channels are unlike the model's, so the turn may not help. Check that this "
-        "design was loaded, the order of users and antennas, and that the measurement has the "
-        "scale and the phase reference of the scenario's channels."
-    ]
-
-
-def _next_round(known: System, design: Design) -> list[str]:
-    if is_settled(known, design):
-        return []
-    return [
-        "the surface changed by more than the model can follow, so the users take power as a "
-        "margin, at a cost in sensing. Load this design, measure, and retune again."
-    ]
-
-
-def _what_changed(system: System, loaded: Design, design: Design, rows: Array) -> str:
-    working = system.working
-    turns = np.angle(design.surface[working] * loaded.surface[working].conj())
-    change = f"phases turned by {np.degrees(np.sqrt(np.mean(turns**2))):.2g} deg rms"
-    if len(system.states):
-        change = f"{(~np.isclose(design.surface, loaded.surface)).sum()} states changed"
-    worst = to_db(sinr_through(system, loaded, rows).min())
-    return f"retuned from a lowest measured SINR of {worst:.1f} dB; {change}"

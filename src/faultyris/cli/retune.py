@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "measured",
         type=Path,
-        help=".mat, .npz, .nc or .h5 with effective_channels: users x antennas",
+        help=".mat, .npz, .nc or .h5 with effective_channels: [patterns x] users x antennas",
     )
     parser.add_argument(
         "--pilot-error-db",
