@@ -6,11 +6,13 @@ import numpy as np
 
 import faultyris
 from faultyris.model.streams import complex_normal
-from faultyris.schemes.gradient.descent import Descent, Iterate
-from faultyris.schemes.gradient.few_states import onto_states
+from faultyris.schemes.gradient.constraints.states import onto_states
+from faultyris.schemes.gradient.descent import Descent, Optimum
 from faultyris.schemes.gradient.lowest_crb import STAGE_ITERATIONS
-from faultyris.schemes.gradient.objectives import Crb, Objective
-from faultyris.schemes.gradient.starts import Start, start_at
+from faultyris.schemes.gradient.objectives.base import Objective
+from faultyris.schemes.gradient.objectives.crb import Crb
+from faultyris.schemes.gradient.parametrisation import stacked
+from faultyris.schemes.gradient.starts import best_start_at
 from faultyris.schemes.least_power import needed_share
 from faultyris.solvers.lbfgs import minimise_each
 
@@ -33,7 +35,7 @@ def every_crb(system):
     rest = product(system.states, repeat=system.elements - 1)
     surfaces = np.array([(system.states[0], *setting) for setting in rest])
     surfaces = surfaces[needed_share(system, surfaces) < 1]
-    starts = Start(surfaces, start_at(system, surfaces[:, None]).signal[:, 0])
+    starts = stacked([best_start_at(system, surface[None]) for surface in surfaces])
     descent = Descent(system, Crb(system), starts, free=np.zeros(system.elements, dtype=bool))
     return np.exp([found.value for found in minimise_each(descent, descent.start, 1e-4, 100)])
 
@@ -45,9 +47,9 @@ class InversePower(Objective):
         self._paths = paths
 
     def __call__(self, surface, signal):
-        field = self._paths @ surface
+        field = self._paths @ surface[0]
         value = abs(field) ** -2
-        return value, -2 * value**2 * field * self._paths.conj(), np.zeros_like(signal)
+        return value, -2 * value**2 * field * self._paths.conj()[None], np.zeros_like(signal)
 
 
 def power_loss_db(bits, side, trial):
@@ -55,6 +57,6 @@ def power_loss_db(bits, side, trial):
     shape = {"ris.rows": side, "ris.columns": side, "ris.bits": bits, "users.count": 0}
     system = faultyris.draw_system(faultyris.load_scenario(overrides=TINY | shape), trial)
     paths = complex_normal(system.random("paths"), 2, system.elements).prod(axis=0)
-    aligned = Iterate(np.exp(-1j * np.angle(paths)), np.ones((4, 1), complex), np.empty(0), "")
-    surface = onto_states(system, InversePower(paths), aligned, STAGE_ITERATIONS).surface
+    aligned = Optimum(np.exp(-1j * np.angle([paths])), np.ones((1, 4, 1), complex), np.empty(0), "")
+    [surface] = onto_states(system, InversePower(paths), aligned, STAGE_ITERATIONS).surface
     return 20 * np.log10(np.abs(paths).sum() / abs(paths @ surface))

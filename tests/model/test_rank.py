@@ -58,15 +58,21 @@ def test_through_two_paths_another_direction_gives_the_very_same_echo(paths, amb
 @pytest.mark.parametrize(
     ("paths", "users", "message"),
     [
-        (1, 0, "angles cannot be identified.*rank one.*Rank 3 is needed"),
-        (2, 2, "angles cannot be identified.*rank two.*Rank 3 is needed"),
+        (1, 0, "angles cannot be identified.*rank one.*sensing.patterns of 3 or more"),
         (3, 4, "users cannot be told apart.*rank 3.*Rank 4 is needed for 4 users"),
     ],
 )
 def test_too_few_paths_are_refused_before_optimising(monkeypatch, scheme, paths, users, message):
-    monkeypatch.setattr(lowest_crb, "minimise_each", None)
+    monkeypatch.setattr(lowest_crb, "plain_beams", None)
     with pytest.raises(faultyris.InfeasibleError, match=message):
         faultyris.design(small({"channel.bs_ris_paths": paths, "users.count": users}), scheme)
+
+
+@pytest.mark.parametrize("scheme", ["regional", "fault-aware"])
+def test_a_channel_of_rank_two_gets_a_design(scheme):
+    scores = faultyris.design(small({"channel.bs_ris_paths": 2}), scheme).evaluation
+    assert scores.violations == ""
+    assert np.isfinite(scores.mcrb)
 
 
 def test_a_direct_link_can_serve_more_users_than_there_are_paths():

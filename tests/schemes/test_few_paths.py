@@ -13,8 +13,8 @@ from faultyris.model.communication import effective_channels
 from faultyris.model.echo import Aperture
 from faultyris.model.geometry import angles_from_cosines
 from faultyris.model.streams import complex_normal
-from faultyris.schemes.gradient import rivals
-from faultyris.schemes.gradient.starts import _hidden_from_others
+from faultyris.schemes.gradient.ambiguity import AmbiguityCheck
+from faultyris.schemes.gradient.starts import hidden_from_others
 from tests.support import arbitrary_design, paper_result, small
 
 FOUR_PATHS = {"channel.bs_ris_paths": 4, "sensing.snapshots": 10**6}
@@ -39,7 +39,7 @@ def test_regional_comes_near_a_receiver_that_knows_the_faults(trial):
 
 
 @pytest.mark.parametrize("trial", TRIALS)
-def test_regional_keeps_the_target_between_the_angles_that_it_watched(trial):
+def test_regional_keeps_the_target_between_the_angles_that_it_checked(trial):
     found = result("regional", trial)
     offsets = np.random.default_rng(trial).uniform(-1, 1, (150, 2))
     angles = found.system.target_angles + found.system.angle_uncertainty * offsets
@@ -56,7 +56,7 @@ def test_a_design_that_loses_the_target_says_so_with_the_cause_and_a_remedy():
 
 
 def test_at_the_papers_point_no_second_start_is_needed(monkeypatch):
-    monkeypatch.setattr(rivals.Watch, "seek", None)
+    monkeypatch.setattr(AmbiguityCheck, "lower_mismatch", None)
     found = faultyris.design(paper_result("naive", 0).scenario, "regional")
     assert not any(NOT_FOUND in text for text in found.warnings)
 
@@ -91,5 +91,5 @@ def test_the_start_hides_the_sensing_beam_from_users_who_have_a_direct_link():
             beam
         )
 
-    hidden = _hidden_from_others(system, np.tile(surface, (system.users, 1)))[0]
+    hidden = hidden_from_others(system, np.tile(surface, (system.users, 1, 1)))[0, 0]
     assert leak(hidden) < 0.05 * leak(surface)

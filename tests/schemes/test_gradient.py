@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-import cvxpy as cp
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -11,13 +10,18 @@ from faultyris.bounds.pseudo_true import AngleSearch
 from faultyris.model.echo import Aperture
 from faultyris.model.geometry import region_rule
 from faultyris.model.streams import complex_normal
+from faultyris.schemes.gradient.constraints.precoder import Precoder
 from faultyris.schemes.gradient.descent import PATIENCE, PEAK_LOST, Descent
-from faultyris.schemes.gradient.objectives import Cases, CovarianceDistance, Crb, MisspecifiedBound
-from faultyris.schemes.gradient.precoder import Precoder
-from faultyris.schemes.gradient.starts import ranked_starts
+from faultyris.schemes.gradient.objectives.base import check_gradient
+from faultyris.schemes.gradient.objectives.cases import Cases
+from faultyris.schemes.gradient.objectives.crb import Crb
+from faultyris.schemes.gradient.objectives.mismatch import BoundTimesMismatch, Mismatch
+from faultyris.schemes.gradient.objectives.misspecified import MisspecifiedBound
+from faultyris.schemes.gradient.objectives.signal import CovarianceDistance, EchoEnergy
+from faultyris.schemes.gradient.starts import plain_beams, ranked_starts
 from faultyris.schemes.least_power import least_power, least_power_surface, needed_share
 from faultyris.solvers.lbfgs import minimise, minimise_each
-from tests.support import gradient_error, small, small_result
+from tests.support import gradient_error, small
 
 
 def with_direct_link(system, decibels):
@@ -27,21 +31,53 @@ def with_direct_link(system, decibels):
     return replace(system, direct_channel=white * np.sqrt(reflected * 10 ** (decibels / 10)))
 
 
-@pytest.mark.parametrize("users", [0, 1, 3])
-@pytest.mark.parametrize("kind", ["crb", "mcrb", "regional", "exact echo", "distance"])
-def test_gradients_agree_with_finite_differences(kind, users):
-    nominal = small_result("perfect").design
-    system = faultyris.draw_system(small({"users.count": users, "sensing.snapshots": 10**4}))
-    search = AngleSearch(Aperture.of(system, nominal.surface))
+def objective_and_start(kind, users, patterns):
+    changes = {"users.count": users, "sensing.patterns": patterns, "sensing.snapshots": 10**4}
+    system = faultyris.draw_system(small(changes))
+    start = ranked_starts(system, [plain_beams(system)])[0]
+    assumed = Aperture.of(system, np.exp(1j * np.angle(start.surface)))
+    search = AngleSearch(assumed)
     point, region = (Cases.known(system, *region_rule(0.03, nodes)) for nodes in (1, 2))
+    exact_mismatch = Mismatch(system, assumed, region, exact_echo=True)
     objective = {
         "crb": Crb(system),
         "mcrb": MisspecifiedBound(system, search, point, bias=False),
         "regional": MisspecifiedBound(system, search, region, bias=True),
         "exact echo": MisspecifiedBound(system, search, region, bias=True, exact_echo=True),
-        "distance": CovarianceDistance(nominal.covariance),
+        "mismatch": Mismatch(system, assumed, region),
+        "product": BoundTimesMismatch(Crb(system), exact_mismatch, 0.3, unit=0.1),
+        "distance": CovarianceDistance(np.tile(np.eye(system.antennas), (patterns, 1, 1))),
+        "echo": EchoEnergy(system),
     }[kind]
-    descent = Descent(system, objective, ranked_starts(system, [nominal.surface])[0])
+    return system, objective, start
+
+
+@pytest.mark.parametrize("patterns", [1, 3])
+@pytest.mark.parametrize(
+    "kind", ["crb", "mcrb", "regional", "exact echo", "mismatch", "product", "distance", "echo"]
+)
+def test_gradients_agree_with_finite_differences(kind, patterns):
+    _, objective, start = objective_and_start(kind, 2, patterns)
+    assert max(check_gradient(objective, start.surface, start.signal)) < 1e-5
+
+
+@pytest.mark.parametrize("wrong", [1, 2])
+def test_the_check_says_which_gradient_is_wrong(wrong):
+    class Wrong(Crb):
+        def __call__(self, surface, signal):
+            found = list(super().__call__(surface, signal))
+            found[wrong] = 1.01 * found[wrong]
+            return tuple(found)
+
+    system, _, start = objective_and_start("crb", 2, 1)
+    errors = check_gradient(Wrong(system), start.surface, start.signal)
+    assert [error > 1e-3 for error in errors] == [wrong == 1, wrong == 2]
+
+
+@pytest.mark.parametrize("patterns", [1, 3])
+@pytest.mark.parametrize("users", [0, 1, 3])
+def test_the_gradient_passes_through_the_parametrisation(users, patterns):
+    descent = Descent(*objective_and_start("crb", users, patterns))
     nearby, *directions = np.random.default_rng(users).standard_normal((4, len(descent.start)))
     for direction in directions:
         assert gradient_error(descent, descent.start + 0.01 * nearby, direction) < 1e-6
@@ -66,6 +102,7 @@ def test_any_parameters_meet_every_sinr_with_exactly_the_budget(seed):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_least_power_is_that_of_the_cone_program(seed):
+    cp = pytest.importorskip("cvxpy")
     rows, threshold = complex_normal(np.random.default_rng(seed), 3, 4), 10.0 ** (seed - 3)
     w = cp.Variable((4, 3), complex=True)
     cones = [
@@ -113,11 +150,18 @@ def test_a_descent_that_is_cut_short_says_iteration_limit(system):
     assert descent.run(1e-3, 5).stop_reason == "iteration limit"
 
 
-def test_the_batched_crb_is_that_of_the_generic_gaussian_bound(system):
+@pytest.mark.parametrize("patterns", [1, 4])
+def test_the_crb_of_several_designs_is_that_of_the_generic_gaussian_bound(system, patterns):
     random = np.random.default_rng(0)
-    surfaces, factors = complex_normal(random, 3, system.elements), complex_normal(random, 3, 8, 4)
-    expected = map(angle_crb, [system] * 3, surfaces * system.working, factors)
-    assert_allclose(Crb(system)(surfaces, factors)[0], list(expected), rtol=1e-9)
+    surfaces = complex_normal(random, 3, patterns, system.elements)
+    signals = complex_normal(random, 3, patterns, 8, 4)
+    offsets, weights = region_rule(system.angle_uncertainty, 2)
+    moved = [replace(system, target_angles=system.target_angles + offset) for offset in offsets]
+    expected = [
+        weights @ [angle_crb(each, surface * system.working, signal) for each in moved]
+        for surface, signal in zip(surfaces, signals, strict=True)
+    ]
+    assert_allclose(Crb(system, nodes=2)(surfaces, signals)[0], expected, rtol=1e-9)
 
 
 def test_the_gradient_holds_with_some_elements_fixed_and_the_rest_off_centre(system):
@@ -153,7 +197,7 @@ def test_a_descent_with_a_direct_link_has_its_gradient_and_serves_the_users_thro
     descent = Descent(system, Crb(system), ranked_starts(system, [np.ones(system.elements)])[0])
     nearby, direction = np.random.default_rng(0).standard_normal((2, len(descent.start)))
     assert gradient_error(descent, descent.start + 0.01 * nearby, direction) < 1e-6
-    surface, signal = descent.decode(descent.start + 0.01 * nearby)
+    [surface], [signal] = descent.decode(descent.start + 0.01 * nearby)
     columns = (system.ris_user_channel * surface) @ system.bs_ris_channel.T + system.direct_channel
     heard = np.abs(columns.conj() @ signal) ** 2
     sinr = heard.diagonal() / (heard.sum(axis=1) - heard.diagonal() + system.user_noise)

@@ -4,14 +4,12 @@ import pytest
 import faultyris
 from faultyris.model.echo import Aperture
 from faultyris.model.geometry import region_rule
-from faultyris.schemes.gradient.descent import Descent
-from faultyris.schemes.gradient.objectives import Cases, Crb
-from faultyris.schemes.gradient.resemblance import Resembling, UnexplainedShare
-from faultyris.schemes.gradient.starts import ranked_starts
+from faultyris.schemes.gradient.objectives.cases import Cases
+from faultyris.schemes.gradient.objectives.crb import Crb
+from faultyris.schemes.gradient.objectives.mismatch import BoundTimesMismatch, Mismatch
 from tests.support import (
     arbitrary_design,
     channel_by_hand,
-    gradient_error,
     small,
     true_channel_by_hand,
 )
@@ -33,29 +31,19 @@ def test_the_share_is_that_of_a_least_squares_fit(setting):
         model = channel_by_hand(system, design.assumed_surface, angles) @ design.signal
         _, [left], *_ = np.linalg.lstsq(model.reshape(-1, 1), echo)
         shares.append(left / np.linalg.norm(echo) ** 2)
-    share = UnexplainedShare(system, assumed, cases)(design.surface, design.signal)[0]
+    share = Mismatch(system, assumed, cases)(design.surface[None], design.signal[None])[0]
     assert share == pytest.approx(cases.weights @ shares)
 
 
-@pytest.mark.parametrize("exact", [False, True])
-@pytest.mark.parametrize("kind", ["share", "product"])
-def test_gradients_agree_with_finite_differences(setting, kind, exact):
-    system, design, cases, assumed = setting
-    share = UnexplainedShare(system, assumed, cases, exact_echo=exact)
-    objective = share if kind == "share" else Resembling(Crb(system), share, 0.3, unit=0.1)
-    descent = Descent(system, objective, ranked_starts(system, [design.surface])[0])
-    nearby, *directions = np.random.default_rng(0).standard_normal((4, len(descent.start)))
-    for direction in directions:
-        assert gradient_error(descent, descent.start + 0.01 * nearby, direction) < 1e-6
-
-
-def test_a_batch_gives_what_its_members_do(setting):
+def test_several_designs_at_once_give_what_each_gives_alone(setting):
     system, _, cases, assumed = setting
-    objective = Resembling(Crb(system), UnexplainedShare(system, assumed, cases), 0.3)
+    objective = BoundTimesMismatch(Crb(system), Mismatch(system, assumed, cases), 0.3)
     designs = [arbitrary_design(system, seed) for seed in range(3)]
-    batch = objective(
-        *(np.array([getattr(d, name) for d in designs]) for name in ("surface", "factor"))
+    surfaces, signals = (
+        np.array([[d.surface] for d in designs]),
+        np.array([[d.signal] for d in designs]),
     )
-    for row, design in enumerate(designs):
-        for together, alone in zip(batch, objective(design.surface, design.signal), strict=True):
+    at_once = objective(surfaces, signals)
+    for row, design in enumerate(zip(surfaces, signals, strict=True)):
+        for together, alone in zip(at_once, objective(*design), strict=True):
             assert np.linalg.norm(together[row] - alone) < 1e-9 * np.linalg.norm(alone)

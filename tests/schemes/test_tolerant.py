@@ -11,12 +11,12 @@ from benchmarks.outage_reference import bernstein_power
 from faultyris.bounds.crb import angle_crb
 from faultyris.model.channel_errors import perturbed_rows
 from faultyris.model.communication import check_feasibility, sinr_through
-from faultyris.schemes.gradient.descent import Iterate
+from faultyris.schemes.gradient.constraints.outage import ECHO_SHARE, tolerant_signal
+from faultyris.schemes.gradient.descent import Optimum
 from faultyris.schemes.gradient.lowest_crb import lowest_crb
-from faultyris.schemes.gradient.objectives import Crb
-from faultyris.schemes.gradient.penalised import TargetEcho
+from faultyris.schemes.gradient.objectives.crb import Crb
+from faultyris.schemes.gradient.objectives.signal import EchoEnergy
 from faultyris.schemes.gradient.starts import best_start_at
-from faultyris.schemes.gradient.tolerant import ECHO_SHARE, tolerant_signal
 from faultyris.schemes.least_power import least_power_surface
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.schemes.running import run_scheme, seen_by
@@ -48,8 +48,8 @@ def assert_keeps_the_outage(system, design):
 
 
 def held(system, surface):
-    start = best_start_at(system, surface)
-    exact = Iterate(surface, start.signal, np.empty(0), "")
+    start = best_start_at(system, surface[None])
+    exact = Optimum(start.surface, start.signal, np.empty(0), "")
     return tolerant_signal(system, Crb(system), exact).design(system, surface)
 
 
@@ -72,9 +72,9 @@ def test_an_exact_design_loses_a_user_and_the_tolerant_one_spends_the_outage_and
     exact = lowest_crb(system.without_errors())
     assert served(system, exact.design(system, exact.surface)).min() < 0.6
     assert served(system, tolerant).min() < 0.97
-    echo = TargetEcho(system)
+    echo = EchoEnergy(system)
     floor = ECHO_SHARE * echo(exact.surface, exact.signal)[0]
-    assert echo(tolerant.surface, tolerant.signal)[0] > 0.9 * floor
+    assert echo(tolerant.surface[None], tolerant.signal[None])[0] > 0.9 * floor
     crb = angle_crb(system, tolerant.surface * system.working, tolerant.signal)
     assert tolerant.objective_history[-1] == pytest.approx(crb, rel=1e-6)
     assert crb < 3 * exact.value

@@ -10,9 +10,11 @@ RANK_TOLERANCE = 1e-6
 # Without its unknown gain, an echo through a channel of rank r holds 2(r − 1) real numbers. Two
 # angles need more than two of them, or else other directions give the same ones.
 LEAST_RANK = 3
+# Through one path, each pattern gives one real number, and the unknown gain takes up one of them.
+LEAST_PATTERNS_AT_RANK_ONE = 3
 _MORE_PATHS = (
-    "That takes more paths: raise channel.bs_ris_paths, keep channel.bs_ris_k_factor finite, "
-    "or trace more reflections for channel.file"
+    "raise channel.bs_ris_paths, keep channel.bs_ris_k_factor finite, or trace more reflections "
+    "for channel.file"
 )
 
 
@@ -31,7 +33,8 @@ def channel_rank(system: System, tolerance: float = RANK_TOLERANCE) -> int:
 def require_enough_paths(system: System) -> None:
     """Refuse a channel with too few paths for the two angles, or for the users.
 
-    Two antennas have rank two whatever the paths. They get a design, and a warning with it.
+    A channel of rank two is let through. Its bounds are finite, though under one pattern other
+    directions give the same echo as the target's, and the result warns of that.
 
     Raises:
         InfeasibleError: with the rank, and the rank that is needed.
@@ -45,22 +48,16 @@ def require_enough_paths(system: System) -> None:
     """
     rank = channel_rank(system)
     users = 0 if system.direct_channel.size else system.users
-    needed = f"Rank {max(LEAST_RANK, users)} is needed"
-    needed += f" for {users} users" * (users > LEAST_RANK) + f". {_MORE_PATHS}"
-    if rank == 1:
+    if rank == 1 and system.patterns < LEAST_PATTERNS_AT_RANK_ONE:
         raise InfeasibleError(
             "the angles cannot be identified: the BS-RIS channel has rank one, as in pure line of "
-            "sight, so a move of the target only rescales the echo, as its unknown gain does. "
-            + needed
-        )
-    if rank == 2 < min(system.antennas, system.elements):
-        raise InfeasibleError(
-            "the angles cannot be identified: the BS-RIS channel has rank two, so apart from its "
-            "unknown gain the echo holds two real numbers, and other directions give the same two. "
-            + needed
+            "sight, so a move of the target only rescales the echo, as its unknown gain does. Use "
+            f"a sequence, with sensing.patterns of {LEAST_PATTERNS_AT_RANK_ONE} or more, or a "
+            f"channel of rank {LEAST_RANK}: {_MORE_PATHS}"
         )
     if 0 < rank < min(users, system.elements):
         raise InfeasibleError(
             f"the users cannot be told apart at any power: the BS-RIS channel has rank {rank}, so "
-            f"their channels are linearly dependent. {needed}; or lower users.count"
+            f"their channels are linearly dependent. Rank {users} is needed for {users} users. "
+            f"That takes more paths: {_MORE_PATHS}; or lower users.count"
         )

@@ -8,10 +8,10 @@ from faultyris.arrays import Array
 from faultyris.errors import InfeasibleError
 from faultyris.model.system import Design, System
 from faultyris.scenario.schema import EvaluationOptions
-from faultyris.schemes.gradient.descent import Descent
-from faultyris.schemes.gradient.objectives import CovarianceDistance
-from faultyris.schemes.gradient.starts import sensing_users, start_at
-from faultyris.schemes.gradient.tolerant import tolerant_signal
+from faultyris.schemes.gradient.constraints.outage import tolerant_signal
+from faultyris.schemes.gradient.descent import Descent, Optimum
+from faultyris.schemes.gradient.objectives.signal import CovarianceDistance
+from faultyris.schemes.gradient.starts import starts_at
 from faultyris.schemes.leaks import harmless_leaks, with_leaks_cancelled
 from faultyris.schemes.least_power import serving_surface
 
@@ -27,28 +27,35 @@ def solve_beamformers_again(system: System, design: Design, *, tolerant: bool = 
 
     Args:
         system: gives the users' channels, γ and the budget.
-        design: only its beamformers and its sensing covariance change.
+        design: of one pattern or more. Only its beamformers and its sensing covariance change.
         tolerant: whether to keep the users' outage under the system's errors.
 
     Raises:
         InfeasibleError: if the budget cannot serve the users through this surface, or the design
             sends nothing.
     """
-    if not design.covariance.any():
-        raise InfeasibleError(
-            "the design sends no signal; give it beamformers or a sensing covariance"
-        )
-    surface = serving_surface(system, design.surface, retune=False)
-    starts = start_at(system, np.tile(surface, (len(sensing_users(system)), 1)))
-    held = np.zeros(system.elements, dtype=bool)
-    distance = CovarianceDistance(design.covariance)
-    best = Descent(system, distance, starts, free=held).best_of_batch(TOLERANCE, MAX_ITERATIONS)
+    nearest = [_nearest_signal(system, pattern) for pattern in design.each_pattern()]
+    surface = np.concatenate([each.surface for each in nearest])
+    best = replace(nearest[0], surface=surface, signal=np.concatenate([e.signal for e in nearest]))
     if tolerant and system.has_errors:
-        best = tolerant_signal(system, distance, best)
+        goal = design.covariance.reshape(-1, system.antennas, system.antennas)
+        best = tolerant_signal(system, CovarianceDistance(goal), best)
     found = best.design(system, design.assumed_surface)
     return replace(
         design, beamformers=found.beamformers, sensing_covariance=found.sensing_covariance
     )
+
+
+def _nearest_signal(system: System, pattern: Design) -> Optimum:
+    """For a design of one pattern."""
+    if not pattern.covariance.any():
+        raise InfeasibleError(
+            "the design sends no signal; give it beamformers or a sensing covariance"
+        )
+    starts = starts_at(system, serving_surface(system, pattern.surface, retune=False)[None])
+    distance = CovarianceDistance(pattern.covariance[None])
+    held = np.zeros(system.elements, dtype=bool)
+    return Descent(system, distance, starts, free=held).run_each(TOLERANCE, MAX_ITERATIONS)
 
 
 def with_pilots(system: System, design: Design) -> Design:
@@ -60,12 +67,13 @@ def with_pilots(system: System, design: Design) -> Design:
     Raises:
         InfeasibleError: as `solve_beamformers_again` does.
     """
-    turned = with_leaks_cancelled(system, design, harmless_leaks(system, design))
-    return solve_beamformers_again(system, turned)
+    patterns = design.each_pattern()
+    turned = [with_leaks_cancelled(system, each, harmless_leaks(system, each)) for each in patterns]
+    return solve_beamformers_again(system, Design.sequence(turned))
 
 
 def quantise(surface: Array, bits: int) -> Array:
-    """Round each phase of v (element,) to the nearest of 2^bits, and keep each amplitude."""
+    """Round each phase of v to the nearest of 2^bits, and keep each amplitude."""
     step = 2 * np.pi / 2**bits
     return np.abs(surface) * np.exp(1j * step * np.round(np.angle(surface) / step))
 
@@ -95,7 +103,9 @@ def under_options(
         )
         design = solve_beamformers_again(system, design, tolerant=tolerant)
     if design.fault_aware and options.echo == "exact":
-        return knowing_faults(system, design, exact_echo=True)
+        # The target is seen through the faulty elements too, and this receiver knows them.
+        assumed = np.where(system.faulty, design.surface, design.assumed_surface)
+        return replace(design, assumed_surface=assumed, assumed_by_default=False)
     if options.assumed_surface == "commanded":
         commanded = np.where(system.faulty, design.assumed_surface, design.surface)
         return replace(design, assumed_surface=commanded, assumed_by_default=False)

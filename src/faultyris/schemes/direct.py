@@ -8,15 +8,15 @@ import numpy as np
 
 from faultyris.model.system import Design
 from faultyris.schemes.declaration import Look, Scheme
-from faultyris.schemes.gradient.misspecified import lowest_bound
-from faultyris.schemes.gradient.objectives import Cases
+from faultyris.schemes.gradient.lowest_mcrb import lowest_mcrb
+from faultyris.schemes.gradient.objectives.cases import Cases
 from faultyris.schemes.task import Task
 
 
 def design(task: Task) -> Design:
     """The design with the lowest tr(MCRB), eq. (28), at the centre of the target's region."""
     cases = Cases.known(task.system, np.zeros((1, 2)), np.ones(1))
-    return lowest_bound(task, cases, bias=False)
+    return lowest_mcrb(task, cases, bias=False)
 
 
 SCHEME = Scheme(

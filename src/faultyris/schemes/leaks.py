@@ -18,7 +18,7 @@ import numpy as np
 from faultyris.arrays import Array, adjoint, squared_modulus
 from faultyris.model.communication import effective_channels, sinr_through
 from faultyris.model.system import Design, System, signal_of
-from faultyris.schemes.gradient.objectives import Crb
+from faultyris.schemes.gradient.objectives.crb import Crb
 
 _WEAKEST_BEAM = 1e-6  # of the strongest sensing beam's power; a weaker one is not worth a turn
 _GAUSS_NEWTON_STEPS = 10
@@ -135,8 +135,10 @@ def _crb_slopes(system: System, design: Design) -> Array:
 
     It is per pattern: each pattern's leaks count in full, and so must its share of the bound.
     """
-    value, gradient, _ = Crb(system)(design.surface, design.signal)
-    return design.patterns * np.atleast_2d(gradient)[:, system.working] / value
+    surface = np.atleast_2d(design.surface)
+    signal = design.signal.reshape(design.patterns, system.antennas, -1)
+    value, gradient, _ = Crb(system)(surface, signal)
+    return design.patterns * gradient[:, system.working] / value
 
 
 def _costs(system: System, leaks: _Leaks, choices: Array, crb_slope: Array, margin: float) -> Array:

@@ -141,7 +141,9 @@ def rows_gradient_to_surface(system: System, gradient: Array) -> Array:
     return (system.ris_user_channel * system.at_surface(scaled)).sum(axis=-2).conj()
 
 
-def least_power_surface(system: System, surface: Array, free: Array, centre: complex = 0) -> Array:
+def least_power_surface(
+    system: System, surface: Array, free: Array, centre: Array | complex = 0
+) -> Array:
     """Turn the elements `free` (bool, (element,)) about `centre` until the users are comfortable.
 
     Where they cannot be made so, the result is a local minimum of the power that they need.

@@ -1,8 +1,9 @@
 """`random`: random working phases under the transmit signal of `proposed` (Section VI).
 
-On a surface with states, each working element takes one at random. `proposed` cannot design for
-those, so the transmit signal is that of `direct`, which solves the same problem P1 on them. Either
-way the signal was made for other phases, and the users are not served.
+`proposed` designs neither for states nor for sequences. On states, each working element takes one
+at random, under the signal of `direct`, which solves the same problem P1 on them. In a sequence,
+every pattern is drawn afresh, under the signals of `perfect`. The signal was always made for other
+phases, so the users are not served.
 """
 
 from faultyris.model.streams import unit_phasors
@@ -14,10 +15,14 @@ from faultyris.schemes.task import Task
 def design(task: Task) -> Design:
     system = task.system
     random = system.random("random phases")
-    if len(system.states):
-        sent, surface = task.reference("direct"), random.choice(system.states, system.elements)
+    if system.patterns > 1:
+        sent = task.reference("perfect")
     else:
-        sent, surface = task.reference("proposed"), unit_phasors(random, system.elements)
+        sent = task.reference("direct" if system.has_states else "proposed")
+    shape = sent.surface.shape
+    surface = (
+        random.choice(system.states, shape) if system.has_states else unit_phasors(random, *shape)
+    )
     return task.design(surface, sent.beamformers, sent.sensing_covariance)
 
 

@@ -4,8 +4,8 @@ from faultyris.model.geometry import region_rule
 from faultyris.model.region import FEWEST_NODES, design_nodes, even_grid
 from faultyris.model.system import Design
 from faultyris.schemes.declaration import Look, Scheme
-from faultyris.schemes.gradient.misspecified import lowest_bound
-from faultyris.schemes.gradient.objectives import Cases
+from faultyris.schemes.gradient.lowest_mcrb import lowest_mcrb
+from faultyris.schemes.gradient.objectives.cases import Cases
 from faultyris.schemes.task import Task
 
 
@@ -20,8 +20,8 @@ def design(task: Task) -> Design:
     # A narrow beam has nulls in the region. The errors peak there too sharply for any rule, and a
     # long descent would gain at the nodes what it loses between them.
     held_out = cases(nodes + 1) if nodes > FEWEST_NODES else None
-    watched = Cases.known(system, *even_grid(system))
-    return lowest_bound(task, cases(nodes), bias=True, held_out=held_out, watched=watched)
+    checked = Cases.known(system, *even_grid(system))
+    return lowest_mcrb(task, cases(nodes), bias=True, held_out=held_out, checked=checked)
 
 
 SCHEME = Scheme(

@@ -12,14 +12,14 @@ import numpy as np
 
 from faultyris.arrays import Array
 from faultyris.model.draw import random_directions
-from faultyris.model.faults import fault_coefficients
+from faultyris.model.faults import draw_fault_values
 from faultyris.model.geometry import region_rule
 from faultyris.model.region import design_nodes, even_grid
 from faultyris.model.streams import unit_phasors
 from faultyris.model.system import Design, System
 from faultyris.schemes.declaration import Look, Scheme
-from faultyris.schemes.gradient.misspecified import lowest_bound
-from faultyris.schemes.gradient.objectives import Cases
+from faultyris.schemes.gradient.lowest_mcrb import lowest_mcrb
+from faultyris.schemes.gradient.objectives.cases import Cases
 from faultyris.schemes.task import Task
 
 CASES = 64  # draws of the faults and the scatterer, shared among the nodes; each has one at least
@@ -29,9 +29,9 @@ def design(task: Task) -> Design:
     """As `regional`, with the LB also averaged over the faults' values and the scatterer."""
     system = task.system
     mean = replace(system.without_errors(), fault_values=np.zeros_like(system.fault_values))
-    watched = _drawn_cases(system, *even_grid(system), "robust watching")
-    found = lowest_bound(
-        replace(task, system=mean), _training_cases(system), bias=True, watched=watched
+    checked = _drawn_cases(system, *even_grid(system), "robust watching")
+    found = lowest_mcrb(
+        replace(task, system=mean), _training_cases(system), bias=True, checked=checked
     )
     return replace(found, surface=system.realise(found.surface))
 
@@ -49,7 +49,7 @@ def _drawn_cases(system: System, offsets: Array, weights: Array, stream: str) ->
     return Cases(
         weights=weights,
         target_angles=system.target_angles + offsets,
-        fault_values=fault_coefficients(random, count, system.elements) * system.faulty,
+        fault_values=draw_fault_values(system, random, count, system.elements) * system.faulty,
         scatterer_angles=random_directions(random, count),
         scatterer_gains=abs(system.scatterer_gain) * unit_phasors(random, count),
     )

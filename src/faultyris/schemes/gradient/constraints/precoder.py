@@ -10,8 +10,6 @@ so the parameter's own diagonal is a surplus above γ. The noise level s is the 
 and L/√s then uses the whole budget at the true noise. A root always exists if zero forcing is
 within the budget. If the users need more than that, some parameters have none, and count as
 outside the domain.
-
-A gradient by a complex array X is the array X̄ with dL = Re⟨X̄, dX⟩.
 """
 
 from collections.abc import Callable
@@ -29,7 +27,7 @@ Backward = Callable[[Array], tuple[Array, Array]]
 
 
 class Precoder:
-    """Maps parameters and `scaled_rows` to L of unit power. Leading axes are a batch.
+    """Maps parameters and `scaled_rows` to L of unit power. Leading axes broadcast.
 
     Args:
         rows: (..., user, antenna), near those that it will be given. They set its units.
@@ -87,7 +85,7 @@ class Precoder:
         leakage = np.vecdot(asked, asked).real
         overlap = np.vecdot(right_inverse.mT, signal.mT[..., :users, :]).real
         level, wanted, level_slope, inside = self._noise_level(
-            batch_inner(signal, signal), overlap, inverse_gram[own].real, leakage
+            matrix_inner(signal, signal), overlap, inverse_gram[own].real, leakage
         )
         correction[own] += wanted
         signal[..., :users] += right_inverse * wanted[..., None, :]
@@ -95,7 +93,7 @@ class Precoder:
         unit_signal = signal * shrink
 
         def backward(gradient: Array) -> tuple[Array, Array]:
-            along = batch_inner(unit_signal, gradient)[..., None, None]
+            along = matrix_inner(unit_signal, gradient)[..., None, None]
             gradient = (gradient - along * unit_signal) * shrink
             by_wanted = np.vecdot(right_inverse.mT, gradient.mT[..., :users, :]).real
             by_level = np.vecdot(by_wanted, threshold / wanted)
@@ -140,7 +138,7 @@ class Precoder:
         return level, wanted, slope, found
 
 
-def batch_inner(left: Array, right: Array) -> Array:
+def matrix_inner(left: Array, right: Array) -> Array:
     """Re⟨left, right⟩ over the last two axes."""
     flat = (*left.shape[:-2], -1)
     return np.vecdot(left.reshape(flat), right.reshape(flat)).real

@@ -1,15 +1,12 @@
-"""An objective with the outage constraints, and a floor on the echo, folded into it.
-
-A gradient by a complex array X is the array X̄ with dL = Re⟨X̄, dX⟩.
-"""
+"""An objective with the outage constraints, and a floor on the echo, folded into it."""
 
 import numpy as np
 
 from faultyris.arrays import Array
-from faultyris.model.geometry import steering
 from faultyris.model.system import System
-from faultyris.schemes.gradient.objectives import Objective
-from faultyris.schemes.gradient.outage import AIMED_SHARE, MARGIN, Shortfall
+from faultyris.schemes.gradient.constraints.shortfall import AIMED_SHARE, MARGIN, Shortfall
+from faultyris.schemes.gradient.objectives.base import Objective
+from faultyris.schemes.gradient.objectives.signal import EchoEnergy
 
 _ECHO_WEIGHT = 10.0  # the echo then ends within a few per cent of its floor
 # exp(p) is taken as (1 + p/n)ⁿ, which cannot overflow far from the constraints.
@@ -24,12 +21,12 @@ class Penalised(Objective):
 
     .. math:: \frac{\rho}{2} \sum_k \max(0, c_k + \lambda_k / \rho)^2 + 5 \max(0, e)^2.
 
-    It takes a batch if the objective does.
+    In a sequence, the first term is a mean over the patterns.
 
     Args:
         system: has errors.
         objective: what to minimise.
-        echo_floor: in the units of `TargetEcho`.
+        echo_floor: in the units of `EchoEnergy`.
         weight: ρ at first.
     """
 
@@ -40,7 +37,7 @@ class Penalised(Objective):
     ) -> None:
         self.objective, self.weight, self._echo_floor = objective, weight, echo_floor
         self._outage, self._shortfall = system.outage, Shortfall(system)
-        self._echo = TargetEcho(system)
+        self._echo = EchoEnergy(system)
         self._multipliers, self._deviations = np.zeros((2, system.users))
 
     def accept(self) -> Array | None:
@@ -49,10 +46,10 @@ class Penalised(Objective):
     def verify(self, surface: Array, signal: Array, tracked: Array) -> bool:
         return self.objective.verify(surface, signal, tracked)
 
-    def lock_on(self, surface: Array, signal: Array) -> None:
-        self.objective.lock_on(surface, signal)
+    def restart(self, surface: Array, signal: Array) -> None:
+        self.objective.restart(surface, signal)
 
-    def calibrate(self, surface: Array, signal: Array) -> None:
+    def aim_at_outage(self, surface: Array, signal: Array) -> None:
         """Make a shortfall of zero mean the outage that is aimed at, near this design."""
         self._deviations = self._shortfall.deviations(surface, signal, AIMED_SHARE * self._outage)
 
@@ -66,7 +63,7 @@ class Penalised(Objective):
         pushed = self._shortfall(surface, signal, self._deviations)[0] + MARGIN
         earlier = self._multipliers
         self._multipliers = np.maximum(earlier + self.weight * pushed, 0)
-        self.calibrate(surface, signal)
+        self.aim_at_outage(surface, signal)
         shortfalls = self._shortfall(surface, signal, self._deviations)[0] + MARGIN
         return float(np.abs(np.maximum(shortfalls, -earlier / self.weight)).max())
 
@@ -74,37 +71,22 @@ class Penalised(Objective):
         value, by_surface, by_signal = self.objective(surface, signal)
         shortfalls, backward = self._shortfall(surface, signal, self._deviations)
         forces = np.maximum(self._multipliers + self.weight * (shortfalls + MARGIN), 0)
-        penalty = np.vecdot(forces, forces) / (2 * self.weight)
-        pull_surface, pull_signal = backward(forces)
+        patterns = surface.shape[-2]
+        penalty = np.vecdot(forces, forces).mean(axis=-1) / (2 * self.weight)
+        pull_surface, pull_signal = backward(forces / patterns)
 
-        echo, echo_surface, echo_factor = self._echo(surface, signal)
+        echo, echo_by_surface, echo_by_signal = self._echo(surface, signal)
         fade = np.log(np.maximum(self._echo_floor / echo, 1))
         penalty += _ECHO_WEIGHT / 2 * fade**2
-        by_echo = (-_ECHO_WEIGHT * fade / echo)[..., None]
-        pull_surface += by_echo * echo_surface
-        pull_signal += by_echo[..., None] * echo_factor
+        by_echo = (-_ECHO_WEIGHT * fade / echo)[..., None, None]
+        pull_surface += by_echo * echo_by_surface
+        pull_signal += by_echo[..., None] * echo_by_signal
 
         base = 1 + penalty / _SOFTNESS
-        scale = (base**_SOFTNESS)[..., None]
-        by_penalty = (np.where(np.isfinite(value), value, 0) / base)[..., None]
+        scale = (base**_SOFTNESS)[..., None, None]
+        by_penalty = (np.where(np.isfinite(value), value, 0) / base)[..., None, None]
         return (
-            value * scale[..., 0],
+            value * scale[..., 0, 0],
             scale * (by_surface + by_penalty * pull_surface),
             scale[..., None] * (by_signal + by_penalty[..., None] * pull_signal),
         )
-
-
-class TargetEcho(Objective):
-    """‖b bᴴ L‖² in W: the echo of a target of unit gain at the design angles. It takes a batch."""
-
-    def __init__(self, system: System) -> None:
-        towards = steering(system.element_position, system.target_angles) * system.working
-        self._through = system.bs_ris_channel * towards
-
-    def __call__(self, surface: Array, signal: Array) -> tuple[Array, Array, Array]:
-        beam = surface @ self._through.T
-        lit = beam.conj()[..., None, :] @ signal
-        received, sent = np.vecdot(beam, beam).real[..., None], np.vecdot(lit, lit).real
-        by_beam = 2 * (sent * beam + received * np.vecdot(lit, signal))
-        by_signal = 2 * (received * beam)[..., None] * lit
-        return (received * sent)[..., 0], by_beam @ self._through.conj(), by_signal

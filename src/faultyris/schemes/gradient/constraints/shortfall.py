@@ -10,7 +10,8 @@ phases. X is then an indefinite quadratic form, whose distribution `Tail` gives.
 something cheaper, and `Shortfall` keeps the mean of X some κ standard deviations above zero. With
 κ taken from `Tail` at the same design, the two agree.
 
-A gradient by a complex array X is the array X̄ with dL = Re⟨X̄, dX⟩.
+In a sequence, a user must be served in every pattern. The outages of the patterns are added, which
+can only overstate the chance of missing at least one.
 """
 
 from collections.abc import Callable
@@ -20,7 +21,13 @@ from statistics import NormalDist
 import numpy as np
 
 from faultyris.arrays import Array, adjoint, squared_modulus
-from faultyris.model.channel_errors import bs_ris_variance, ris_user_variance
+from faultyris.model.channel_errors import (
+    bs_ris_variance,
+    direct_variance,
+    fault_value_variance,
+    ris_user_variance,
+    with_mean_faults,
+)
 from faultyris.model.communication import effective_channels
 from faultyris.model.system import System
 from faultyris.schemes.least_power import power_weights
@@ -44,7 +51,7 @@ def mean_phasors(system: System) -> Array:
 
 
 class Shortfall:
-    r"""How far each user is from :math:`E X \ge \kappa \operatorname{std} X`. It takes a batch.
+    r"""How far each user is from :math:`E X \ge \kappa \operatorname{std} X`, in each pattern.
 
     The shortfall is the logarithm of that inequality's negative terms over its positive ones, so
     it is about the nepers of SINR that are lacking. With μ and S the mean and covariance of the
@@ -65,29 +72,37 @@ class Shortfall:
         # variance that it gives each antenna through the error of H.
         self._scattered = powers - gains * self._mean_phasors**2
         self._white = powers * bs_ris_variance(system)
+        # The same two, from what no phase changes: unknown fault values, and the direct link.
+        unknown = fault_value_variance(system)
+        self._fixed_scattered = powers * unknown
+        self._fixed_white = self._white @ unknown + direct_variance(system)
 
     def moments(self, surface: Array, signal: Array) -> tuple[Array, Array, Array, Array]:
         """μ, (..., user, column), and S, (..., user, column, column), for L in units of the noise.
 
         Also returns the users' mean rows, (..., user, antenna), and each user's covariance of the
-        row times L, (..., user, antenna, column).
+        row times L, (..., user, antenna, column). The leading axes end with the pattern.
         """
-        system, reflected = self._system, squared_modulus(surface)[..., None, :]
+        system = self._system
+        surface = with_mean_faults(system, surface)
+        reflected = squared_modulus(surface)[..., None, :]
+        scattered = self._scattered * reflected + self._fixed_scattered
+        white = np.vecdot(self._white, reflected) + self._fixed_white
         rows = effective_channels(system, surface * self._mean_phasors)
         lit = system.at_surface(adjoint(signal)).conj()[..., None, :, :]  # (Hᴴ L)ᵀ
-        spread = system.at_array((self._scattered * reflected)[..., None, :] * lit).mT
-        spread += np.vecdot(self._white, reflected)[..., None, None] * signal[..., None, :, :]
+        spread = system.at_array(scattered[..., None, :] * lit).mT
+        spread += white[..., None, None] * signal[..., None, :, :]
         return rows @ signal, adjoint(signal)[..., None, :, :] @ spread, rows, spread
 
     def __call__(
         self, surface: Array, signal: Array, deviations: Array
     ) -> tuple[Array, Callable[[Array], tuple[Array, Array]]]:
-        """The shortfall of each user, (..., user); at most zero where the inequality holds.
+        """The shortfalls, (..., pattern, user); at most zero where the inequality holds.
 
         Args:
-            surface: v, (..., element).
-            signal: L in √W, (..., antenna, column).
-            deviations: κ, (user,).
+            surface: v, (..., pattern, element).
+            signal: L in √W, (..., pattern, antenna, column).
+            deviations: κ, (pattern, user).
 
         Returns:
             The shortfalls, and the map from a gradient by them to those by v and by L.
@@ -112,7 +127,7 @@ class Shortfall:
             by_signal = adjoint(rows) @ to_mean + 2 * (spread @ to_covariance).sum(axis=-3)
             by_fields = system.ris_user_channel * system.at_surface(to_mean @ adjoint(signal))
             by_surface = by_fields.sum(axis=-2).conj() * self._mean_phasors
-            if len(system.states):  # elsewhere |v| never changes
+            if system.has_states:  # elsewhere |v| never changes
                 by_surface += 2 * surface * self._by_reflected(signal, to_covariance)
             return by_surface, by_signal / amplitude
 
@@ -127,14 +142,13 @@ class Shortfall:
         return (self._scattered * scattered + self._white * white).sum(axis=-2)
 
     def tail(self, surface: Array, signal: Array, threshold: float) -> "Tail":
-        """The distribution of X for one design: v (element,), L in √W, and γ."""
+        """The distribution of X for one design: v (pattern, element), L in √W, and γ."""
         system = self._system
         signal = signal / system.user_noise**0.5
         mean, covariance, _, _ = self.moments(surface, signal)
         # E[δyᵀ δy]: a small error of phase moves an element's path at right angles to it.
-        paths = (system.ris_user_channel * surface).conj()[:, None] * (
-            system.at_surface(adjoint(signal)).conj()
-        )
+        fields = (system.ris_user_channel * surface[:, None]).conj()
+        paths = fields[:, :, None] * system.at_surface(adjoint(signal)).conj()[:, None]
         squared = self._mean_phasors**2
         pseudo = (paths * squared * (squared - 1)) @ paths.mT
         plus, minus = covariance + pseudo, covariance - pseudo
@@ -142,14 +156,14 @@ class Shortfall:
         weights = power_weights(system.users, mean.shape[-1], threshold)
         power, deviation, _, _ = _power_and_deviation(mean, covariance, weights)
         levels, scores = _saddle_points(
-            np.hstack([mean.real, mean.imag]), real, np.tile(weights, 2)
+            np.concatenate([mean.real, mean.imag], axis=-1), real, np.tile(weights, 2)
         )
         return Tail(levels, scores, np.vecdot(weights, power) - 1, deviation)
 
     def deviations(self, surface: Array, signal: Array, outage: float) -> Array:
-        """The κ, (user,), at which a shortfall of zero is this outage, near this design."""
+        """The κ, (pattern, user), at which shortfalls of zero give this outage near this design."""
         tail = self.tail(surface, signal, self._system.sinr_threshold)
-        return (tail.mean - tail.quantile(outage)) / tail.deviation
+        return (tail.mean - tail.quantile(outage / len(surface))) / tail.deviation
 
     def outages(self, surface: Array, signal: Array) -> Array:
         """The probability that each user misses its SINR under this design, (user,)."""
@@ -177,13 +191,13 @@ def _power_and_deviation(
 
 @dataclass(frozen=True, eq=False)
 class Tail:
-    """The distribution of each user's X, as a table.
+    """The distribution of each user's X in each pattern, as a table.
 
     Attributes:
-        levels: values x, rising, (user, point).
-        scores: the standard normal quantile of P(X < x), (user, point).
-        mean: of X, (user,).
-        deviation: the standard deviation of X as `Shortfall` has it, (user,).
+        levels: values x, rising, (pattern, user, point).
+        scores: the standard normal quantile of P(X < x), (pattern, user, point).
+        mean: of X, (pattern, user).
+        deviation: the standard deviation of X as `Shortfall` has it, (pattern, user).
     """
 
     levels: Array
@@ -193,14 +207,16 @@ class Tail:
 
     @property
     def outage(self) -> Array:
-        """P(X < 0), (user,)."""
-        pairs = zip(self.levels, self.scores, strict=True)
-        return np.array([NormalDist().cdf(np.interp(0, *pair)) for pair in pairs])
+        """P(X < 0), summed over the patterns. Shape (user,)."""
+        in_each = np.vectorize(NormalDist().cdf)(_interpolated(0, self.levels, self.scores))
+        return np.minimum(in_each.sum(axis=0), 1)
 
     def quantile(self, share: float) -> Array:
-        """The level that X falls below with the probability `share`, (user,)."""
-        pairs = zip(self.scores, self.levels, strict=True)
-        return np.array([np.interp(NormalDist().inv_cdf(share), *pair) for pair in pairs])
+        """The level that X falls below with the probability `share`, (pattern, user)."""
+        return _interpolated(NormalDist().inv_cdf(share), self.scores, self.levels)
+
+
+_interpolated = np.vectorize(np.interp, signature="(),(n),(n)->()")
 
 
 def _saddle_points(mean: Array, covariance: Array, weights: Array) -> tuple[Array, Array]:
@@ -216,20 +232,20 @@ def _saddle_points(mean: Array, covariance: Array, weights: Array) -> tuple[Arra
     Barndorff-Nielsen's form of the saddlepoint approximation.
 
     Args:
-        mean: of y, (user, n).
-        covariance: of y, (user, n, n).
+        mean: of y, (pattern, user, n).
+        covariance: of y, (pattern, user, n, n).
         weights: (user, n).
     """
     variances, axes = np.linalg.eigh(covariance)
-    root = axes * np.sqrt(np.maximum(variances, 0))[:, None]
+    root = axes * np.sqrt(np.maximum(variances, 0))[..., None, :]
     curvatures, turn = np.linalg.eigh(root.mT @ (weights[..., None] * root))
-    pulls = ((weights * mean)[:, None] @ root @ turn) ** 2 + _LEAST_DEVIATION**2  # c²
-    curvatures = curvatures[:, None]
+    pulls = ((weights * mean)[..., None, :] @ root @ turn) ** 2 + _LEAST_DEVIATION**2  # c²
+    curvatures = curvatures[..., None, :]
     steps = _SADDLES / np.sqrt((2 * curvatures**2 + 4 * pulls).sum(axis=-1))
     # Each side's saddle points approach the pole of K on that side, if it has one.
     below = -steps / (1 + 2 * np.maximum(-curvatures[..., 0], 0) * steps)
     above = steps / (1 + 2 * np.maximum(curvatures[..., -1], 0) * steps)
-    t = np.hstack([below[:, ::-1], above])[..., None]
+    t = np.concatenate([below[..., ::-1], above], axis=-1)[..., None]
 
     room = 1 - 2 * curvatures * t
     cumulant = (2 * pulls * t**2 / room - np.log(room) / 2).sum(axis=-1)
@@ -237,5 +253,5 @@ def _saddle_points(mean: Array, covariance: Array, weights: Array) -> tuple[Arra
     bend = (2 * curvatures**2 / room**2 + 4 * pulls / room**3).sum(axis=-1)
     t = t[..., 0]
     w = np.sign(t) * np.sqrt(2 * (t * level - cumulant))
-    at_mean = np.vecdot(weights, mean**2)[:, None] - 1
+    at_mean = np.vecdot(weights, mean**2)[..., None] - 1
     return at_mean + level, w + np.log(t * np.sqrt(bend) / w) / w

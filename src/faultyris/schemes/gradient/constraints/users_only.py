@@ -14,24 +14,24 @@ from faultyris.arrays import Array
 from faultyris.errors import InfeasibleError
 from faultyris.model.system import System
 from faultyris.scenario.schema import Errors
-from faultyris.schemes.gradient.descent import MAX_ITERATIONS, TOLERANCE, Descent, Iterate
-from faultyris.schemes.gradient.few_states import onto_states, polished
-from faultyris.schemes.gradient.objectives import Objective
-from faultyris.schemes.gradient.outage import AIMED_SHARE, MARGIN, Shortfall
-from faultyris.schemes.gradient.starts import Start
+from faultyris.schemes.gradient.constraints.shortfall import AIMED_SHARE, MARGIN, Shortfall
+from faultyris.schemes.gradient.constraints.states import onto_states, polished
+from faultyris.schemes.gradient.descent import MAX_ITERATIONS, TOLERANCE, Descent, Optimum
+from faultyris.schemes.gradient.objectives.base import Objective
+from faultyris.schemes.gradient.parametrisation import Variables
 from faultyris.schemes.least_power import least_power, scaled_rows
 from faultyris.units import dbm_from_watts, from_db, to_db
 
 _SHARPNESS = 50  # of the smooth maximum, per neper: users end within about 0.1 dB of each other
 _ROOM = 0.25  # nepers, or about 1 dB: with this much to spare the search has gone far enough
-_CALIBRATIONS = 3
+_ROUNDS = 3
 _STAGE_ITERATIONS = 30
 _DEEPEST_CUT_DB = 100.0
 _SINR_STEP_DB = 0.1
 
 
 class WorstShortfall(Objective):
-    """The exponential of a smooth maximum of the users' `Shortfall`. It takes a batch."""
+    """The exponential of a smooth maximum of the users' `Shortfall`."""
 
     headroom = MARGIN
 
@@ -39,27 +39,28 @@ class WorstShortfall(Objective):
         self._shortfall, self._aim = Shortfall(system), AIMED_SHARE * system.outage
         self._deviations = np.zeros(system.users)
 
-    def lock_on(self, surface: Array, signal: Array) -> None:
+    def restart(self, surface: Array, signal: Array) -> None:
         self._deviations = self._shortfall.deviations(surface, signal, self._aim)
 
     def __call__(self, surface: Array, signal: Array) -> tuple[Array, Array, Array]:
         shortfalls, backward = self._shortfall(surface, signal, self._deviations)
         scaled = _SHARPNESS * shortfalls
-        worst = np.logaddexp.reduce(scaled, axis=-1, initial=-_SHARPNESS * _ROOM, keepdims=True)
+        every = scaled.reshape(*scaled.shape[:-2], 1, -1)  # of all patterns and users
+        worst = np.logaddexp.reduce(every, axis=-1, initial=-_SHARPNESS * _ROOM, keepdims=True)
         value = np.exp(worst / _SHARPNESS)
-        return value[..., 0], *backward(value * np.exp(scaled - worst))
+        return value[..., 0, 0], *backward(value * np.exp(scaled - worst))
 
 
-def safest(system: System, start: Start, free: Array) -> Iterate:
+def best_for_users(system: System, start: Variables, free: Array) -> Optimum:
     """Serve the worst user best, by the transmit signal and the elements `free` (bool)."""
     objective = WorstShortfall(system)
-    for _ in range(_CALIBRATIONS):
-        objective.lock_on(start.surface, start.signal)
+    for _ in range(_ROUNDS):
+        objective.restart(start.surface, start.signal)
         start = best = Descent(system, objective, start, free).run(TOLERANCE, MAX_ITERATIONS)
     return best
 
 
-def ever_safer(system: System, near: Start, *, on_states: bool) -> Iterator[Iterate]:
+def designs_for_users(system: System, near: Variables, *, on_states: bool) -> Iterator[Optimum]:
     """Designs that serve the users well, each further from `near` and on the system's states.
 
     Args:
@@ -69,30 +70,38 @@ def ever_safer(system: System, near: Start, *, on_states: bool) -> Iterator[Iter
     """
     objective, held = WorstShortfall(system), np.zeros(system.elements, dtype=bool)
 
-    def finished(design: Iterate) -> Iterate:
-        objective.lock_on(design.surface, design.signal)
-        return safest(system, polished(system, objective, design), held)
+    def finished(design: Optimum) -> Optimum:
+        objective.restart(design.surface, design.signal)
+        return best_for_users(system, polished(system, objective, design), held)
 
     if on_states:
-        yield finished(safest(system, near, held))
+        yield finished(best_for_users(system, near, held))
     surface = system.realise(np.exp(1j * np.angle(near.surface)))
-    relaxed = safest(system, least_power_start(system, surface, near.signal), system.working)
-    if not len(system.states):
+    relaxed = best_for_users(
+        system, least_power_start(system, surface, near.signal), system.working
+    )
+    if not system.has_states:
         yield relaxed
         return
-    objective.lock_on(relaxed.surface, relaxed.signal)
+    objective.restart(relaxed.surface, relaxed.signal)
     yield finished(onto_states(system, objective, relaxed, _STAGE_ITERATIONS))
 
 
-def least_power_start(system: System, surface: Array, signal: Array) -> Start:
+def least_power_start(system: System, surface: Array, signal: Array) -> Variables:
     """The least-power beamformers at the whole budget, with the sensing columns of L `signal`."""
     served = least_power(scaled_rows(system, surface), system.sinr_threshold)
     signal = signal.copy()
-    signal[:, : system.users] = served.beamformers * np.sqrt(system.power_budget / served.share)
-    return Start(surface, signal * np.sqrt(system.power_budget) / np.linalg.norm(signal))
+    amplitude = np.sqrt(system.power_budget / served.share)[:, None, None]
+    signal[..., : system.users] = served.beamformers * amplitude
+    return Variables(surface, at_full_power(system, signal))
 
 
-def outage_too_low(system: System, best: Start) -> InfeasibleError:
+def at_full_power(system: System, signal: Array) -> Array:
+    """L (pattern, antenna, column), with each pattern's scaled to the budget."""
+    return np.array([each * np.sqrt(system.power_budget) / np.linalg.norm(each) for each in signal])
+
+
+def outage_too_low(system: System, best: Variables) -> InfeasibleError:
     """The error for an outage that even the design `best` misses. It says what that one keeps."""
     shortfall = Shortfall(system)
     remedies = []
@@ -115,7 +124,7 @@ def outage_too_low(system: System, best: Start) -> InfeasibleError:
     )
 
 
-def _sinr_kept_db(system: System, shortfall: Shortfall, design: Start) -> float | None:
+def _sinr_kept_db(system: System, shortfall: Shortfall, design: Variables) -> float | None:
     """The highest SINR that every user keeps at the outage, rounded down; None if there is none."""
 
     def kept(sinr_db: float) -> bool:
@@ -132,13 +141,13 @@ def _sinr_kept_db(system: System, shortfall: Shortfall, design: Start) -> float 
     return _SINR_STEP_DB * math.floor(low / _SINR_STEP_DB)
 
 
-def _noise_matters(system: System, design: Start) -> bool:
+def _noise_matters(system: System, design: Variables) -> bool:
     """Whether the noise is a tenth of some user's interference, so that more power would help."""
     mean, covariance, _, _ = Shortfall(system).moments(
         design.surface, design.signal / system.user_noise**0.5
     )
     power = np.abs(mean) ** 2 + np.diagonal(covariance, axis1=-2, axis2=-1).real
-    return bool((power.sum(axis=1) - power.diagonal()).min() < 10)
+    return bool((power.sum(axis=-1) - power.diagonal(axis1=-2, axis2=-1)).min() < 10)
 
 
 def _rounded_up(share: float) -> float:
