@@ -14,6 +14,7 @@ _HOMES = {
     "Evaluation": "bounds.evaluation",
     "InfeasibleError": "errors",
     "InputError": "errors",
+    "Location": "api.location",
     "Result": "api",
     "Scenario": "scenario.schema",
     "SolverError": "errors",
@@ -31,11 +32,13 @@ _HOMES = {
     "load_result": "api",
     "load_scenario": "readers.scenario_file",
     "load_summary": "api.summaries",
+    "locate": "api.location",
     "mcrb": "api.primitives",
     "plot_diagnosis": "figures.drawing.verdicts",
     "plot_sweep": "figures.drawing.sweep",
     "probe_patterns": "api.diagnosis",
     "retune": "api.retuning",
+    "simulate_echo": "api.location",
     "steering_vector": "api.primitives",
     "sweep": "api.sweeping",
     "user_rows": "model.communication",
@@ -50,6 +53,9 @@ if TYPE_CHECKING:
     from faultyris.api.calibration import calibrate as calibrate
     from faultyris.api.diagnosis import diagnose as diagnose
     from faultyris.api.diagnosis import probe_patterns as probe_patterns
+    from faultyris.api.location import Location as Location
+    from faultyris.api.location import locate as locate
+    from faultyris.api.location import simulate_echo as simulate_echo
     from faultyris.api.primitives import crb as crb
     from faultyris.api.primitives import mcrb as mcrb
     from faultyris.api.primitives import steering_vector as steering_vector

@@ -1,6 +1,5 @@
 """Every figure of merit of one design, at the pseudo-true parameter refitted to it."""
 
-import math
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
@@ -15,9 +14,9 @@ from faultyris.errors import InfeasibleError
 from faultyris.model.channel_errors import perturbed
 from faultyris.model.communication import check_feasibility
 from faultyris.model.echo import Aperture, TrueEcho
-from faultyris.model.geometry import region_rule
+from faultyris.model.faults import draw_fault_values
 from faultyris.model.outage import error_tolerance, served_probability
-from faultyris.model.region import scoring_nodes
+from faultyris.model.region import scoring_targets
 from faultyris.model.system import Design, System
 
 # Draws of the errors behind each mean. The root of a squared error is then known to about 3%.
@@ -116,28 +115,47 @@ class Receiver:
         """Whether any of the system's errors reaches the echo. Those of the users do not."""
         return bool(self.system.bs_ris_error or self.system.phase_error)
 
-    def drawn_echo(self, true_angles: Array) -> Array:
-        """`echo`, under a fresh draw of the system's errors for each of `true_angles` (..., 2)."""
+    def drawn_echo(self, true_angles: Array, random: np.random.Generator | None = None) -> Array:
+        """`echo`, under a fresh draw of the system's errors for each of `true_angles` (..., 2).
+
+        Without `random`, the draws are the same at every call.
+        """
         if not self.echo_has_errors:
             return self.echo(true_angles)
         system, signal = replace(self.system, ris_user_error=0.0), self.design.signal
-        random = system.random("scoring echo")
+        random = random or system.random("scoring echo")
         echoes = [
             self._truth_in(perturbed(system, random)).at(angles, signal)
             for angles in true_angles.reshape(-1, 2)
         ]
         return np.reshape(echoes, (*true_angles.shape[:-1], *echoes[0].shape))
 
+    def echo_with_fresh_faults(self, true_angles: Array) -> Array:
+        """`drawn_echo`, with fresh fault values for each of `true_angles` (n, 2) as well.
+
+        The receiver is not told of them. The echo is the exact one, since the paper's sends none of
+        the target's echo through the faulty elements, and would hide the harm.
+        """
+        system, random, echoes = self.system, self.system.random("scoring fault values"), []
+        for angles in true_angles:
+            values = draw_fault_values(system, random, system.elements)
+            real = replace(
+                self.design, surface=np.where(system.faulty, values, self.design.surface)
+            )
+            echoes.append(replace(self, design=real, exact_echo=True).drawn_echo(angles, random))
+        return np.array(echoes)
+
     def pseudo_true(self, true_angles: Array) -> tuple[Array, Expansion]:
         """φ₀ of eq. (20), (..., 2), and the misfit about it, for `true_angles` (..., 2)."""
-        return self._fitted(self.echo(true_angles), true_angles)
+        return self.fitted(self.echo(true_angles), true_angles)
 
     def drawn_fits(self, true_angles: Array) -> tuple[Array, Array]:
         """φ₀, (..., 2), and tr(MCRB), (...), of each `drawn_echo`."""
-        angles, fit = self._fitted(self.drawn_echo(true_angles), true_angles)
+        angles, fit = self.fitted(self.drawn_echo(true_angles), true_angles)
         return angles, trace(fit.mcrb(self.noise))
 
-    def _fitted(self, echo: Array, true_angles: Array) -> tuple[Array, Expansion]:
+    def fitted(self, echo: Array, true_angles: Array) -> tuple[Array, Expansion]:
+        """`pseudo_true` for a noise-free `echo` (..., row, column) of targets at `true_angles`."""
         angles = self.search.fit(self.design.signal, echo, true_angles)
         return angles, expand(self.search.aperture, self.design.signal, echo, angles)
 
@@ -159,13 +177,9 @@ class Receiver:
         Args:
             nodes: of the Gauss rule, on each axis. By default they follow the beam's width.
         """
-        offsets, weights = region_rule(
-            self.system.angle_uncertainty, nodes or scoring_nodes(self.system)
-        )
-        if self.echo_has_errors:
-            repeats = math.ceil(ECHO_DRAWS / len(weights))
-            offsets, weights = np.tile(offsets, (repeats, 1)), np.tile(weights, repeats) / repeats
-        variance, squared_bias = self.errors(self.system.target_angles + offsets)
+        draws = ECHO_DRAWS if self.echo_has_errors else 1
+        targets, weights = scoring_targets(self.system, draws, nodes)
+        variance, squared_bias = self.errors(targets)
         return float(weights @ variance), float(weights @ squared_bias)
 
     def threshold(self, true_angles: Array) -> float:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultyris.bounds.evaluation import Receiver
-from faultyris.model.geometry import region_rule
-from faultyris.model.region import scoring_nodes
+from faultyris.model.region import scoring_targets
 
 
 @dataclass(frozen=True)
@@ -34,8 +33,8 @@ def lost_target(receiver: Receiver) -> Lost:
         False
     """
     system = receiver.system
-    offsets, weights = region_rule(system.angle_uncertainty, scoring_nodes(system))
-    true_angles = system.target_angles + np.vstack([np.zeros(2), offsets])
+    targets, weights = scoring_targets(system)
+    true_angles = np.vstack([system.target_angles, targets])
     estimates, _ = receiver.pseudo_true(true_angles)
     lost = ~receiver.search.within_beam(estimates, true_angles)
     furthest = np.linalg.norm(estimates - true_angles, axis=1).max()

@@ -265,11 +265,13 @@ class AngleSearch:
             echo: (row, column), in √W.
 
         Returns:
-            (candidate, 2), in radians, best first. Some may repeat.
+            (minimum, 2), in radians, best first. No two are the same.
         """
         [starts] = self.grid.peaks(signal, echo[None], self._candidates)
         angles, misfit = polish(self.aperture, signal, np.array([echo] * len(starts)), starts)
-        return angles[np.argsort(misfit, kind="stable")]
+        angles = angles[np.argsort(misfit, kind="stable")]
+        same = np.abs(angles[:, None] - angles).max(axis=-1) < SAME_PEAK
+        return angles[~np.tril(same, -1).any(axis=1)]
 
     def margins(self, signal: Array, echoes: Array, true_angles: Array) -> Array:
         """How clearly the target's own peak wins: its best rival's misfit, over its own.

@@ -10,7 +10,7 @@ import numpy as np
 
 from faultyris.arrays import Array, trace
 from faultyris.bounds.information import Expansion
-from faultyris.bounds.pseudo_true import SAME_PEAK, AngleSearch, expand
+from faultyris.bounds.pseudo_true import AngleSearch, expand
 
 OUTLIER_SHARE = 0.1  # wrong peaks may add this much to the mean squared error
 # And √MCRB may be this much of the narrower beamwidth. In simulation the estimator leaves the
@@ -52,7 +52,7 @@ def threshold_snapshots(
         >>> threshold_snapshots(*given, noise=1e-3) > threshold_snapshots(*given, noise=1e-6)
         True
     """
-    angles = _distinct(search.local_fits(signal, echo))
+    angles = search.local_fits(signal, echo)
     fits = expand(search.aperture, signal, echo, angles)
     squared_errors = ((angles - true_angles) ** 2).sum(axis=1)
     variance = trace(expand(search.aperture, signal, echo, angles[0]).mcrb(noise)) / _SNAPSHOTS
@@ -62,12 +62,6 @@ def threshold_snapshots(
     within_peak = variance <= (BEAMWIDTH_SHARE * search.aperture.beamwidth) ** 2
     from_here_on = np.logical_and.accumulate((few_outliers & within_peak)[::-1])[::-1]
     return float(_SNAPSHOTS[from_here_on.argmax()]) if from_here_on.any() else math.inf
-
-
-def _distinct(angles: Array) -> Array:
-    """The rows of `angles` (n, 2) that repeat no earlier one."""
-    same = np.abs(angles[:, None] - angles).max(axis=-1) < SAME_PEAK
-    return angles[~np.tril(same, -1).any(axis=1)]
 
 
 def _chance_of_winning(fits: Expansion, noise: float) -> Array:

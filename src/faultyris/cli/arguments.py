@@ -17,6 +17,7 @@ COMMANDS = {
     "patterns": "write patterns to measure, for diagnose",
     "diagnose": "find the faulty elements from a log of patterns and readings",
     "retune": "correct a loaded design from the channels that its users measure",
+    "locate": "find the target's angles in a measured echo",
     "figures": "build figures into DIR/figures",
     "clean": "remove results that the config does not refer to",
     "init": "write an editable config, and a requirements.txt",

@@ -12,6 +12,7 @@ import numpy as np
 
 from faultyris.arrays import Array
 from faultyris.model.echo import Aperture
+from faultyris.model.geometry import region_rule
 from faultyris.model.system import System
 
 NODES_IN_A_BEAMWIDTH = 3
@@ -43,6 +44,23 @@ def scoring_nodes(system: System) -> int:
         6
     """
     return design_nodes(system) + 3
+
+
+def scoring_targets(
+    system: System, least: int = 1, nodes: int | None = None
+) -> tuple[Array, Array]:
+    """The target's angles (n, 2) in radians, and their weights (n,), for a mean over the region.
+
+    Args:
+        system: gives the region.
+        least: the rule is repeated until it has this many points, for a random draw at each.
+        nodes: of the Gauss rule, on each axis. By default they are the `scoring_nodes`.
+    """
+    offsets, weights = region_rule(system.angle_uncertainty, nodes or scoring_nodes(system))
+    repeats = math.ceil(least / len(weights))
+    return system.target_angles + np.tile(offsets, (repeats, 1)), np.tile(
+        weights, repeats
+    ) / repeats
 
 
 def even_grid(system: System) -> tuple[Array, Array]:
