@@ -9,7 +9,7 @@ import pytest
 import faultyris
 from faultyris.results.assumptions import far_field_distance
 from faultyris.schemes.bcd.stops import SOLVER_FAILED
-from faultyris.schemes.gradient.tolerant import SENSING_GIVEN_UP
+from faultyris.schemes.gradient.constraints.outage import SENSING_GIVEN_UP
 from tests.support import small, small_result
 
 
@@ -151,3 +151,9 @@ def test_a_result_names_the_settings_that_its_scheme_ignored():
     assert "solver.echo is ignored by naive" in said(result)
     own = said(replace(result, scheme="mine"))
     assert "ignored" not in own and "evaluation.echo is not" in own
+
+
+def test_a_channel_of_rank_two_gets_a_design_and_a_warning():
+    two, three = (faultyris.design(small({"channel.bs_ris_paths": n}), "perfect") for n in (2, 3))
+    assert "rank two" in " ".join(two.warnings)
+    assert "rank two" not in " ".join(three.warnings)

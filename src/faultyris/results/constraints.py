@@ -8,7 +8,7 @@ from faultyris.model.communication import RELATIVE_TOLERANCE
 from faultyris.model.system import Design
 from faultyris.results.scored import ScoredDesign
 from faultyris.schemes.bcd.stops import SOLVER_FAILED
-from faultyris.schemes.gradient.tolerant import SENSING_GIVEN_UP
+from faultyris.schemes.gradient.constraints.outage import SENSING_GIVEN_UP
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.solvers.lbfgs import ITERATION_LIMIT
 
