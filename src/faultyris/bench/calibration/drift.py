@@ -48,5 +48,5 @@ def _smoothed_phasors(misses: Array) -> Array:
     averages = np.fft.ifft(windows[:, :, None] * np.fft.fft(misses, 2 * count, axis=0), axis=1)
     steady = np.broadcast_to(misses.sum(axis=0), (1, *misses.shape))
     candidates = np.exp(1j * np.angle(np.concatenate([steady, averages[:, :count]])))
-    best = np.vecdot(candidates, misses, axis=-2).real.argmax(axis=0)
+    best = (candidates.conj() * misses).real.sum(axis=1).argmax(axis=0)
     return np.take_along_axis(candidates, best[None, None], axis=0)[0]

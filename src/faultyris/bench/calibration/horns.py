@@ -88,7 +88,7 @@ def _aligned(response: Array, places: Array, horns: Array) -> Horns:
     against_first = np.vecdot(channels[:, :1], channels)
     slopes = np.array([_slope(each, places) for each in against_first.T])
     ramps = np.exp(2j * np.pi * places @ slopes.T)
-    agreement = np.vecdot(ramps, against_first, axis=0)
+    agreement = np.vecdot(ramps.T, against_first.T)
     size = np.linalg.norm(channels, axis=(0, 2))
     gains = size / size.mean() * np.exp(1j * np.angle(agreement))
     # The readings give only the slopes' differences. The tape is trusted for their mean.
