@@ -10,6 +10,7 @@ from faultyris.model.system import System
 from faultyris.schemes.gradient.constraints.outage import tolerate_errors
 from faultyris.schemes.gradient.constraints.states import onto_states, polished
 from faultyris.schemes.gradient.descent import TOLERANCE, Descent, Optimum, continued
+from faultyris.schemes.gradient.objectives.base import Objective
 from faultyris.schemes.gradient.objectives.crb import Crb
 from faultyris.schemes.gradient.parametrisation import stacked
 from faultyris.schemes.gradient.starts import plain_beams, ranked_starts, shaped_beams
@@ -40,11 +41,19 @@ def lowest_crb(system: System) -> Optimum:
     starts = ranked_starts(system, commands)[: max(SHORTLIST // system.patterns, 1)]
     best = Descent(system, objective, stacked(starts)).run_each(tolerance, SHORT_ITERATIONS)
     best = continued(best, Descent(system, objective, best).run(tolerance, MAX_ITERATIONS))
+    return constrained(system, objective, best)
+
+
+def constrained(system: System, objective: Objective, relaxed: Optimum) -> Optimum:
+    """From a minimum for exact channels and continuous phases to one for the system as it is.
+
+    The objective tracks nothing.
+    """
     if system.has_errors and system.users:
-        return tolerate_errors(system, objective, best, STAGE_ITERATIONS)
+        return tolerate_errors(system, objective, relaxed, STAGE_ITERATIONS)
     if not system.has_states:
-        return best
-    return polished(system, objective, onto_states(system, objective, best, STAGE_ITERATIONS))
+        return relaxed
+    return polished(system, objective, onto_states(system, objective, relaxed, STAGE_ITERATIONS))
 
 
 def require_identifiable(system: System) -> None:

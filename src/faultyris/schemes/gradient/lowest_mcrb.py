@@ -8,7 +8,7 @@ from phases of low mismatch, and the better of the two is kept.
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,7 +28,7 @@ from faultyris.schemes.gradient.descent import (
     Descent,
     Optimum,
 )
-from faultyris.schemes.gradient.lowest_crb import lowest_crb
+from faultyris.schemes.gradient.lowest_crb import constrained, lowest_crb
 from faultyris.schemes.gradient.objectives.base import Objective
 from faultyris.schemes.gradient.objectives.cases import Cases
 from faultyris.schemes.gradient.objectives.crb import Crb
@@ -49,6 +49,7 @@ GAIN_NEEDED_IF_AMBIGUOUS = 1.5
 SMALL_EXPONENT, LARGE_EXPONENT = 0.1, 0.4
 # The logarithm of the mismatch goes on falling long after that has stopped mattering.
 MISMATCH_TOLERANCE = 2e-2
+NO_PEAK_TO_FOLLOW = "no peak of the likelihood could be followed, so the mismatch was minimised"
 
 
 def lowest_mcrb(
@@ -71,7 +72,6 @@ def lowest_mcrb(
 
     Raises:
         InfeasibleError: if the users cannot be served.
-        SolverError: if no peak of the likelihood can be followed.
     """
     system, nominal = task.system, _nominal_surface(task)
     search = AngleSearch(Aperture.of(system, nominal))
@@ -79,12 +79,13 @@ def lowest_mcrb(
     check = AmbiguityCheck(system, search, checked or cases, exact_echo=exact_echo)
     start, margin = ranked_starts(system, [nominal])[0], 1.0 if checked is None else CLEAR_MARGIN
     problem = _Problem(system, start, cases, bias, held_out, check, margin)
-    best = relaxed = problem.better_of(problem.from_naive_phases, problem.from_low_mismatch)
-    if system.has_errors:
-        best = problem.better_of(lambda: problem.tolerant(relaxed), problem.low_mismatch_tolerant)
-    elif system.has_states:
-        best = problem.better_of(lambda: problem.on_states(relaxed), problem.low_mismatch_on_states)
-    return best.optimum.design(system, nominal)
+    try:
+        best = problem.solved()
+    except SolverError:  # several directions fit equally well, so there is no one peak to follow
+        relaxed = problem.low_mismatch
+        best = constrained(system, relaxed.objective, relaxed.optimum)
+        best = replace(best, stop_reason=NO_PEAK_TO_FOLLOW)
+    return best.design(system, nominal)
 
 
 def _nominal_surface(task: Task) -> Array:
@@ -115,6 +116,15 @@ class _Problem:
     held_out: Cases | None
     check: AmbiguityCheck
     margin: float
+
+    def solved(self) -> Optimum:
+        """First for exact channels and continuous phases, and then for the system as it is."""
+        best = relaxed = self.better_of(self.from_naive_phases, self.from_low_mismatch)
+        if self.system.has_errors:
+            best = self.better_of(lambda: self.tolerant(relaxed), self.low_mismatch_tolerant)
+        elif self.system.has_states:
+            best = self.better_of(lambda: self.on_states(relaxed), self.low_mismatch_on_states)
+        return best.optimum
 
     def better_of(
         self, usual: Callable[[], _Candidate], second: Callable[[], _Candidate]
@@ -148,7 +158,7 @@ class _Problem:
         return _Candidate(best, objective)
 
     def from_low_mismatch(self) -> _Candidate:
-        start = self._low_mismatch.optimum
+        start = self.low_mismatch.optimum
 
         def descend(exponent: float) -> _Candidate:
             objective = self._with_mismatch(start, exponent)
@@ -164,7 +174,7 @@ class _Problem:
 
     def low_mismatch_on_states(self) -> _Candidate:
         """Each rounding raises the mismatch, so no peak is followed until the last is done."""
-        system, relaxed = self.system, self._low_mismatch
+        system, relaxed = self.system, self.low_mismatch
         found = onto_states(system, relaxed.objective, relaxed.optimum, STAGE_ITERATIONS)
         found = polished(system, relaxed.objective, found)
         objective = self._with_mismatch(found, SMALL_EXPONENT * self.bias)
@@ -177,18 +187,18 @@ class _Problem:
 
     def low_mismatch_tolerant(self) -> _Candidate:
         """Sharing the power among the users raises the mismatch too."""
-        exact = self._low_mismatch
+        exact = self.low_mismatch
         found = tolerate_errors(self.system, exact.objective, exact.optimum, STAGE_ITERATIONS)
         objective = self._with_mismatch(found, SMALL_EXPONENT * self.bias)
         return _Candidate(refined(self.system, objective, exact.optimum, found), objective)
 
     @cached_property
-    def _low_mismatch(self) -> LowMismatchDesign:
+    def low_mismatch(self) -> LowMismatchDesign:
         return self.check.lower_mismatch(self.start)
 
     def _with_mismatch(self, start: Variables, exponent: float) -> Objective:
         """The bound about this design's peaks, times a power of the mismatch over its own."""
-        mismatch = self._low_mismatch.mismatch
+        mismatch = self.low_mismatch.mismatch
         unit = float(mismatch(start.surface, start.signal)[0])
         objective = BoundTimesMismatch(self._bound(self.cases), mismatch, exponent, unit)
         objective.restart(start.surface, start.signal)

@@ -66,6 +66,7 @@ class Parametrisation:
     ) -> None:
         self._system, self._amplitude = system, system.power_budget**0.5
         free = system.working if free is None else free
+        own_surface = surface is None
         surface = start.surface if surface is None else surface
         self._pivot, self._arm = np.where(free, centre, surface), (surface - centre) * free
         self._sharing = shared_turns(system, patterns=surface.shape[-2])
@@ -77,6 +78,8 @@ class Parametrisation:
         self._precoder = Precoder(rows, system.sinr_threshold)
         unit_signal = start.signal[self._lone] / self._amplitude
         parameters = self._precoder.parameters(rows, unit_signal, headroom)
+        if own_surface:
+            parameters = self._precoder.into_domain(parameters, rows, headroom)
         turns = self._sharing.T @ np.zeros(surface.shape)
         self._turns_shape, self._parameters_shape = turns.shape, parameters.shape
         self.start = _joined(turns, parameters)

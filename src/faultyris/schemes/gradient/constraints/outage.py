@@ -13,9 +13,10 @@ import numpy as np
 
 from faultyris.arrays import Array
 from faultyris.errors import SolverError
+from faultyris.model.channel_errors import fault_value_variance
 from faultyris.model.system import System
 from faultyris.schemes.gradient.constraints.penalty import Penalised
-from faultyris.schemes.gradient.constraints.shortfall import Shortfall
+from faultyris.schemes.gradient.constraints.shortfall import AIMED_SHARE, Shortfall
 from faultyris.schemes.gradient.constraints.states import onto_states, polished
 from faultyris.schemes.gradient.constraints.users_only import (
     at_full_power,
@@ -34,6 +35,8 @@ from faultyris.schemes.gradient.parametrisation import Variables
 # but an estimator needs far more snapshots to reach it.
 ECHO_SHARE = 0.1
 SENSING_GIVEN_UP = "only a design for the users alone keeps the outage"
+OUTAGE_OUT_OF_REACH = "the unknown fault values put the outage out of reach"
+_HIGHEST_OUTAGE = 0.99
 _FIRST_WEIGHT = 0.1
 _WEIGHT_ON_STATES = 1.0  # at most: a stiffer cost would not recover from a stage in a few steps
 _WEIGHT_WHEN_TIGHT = 10.0  # at first, from a design that has little to spare
@@ -152,11 +155,33 @@ def _users_first(
         missed.append(design)
     else:
         best = min(missed, key=lambda design: design.value)
-        raise outage_too_low(system, best)
+        if not fault_value_variance(system).any():
+            raise outage_too_low(system, best)
+        return _nearest_outage(system, objective, floor, best, free)
+    return _lowered(system, objective, floor, design, free)
+
+
+def _nearest_outage(
+    system: System, objective: Objective, floor: float, best: Optimum, free: Array
+) -> Optimum:
+    """Where unknown fault values put the outage out of reach, allow a little more than `best` has.
+
+    That is no reason to refuse: one measurement of the users' channels removes this error, and
+    `retune` needs a design to make it with.
+    """
+    least = float(Shortfall(system).outages(best.surface, best.signal).max())
+    lenient = replace(system, outage=min(least / AIMED_SHARE + system.outage, _HIGHEST_OUTAGE))
+    found = _lowered(lenient, objective, floor, best, free)
+    return replace(found, stop_reason=OUTAGE_OUT_OF_REACH)
+
+
+def _lowered(
+    system: System, objective: Objective, floor: float, for_users: Optimum, free: Array
+) -> Optimum:
+    """Lower the objective from a design that keeps the outage, if the outage can stay kept."""
     with suppress(SolverError):
-        found = _rounds(
-            system, Penalised(system, objective, floor, _WEIGHT_WHEN_TIGHT), design, free
-        )
-        if shortfall.passes(found.surface, found.signal):
+        cost = Penalised(system, objective, floor, _WEIGHT_WHEN_TIGHT)
+        found = _rounds(system, cost, for_users, free)
+        if Shortfall(system).passes(found.surface, found.signal):
             return found
-    return replace(design, stop_reason=SENSING_GIVEN_UP)
+    return replace(for_users, stop_reason=SENSING_GIVEN_UP)

@@ -17,11 +17,14 @@ from collections.abc import Callable
 import numpy as np
 
 from faultyris.arrays import Array, adjoint, squared_modulus
+from faultyris.schemes.least_power import least_power
 
 _ROOT_TOLERANCE = 1e-13
 _MAX_ROOT_STEPS = 60
 # In units of the noise. A descent never leaves a surplus of exactly zero, where its slope is zero.
 _LEAST_SURPLUS = 1e-8
+# Shares of the way to the least-power signal, tried in turn on parameters outside the domain.
+_RETREATS = (1e-3, 1e-2, 1e-1, 1.0)
 
 Backward = Callable[[Array], tuple[Array, Array]]
 
@@ -63,6 +66,22 @@ class Precoder:
         surplus = np.maximum(surplus, headroom * (1 + leakage))
         heard[self._own] = np.sqrt(np.maximum(surplus, _LEAST_SURPLUS))
         return np.concatenate([signal, heard / self._unit], axis=-2)
+
+    def into_domain(self, parameters: Array, rows: Array, headroom: float = 0.0) -> Array:
+        """`parameters`, with any that are outside the domain moved towards the least power.
+
+        Where the users need most of the budget, a descent can end on the domain's very edge. The
+        parameters that are recovered from its signal may then lie just beyond it.
+        """
+        for share in _RETREATS:
+            inside = self(parameters, rows)[1]
+            if inside.all():
+                break
+            least = np.zeros_like(parameters[..., : self._antennas, :])
+            least[..., : self._users] = least_power(rows, self._threshold).beamformers
+            moved = parameters + share * (self.parameters(rows, least, headroom) - parameters)
+            parameters = np.where(inside[..., None, None], parameters, moved)
+        return parameters
 
     def __call__(self, parameters: Array, rows: Array) -> tuple[Array, Array, Backward]:
         """L for `parameters` (..., antenna + user, column) and `rows` (..., user, antenna).
