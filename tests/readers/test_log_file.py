@@ -107,7 +107,7 @@ def test_a_column_that_is_not_read_is_named(tmp_path):
         ("pattern,p_mw\n0110,-50", "not in dB"),
         ("pattern,p_dbm\n,mW\n0110,1", "two units"),
         ("e1,e2,e3,e5,p_dbm\n0,1,1,0,-50", "no gap"),
-        ("pattern,link,p_dbm\n0110,a,-5\n0110,b,-6\n1110,b,-7", "every link needs the same"),
+        ("pattern,link,p_dbm\n0110,a,-5\n0110,b,-6\n1110,b,-7\n1111,a,-7", "every link needs the same"),
     ],
 )
 def test_a_doubtful_table_is_refused_with_its_cause(tmp_path, text, cause):

@@ -22,6 +22,7 @@ from faultyris.readers.formats.matlab import list_matlab
 from faultyris.readers.formats.netcdf_file import list_netcdf
 from faultyris.readers.formats.numpy_file import PICKLED, list_numpy
 from faultyris.readers.formats.variable import Contents, Other, Shape, Variable, flattened
+from faultyris.readers.rows import listed
 from faultyris.scenario.schema import Scenario
 from faultyris.scenario.text import MEGABYTE, require_file
 
@@ -154,10 +155,10 @@ class ArrayFile:
         with self._reading():
             return np.asarray(variable.read()).reshape(variable.shape)
 
-    def load(self, name: str) -> Array:
-        """The values in the variable's own shape, all finite."""
+    def load(self, name: str, *, finite: bool = True) -> Array:
+        """The values in the variable's own shape, which must all be finite unless that is off."""
         values = self.peek(name)
-        if not np.isfinite(values).all():
+        if finite and not np.isfinite(values).all():
             at = ", ".join(str(i + 1) for i in np.argwhere(~np.isfinite(np.atleast_1d(values)))[0])
             raise InputError(
                 f"{self.path}: {name}: entry ({at}), counted from 1, is NaN or infinite; "
@@ -274,8 +275,7 @@ def field_name(name: str) -> str:
 
 
 def _listed(items: Sequence[str]) -> str:
-    rest = len(items) - MAX_NAMES_SHOWN
-    return (", ".join(items[:MAX_NAMES_SHOWN]) or "nothing") + f" and {rest} more" * (rest > 0)
+    return listed(items, MAX_NAMES_SHOWN) or "nothing"
 
 
 def _start(path: Path) -> bytes:

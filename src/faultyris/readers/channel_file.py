@@ -198,6 +198,8 @@ def _unused_direct_links(file: ArrayFile, scenario: Scenario) -> list[str]:
     chosen = scenario.channel.direct_variable
 
     def may_be_one(name: str) -> bool:
+        if file.is_ours:
+            return name in DIRECT
         if chosen in (name, field_name(name)) or _DIRECT_LINK.fullmatch(field_name(name)):
             return True
         # A vector or a square matrix could be anything.

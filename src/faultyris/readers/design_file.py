@@ -13,7 +13,6 @@ from faultyris.model.element_order import in_reading_order
 from faultyris.model.system import System
 from faultyris.readers.array_file import ArrayFile, describe, field_name, holds_arrays, opened
 from faultyris.readers.axes import by_pattern, is_shaped, layouts, pattern_layout
-from faultyris.readers.cells import TABLE_SUFFIXES, read_rows
 from faultyris.readers.element_table import PHASES, is_header, read_element_table
 from faultyris.readers.formats.variable import Shape
 from faultyris.readers.names import (
@@ -30,6 +29,7 @@ from faultyris.readers.names import (
 )
 from faultyris.readers.scenario_file import variables_used
 from faultyris.readers.system import draw_system
+from faultyris.readers.table_file import TABLE_SUFFIXES, read_rows
 from faultyris.scenario.schema import Scenario
 from faultyris.scenario.settings import Settings
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from faultyris.arrays import Array
 from faultyris.errors import InputError
-from faultyris.readers.cells import Row, is_comment, number
+from faultyris.readers.rows import Row, number, without_comments
 from faultyris.scenario.schema import MAX_PATTERNS, Scenario
 
 PHASES = ("phase_deg", "reflection_phase_deg")
@@ -60,7 +60,7 @@ def is_header(row: Row) -> bool:
 def read_element_table(header: Row, rows: list[Row], scenario: Scenario) -> ElementTable:
     """The table under `header`, whose rows and columns count from `faults.first_index`."""
     names = _column_names(header)
-    rows = [row for row in rows if not is_comment(row)]
+    rows, warnings = without_comments(rows, first_is_id=names[0] not in COLUMNS)
     if rows and _is_units(rows[0], names):
         rows = rows[1:]
     ris, first = scenario.ris, scenario.faults.first_index
@@ -86,7 +86,6 @@ def read_element_table(header: Row, rows: list[Row], scenario: Scenario) -> Elem
         faulty[place] = _value(row, cells, "faulty", 0, 1) if "faulty" in names else True
         amplitudes[place] = _value(row, cells, "amplitude", 0, 1) if "amplitude" in names else 1
         phases[place] = _phase(row, cells)
-    warnings = []
     if _look_like_radians(phases[listed]):
         warnings.append(
             f"{header.where}: the phases are read as degrees, though all are within ±2π; "

@@ -8,7 +8,6 @@ import numpy as np
 from faultyris.arrays import Array
 from faultyris.errors import InputError
 from faultyris.readers.array_file import ArrayFile, describe, field_name, holds_arrays, opened
-from faultyris.readers.cells import MAX_ROWS, TABLE_SUFFIXES, Row, is_comment, number, read_rows
 from faultyris.readers.element_table import (
     COLUMNS,
     PHASE_AGREEMENT,
@@ -16,6 +15,8 @@ from faultyris.readers.element_table import (
     is_header,
     read_element_table,
 )
+from faultyris.readers.rows import Row, count_numbers, is_comment, number
+from faultyris.readers.table_file import TABLE_SUFFIXES, USUAL_LIMITS, read_rows
 from faultyris.scenario.schema import Scenario
 
 _ADVICE = "name the map's in faults.variable"
@@ -76,7 +77,7 @@ def _unread_columns(file: ArrayFile) -> list[str]:
 
 
 def _is_title(row: Row) -> bool:
-    numbers = sum(number(cell) is not None for cell in row.cells)
+    numbers = count_numbers(row.cells)
     filled = sum(map(bool, row.cells))
     return not is_header(row) and (is_comment(row) or numbers < 2 or 2 * numbers < filled)
 
@@ -140,7 +141,7 @@ def _table_rows(file: ArrayFile, fields: list[str]) -> list[Row]:
     sizes = {name: int(np.prod(file.variables[name].shape)) for name in fields}
     known = [name for name in fields if column_name(field_name(name)) in COLUMNS]
     count = sizes[known[0]]
-    if count > MAX_ROWS or any(sizes[name] != count for name in known):
+    if count > USUAL_LIMITS.rows or any(sizes[name] != count for name in known):
         raise InputError(f"{file.path}: {', '.join(known)} must have one entry for each fault")
     names = [name for name in fields if name in known or sizes[name] == count > 1]
     entries = enumerate(zip(*(file.load(name).ravel() for name in names), strict=True), start=1)
@@ -187,7 +188,7 @@ def _table(header: Row, rows: list[Row], scenario: Scenario) -> FaultMap:
         raise InputError(f"{header.where}: give both amplitude and phase_deg, or neither")
     warnings = table.warnings
     if not table.listed.any():
-        warnings = [f"{header.where}: the table has no rows, so no element is faulty"]
+        warnings.append(f"{header.where}: the table has no rows, so no element is faulty")
     if not table.has_phases:
         return FaultMap(table.faulty, None, warnings)
     values = table.values[:, table.faulty]

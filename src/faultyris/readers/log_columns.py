@@ -1,27 +1,40 @@
-"""What each column of a log holds, by its heading. See docs/bench.md."""
+"""What each column of a log holds, by its heading. See docs/files.md."""
 
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from faultyris.readers.formats.complex_parts import complex_pair
+from faultyris.readers.log_values import ANGLES, DECIBELS, MILLIWATTS, UNITS
 
 PATTERN_NAMES = (
     *("patterns", "pattern", "states", "state", "bits", "bitstring", "bit_string", "codeword"),
     *("configurations", "configuration", "configs", "config", "codebook", "code", "hex"),
 )
-#: What to add to reach dBm. Only ratios matter, so a level against any other reference will do.
-DECIBELS = {"dbm": 0.0, "db": 0.0, "dbfs": 0.0, "dbw": 30.0}
-MILLIWATTS = {"w": 1e3, "mw": 1.0, "uw": 1e-3, "μw": 1e-3, "nw": 1e-6}
-ANGLES = {"deg": 360.0, "degree": 360.0, "degrees": 360.0, "rad": 6.283185307179586}
 _IN_DBM = {"rssi", "rsrp", "rss"}
-_MAGNITUDES = {"amplitude", "magnitude", "mag", "abs"}
+_MAGNITUDES = {"amplitude", "magnitude", "mag", "abs", "logmag"}
+_PHASES = {"phase", "ang", "cang", "arg"}
 _PARTS = {"re", "im", "real", "imag", "i", "q"}
-_NOT_RECEIVED = {"tx", "transmit", "transmitted", "noise", "snr"}
-_OF_A_READING = {*DECIBELS, *MILLIWATTS, *ANGLES, *_MAGNITUDES, *_PARTS, "phase", "power", "in"}
-_LINK_WORDS = {"link", "position", "antenna", "receiver", "rx", "user", "subcarrier"}
-_LINK_WORDS |= {"frequency", "freq", "angle"}
+#: The words that tell the columns of one link apart. The rest of a heading names the link.
+_OF_A_READING = {*UNITS, *_MAGNITUDES, *_PHASES, *_PARTS, "power", "in", "log", "lin", "linear"}
+_NOT_RECEIVED = {"tx", "transmit", "transmitted", "noise"}
+#: What a link may be numbered by, in a heading or in a column of its own.
+_KINDS = {
+    **dict.fromkeys(("position", "pos", "horn"), "position"),
+    **dict.fromkeys(("user", "ue"), "user"),
+    **dict.fromkeys(("antenna", "ant", "tx"), "antenna"),
+}
+_RECEIVERS = {"rx", *(word for word, kind in _KINDS.items() if kind != "antenna")}
+_LINK_WORDS = {*_KINDS, "link", "receiver", "rx", "subcarrier", "frequency", "freq", "angle"} - {
+    "tx"
+}
+_KEY = re.compile(rf"(?:bs )?({'|'.join(_KINDS)})(?: (?:id|index|no|number))?")
+#: Of the horn, in a calibration's log.
+COORDINATES = ("x_m", "y_m", "z_m")
+_COORDINATE = re.compile(r"(?:(?:horn|position|pos) )?([xyz]) m")
+_S_PARAMETER = re.compile(r"\bs \d")
 _BOOKKEEPING = re.compile(
     r"(reading|index|number|no|n|id|time|timestamp|date|notes?|comments?|remarks?|unnamed)( .*)?"
 )
@@ -31,18 +44,20 @@ _LEAST_ELEMENTS = 4
 
 
 @dataclass(frozen=True)
-class Reading:
+class LinkColumns:
     """The columns of one link.
 
     Attributes:
         kind: "power", "complex" for a+bj in one cell, "parts" or "polar".
         columns: One, or the real and imaginary parts, or the magnitude and the phase.
         units: For each column, those that its heading names.
+        labels: The position, user and antenna that the heading numbers, as in pos2_ant3_real.
     """
 
     kind: str
     columns: tuple[int, ...]
     units: tuple[tuple[str, ...], ...]
+    labels: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -54,8 +69,10 @@ class Columns:
         elements: Those for one element each, by the numbers in their headings.
         numbers: Those numbers: one, or a row and a column.
         degrees: The elements' columns hold phases.
-        readings: The complex ones if there are any, and else the powers.
-        links: Those that may say which link a row belongs to.
+        links: The readings: the complex ones if there are any, and else the powers.
+        keys: Those that may say which link a row belongs to, each with what it names:
+            "position", "user", "antenna", one of `COORDINATES`, or "" for anything else.
+        phases: Those that look like a reading's phase.
         bookkeeping: Those that nobody expects to be read.
     """
 
@@ -63,9 +80,15 @@ class Columns:
     elements: list[int]
     numbers: list[tuple[int, ...]]
     degrees: bool
-    readings: list[Reading]
-    links: list[int]
+    links: list[LinkColumns]
+    keys: dict[int, str]
+    phases: list[int]
     bookkeeping: list[int]
+
+    @cached_property
+    def of_readings(self) -> set[int]:
+        """All the columns of `links`."""
+        return {column for link in self.links for column in link.columns}
 
 
 def words_of(heading: str) -> list[str]:
@@ -78,8 +101,8 @@ def understand(headings: Sequence[str]) -> Columns:
     """Sort the columns of a header."""
     words = [words_of(heading) for heading in headings]
     names = [" ".join(each) for each in words]
-    readings = _readings(words)
-    taken = {column for reading in readings for column in reading.columns}
+    links = _links(words)
+    taken = {column for link in links for column in link.columns}
     families: dict[str, list[tuple[tuple[int, ...], int]]] = defaultdict(list)
     for column, name in enumerate(names):
         if column in taken or _BOOKKEEPING.fullmatch(name):
@@ -97,44 +120,85 @@ def understand(headings: Sequence[str]) -> Columns:
         elements=[column for _, column in members],
         numbers=[numbers for numbers, _ in members],
         degrees="deg" in family.split(),
-        readings=readings,
-        links=[column for column in free if _LINK_WORDS & set(words[column])],
+        links=links,
+        keys={
+            column: _key_kind(names[column])
+            for column in free
+            if _LINK_WORDS & set(words[column]) or _key_kind(names[column])
+        },
+        phases=[column for column in free if _is_phase(words[column])],
         bookkeeping=[c for c in free if _BOOKKEEPING.fullmatch(names[c]) or headings[c] == "#"],
     )
 
 
-def _readings(words: list[list[str]]) -> list[Reading]:
+def _key_kind(name: str) -> str:
+    if match := _COORDINATE.fullmatch(name):
+        return f"{match[1]}_m"
+    match = _KEY.fullmatch(name)
+    return _KINDS[match[1]] if match else ""
+
+
+def _is_received(words: list[str]) -> bool:
+    """Whether the heading may be of a reading, and not of the transmitter's power or the noise."""
+    if "tx" in words and _RECEIVERS & set(words):  # tx2 then numbers an antenna
+        words = [word for word in words if word != "tx"]
+    return bool(words) and ("rx" in words or not _NOT_RECEIVED & set(words))
+
+
+def _is_phase(words: list[str]) -> bool:
+    """Degrees alone may also be a direction, unless the heading has a link's number or S21."""
+    if _PHASES & set(words) or (ANGLES.keys() & words and _S_PARAMETER.search(" ".join(words))):
+        return True
+    numbered = any(map(str.isdecimal, words))
+    return numbered and "angle" not in words and bool(ANGLES.keys() & words)
+
+
+def _links(words: list[list[str]]) -> list[LinkColumns]:
+    """A signal-to-noise ratio is a power but for a constant, and serves if there is no other."""
+    received = [column for column, own in enumerate(words) if _is_received(own)]
+    without_snr = [c for c in received if "snr" not in words[c] or "rx" in words[c]]
+    links = _links_among(words, without_snr) or _links_among(words, received)
+    links = [link for link in links if link.kind != "power"] or links
+    # Known channels need the links in their order, and a table may have sorted rx10 before rx2.
+    return sorted(links, key=lambda k: [int(w) for w in words[k.columns[0]] if w.isdecimal()])
+
+
+def _links_among(words: list[list[str]], candidates: list[int]) -> list[LinkColumns]:
     def units(column: int) -> tuple[str, ...]:
-        named = {*DECIBELS, *MILLIWATTS, *ANGLES} & set(words[column])
+        named = UNITS & set(words[column])
         return tuple(sorted(named)) or ("dbm",) * bool(_IN_DBM & set(words[column]))
 
     stems: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    for column, own in enumerate(words):
-        if own and ("rx" in own or not _NOT_RECEIVED & set(own)):
-            stems[tuple(word for word in own if word not in _OF_A_READING)].append(column)
+    for column in candidates:
+        passed_over = _OF_A_READING | {"angle"} if _is_phase(words[column]) else _OF_A_READING
+        stems[tuple(word for word in words[column] if word not in passed_over)].append(column)
+    levels = {*DECIBELS, *MILLIWATTS, *_MAGNITUDES}
+    all_paired = sum(map(_is_phase, words)) == sum(bool(levels & set(own)) for own in words)
     found = []
     for stem, columns in stems.items():
         parts = {word: column for column in columns for word in _PARTS & set(words[column])}
         powers = [c for c in columns if set(units(c)) - set(ANGLES)]
         sizes = powers + [c for c in columns if _MAGNITUDES & set(words[c]) and c not in powers]
-        phases = [c for c in columns if "phase" in words[c] and set(units(c)) & set(ANGLES)]
+        phases = [c for c in columns if _is_phase(words[c]) and set(units(c)) & set(ANGLES)]
         # Beside a column for each element's phase, a number may be an element's or a link's.
         of_a_link = not any(map(str.isdecimal, stem)) or stem[:-1] or len(stems) < _LEAST_ELEMENTS
         if pair := complex_pair(parts):
             found.append(("parts", [parts[word] for word in pair]))
-        elif len(sizes) == len(phases) == 1 and (of_a_link or _all_paired(words)):
+        elif len(sizes) == len(phases) == 1 and (of_a_link or all_paired):
             found.append(("polar", sizes + phases))
         elif powers:
             found += [("power", [column]) for column in powers]
         elif stem[:1] == ("response",):
             found += [("complex", [column]) for column in columns]
-    readings = [Reading(kind, tuple(own), tuple(map(units, own))) for kind, own in found]
-    readings = [reading for reading in readings if reading.kind != "power"] or readings
-    # Known channels need the links in their order, and a table may have sorted rx10 before rx2.
-    return sorted(readings, key=lambda r: [int(w) for w in words[r.columns[0]] if w.isdecimal()])
+    return [
+        LinkColumns(kind, tuple(own), tuple(map(units, own)), _labels(words[own[0]]))
+        for kind, own in found
+    ]
 
 
-def _all_paired(words: list[list[str]]) -> bool:
-    """Whether there are as many columns of phases as of levels."""
-    levels = {*DECIBELS, *MILLIWATTS, *_MAGNITUDES}
-    return sum("phase" in own for own in words) == sum(bool(levels & set(own)) for own in words)
+def _labels(words: list[str]) -> dict[str, str]:
+    return {
+        _KINDS[word]: following
+        for word, following in zip(words, words[1:], strict=False)
+        if word in _KINDS and following.isdecimal()
+    }

@@ -1,6 +1,5 @@
 """A checked scenario, from a file and overrides."""
 
-import logging
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -9,16 +8,15 @@ from typing import Any
 from faultyris.errors import InputError
 from faultyris.readers import names
 from faultyris.readers.array_file import ArrayFile, field_name
+from faultyris.readers.calibration_file import calibration_warnings, read_calibration
 from faultyris.readers.channel_file import read_channel_file
-from faultyris.readers.fault_map import read_fault_map
+from faultyris.readers.fault_map import FaultMap, read_fault_map
 from faultyris.readers.formats.touchstone import touchstone_files
-from faultyris.readers.states_file import read_states
+from faultyris.readers.states_file import read_states_file
 from faultyris.scenario.schema import Faults, Scenario
 from faultyris.scenario.settings import Settings
 from faultyris.scenario.validation import validate
 from faultyris.scenario.varying import varied
-
-logger = logging.getLogger(__name__)
 
 #: A scenario, the path of its YAML file, a mapping of its keys, or None for the paper's.
 ScenarioLike = Scenario | str | PathLike[str] | Mapping[str, Any] | None
@@ -99,37 +97,36 @@ def file_settings(path: str | PathLike[str] | None) -> Settings:
 
 def scenario_from(settings: Settings) -> Scenario:
     """The scenario that the settings describe, with the files that it names checked."""
-    return as_files_settle(validate(Scenario, settings))
-
-
-def as_files_settle(given: Scenario) -> Scenario:
-    """`with_files_checked`, with a warning if the map overrules the user's `faults.count`."""
-    scenario = with_files_checked(given)
-    if given.faults.count not in (scenario.faults.count, Faults().count):
-        logger.warning(
-            "faults.count: %d has no effect, as faults.file gives the faults: %s has %d",
-            given.faults.count,
-            scenario.faults.file,
-            scenario.faults.count,
-        )
-    return scenario
+    return with_files_checked(validate(Scenario, settings))
 
 
 def with_files_checked(scenario: Scenario) -> Scenario:
     """Read the files that the scenario names. A fault map's count replaces `faults.count`."""
     if scenario.ris.states_file is not None:
-        read_states(scenario)
+        read_states_file(scenario)
     if scenario.channel.file is not None:
         read_channel_file(scenario)
+    if scenario.channel.calibration is not None:
+        read_calibration(scenario)
     if scenario.faults.file is None:
         return scenario
     count = int(read_fault_map(scenario).mask.sum())
-    return varied(scenario, {"faults.count": count}, scenario.faults.file)
+    if count == scenario.faults.count:
+        return scenario
+    settled = varied(scenario, {"faults.count": count}, scenario.faults.file)
+    if scenario.faults.count != Faults().count:
+        settled.faults._overruled_count = scenario.faults.count
+    return settled
+
+
+as_files_settle = with_files_checked
 
 
 def file_warnings(scenario: Scenario) -> list[str]:
-    """Every warning about the files that the scenario names, each beginning with its file."""
+    """Every warning about the files that the scenario names."""
     warnings, files = _read_files(scenario)
+    if scenario.channel.calibration is not None:
+        warnings += calibration_warnings(scenario)
     for file in {file.path.resolve(): file for file in files}.values():
         used = _used(files, file.path)  # one workspace may give both the channels and the faults
         if file.matching(names.SURFACE + names.REFLECTION) and file.matching(
@@ -164,15 +161,34 @@ def variables_used(scenario: Scenario, path: Path) -> set[str]:
 
 def _read_files(scenario: Scenario) -> tuple[list[str], list[ArrayFile]]:
     warnings, files = [], []
+    if scenario.ris.states_file is not None:
+        warnings += read_states_file(scenario).warnings
     if scenario.channel.file is not None:
         channels = read_channel_file(scenario)
         warnings += channels.warnings
         files.append(channels.file)
     if scenario.faults.file is not None:
         faults = read_fault_map(scenario)
-        warnings += faults.warnings
+        warnings += faults.warnings + _overruled_keys(scenario.faults, faults)
         files += [faults.file] if faults.file else []
     return warnings, files
+
+
+def _overruled_keys(keys: Faults, fault_map: FaultMap) -> list[str]:
+    """Those that only the map's contents show to have no effect."""
+    warnings = []
+    if keys._overruled_count is not None:
+        warnings.append(
+            f"faults.count: {keys._overruled_count} has no effect, as faults.file gives the "
+            f"faults: {keys.file} has {keys.count}"
+        )
+    for key in ("kind", "amplitude"):
+        if fault_map.values is not None and getattr(keys, key) != getattr(Faults(), key):
+            warnings.append(
+                f"faults.{key}: {getattr(keys, key)} has no effect, as faults.file gives the "
+                f"faults' values: {keys.file} has amplitudes and phases"
+            )
+    return warnings
 
 
 def _used(files: list[ArrayFile], path: Path) -> set[str]:

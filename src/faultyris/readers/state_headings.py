@@ -1,13 +1,21 @@
 """What the columns of a table of states hold, from the headings that people and solvers write."""
 
 import re
+from collections import defaultdict
+from dataclasses import dataclass
 
 from faultyris.errors import InputError
-from faultyris.readers.cells import Row, is_comment, number
 from faultyris.readers.formats.complex_parts import PAIRS_IN_WORDS, complex_pair
+from faultyris.readers.rows import Row, count_numbers, listed, number, without_comments
 
 POLAR = ("amplitude", "amplitude_db", "loss_db", "phase_deg", "phase_rad")
-GIGAHERTZ = {"frequency_ghz": 1.0, "frequency_mhz": 1e-3, "frequency_hz": 1e-9}
+GIGAHERTZ = {
+    "frequency_ghz": 1.0,
+    "frequency_thz": 1e3,
+    "frequency_mhz": 1e-3,
+    "frequency_khz": 1e-6,
+    "frequency_hz": 1e-9,
+}
 EXPECTED = (
     "state (or voltage), and either amplitude (or amplitude_db, or loss_db) with phase_deg "
     "(or phase_rad), or real with imag"
@@ -16,6 +24,9 @@ EXPECTED = (
 _IGNORED = re.compile(r"|(note|comment|remark)s?|description|date|unnamed_\d+")
 # Γ, or a port's reflection into itself: S11, S1,1 or S(port,port).
 _REFLECTION = re.compile(r"\bs\(([^(),]+), ?\1\)|(?<![a-z])s_?(\d),?\2(?!\d)|gamma|γ")
+# As in dB(S(1,1)) [] - Cap='0.2pF' Theta='0deg'
+_ASSIGNMENT = re.compile(r"([\w$]+)='([^']*)'")
+_VARIATION = re.compile(r"(.+?) - ((?:[\w$]+='[^']*' ?)+)")
 _SYNONYMS = {
     word: meaning
     for meaning, words in {
@@ -24,7 +35,7 @@ _SYNONYMS = {
         "deg": "degree degrees",
         "rad": "radian radians",
         "db": "db20",
-        "frequency": "freq",
+        "frequency": "freq f",
         "": "reflection return coefficient part linear lin in of none unit units unitless",
     }.items()
     for word in words.split()
@@ -37,23 +48,51 @@ _BY_WORDS = {frozenset(name.split("_")): name for name in (*POLAR, *GIGAHERTZ)} 
 # Of what a laboratory sets to choose a state, and of its units.
 _SETTINGS = {"voltage", "bias", "vbias", "control", "dc", "current", "capacitance", "code"}
 _SETTING_UNITS = {"v", "volt", "volts", "mv", "ma", "pf", "ff"}
-_UNITS = {"db", "deg", "rad", "percent", "ghz", "mhz", "hz", "index", "1", *_SETTING_UNITS}
+_UNITS = {
+    "db",
+    "deg",
+    "rad",
+    "percent",
+    "thz",
+    "ghz",
+    "mhz",
+    "khz",
+    "hz",
+    "index",
+    "1",
+    *_SETTING_UNITS,
+}
 _PARTS = {"r", "i", "re", "im", "real", "imag", "q"}
 _KNOWN = {"state", "setting", "phase", *POLAR, *GIGAHERTZ, *_PARTS}
 
 
-def headed(where: str, rows: list[Row]) -> tuple[list[str], list[Row]]:
-    """The name of each column, and the rows of states under the header and its row of units.
+@dataclass(frozen=True)
+class StateTable:
+    """A table of states, with its columns understood.
 
-    The names are `state`, `real`, `imag`, those of `POLAR` and `GIGAHERTZ`, `note` for a column
-    that is not read, and "" for one with no heading.
+    Attributes:
+        names: Of its columns: `state`, `real`, `imag`, those of `POLAR` and `GIGAHERTZ`, `note`
+            for one that is not read, and "" for one with no heading.
+        rows: Those of states, without the header and its row of units.
+        warnings: Each begins with the file's name.
+    """
+
+    names: list[str]
+    rows: list[Row]
+    warnings: list[str]
+
+
+def state_table(where: str, rows: list[Row]) -> StateTable:
+    """The table under the best header.
 
     Raises:
         InputError: if there is no header, or its columns do not give one reflection a state.
     """
     start = _header_index(where, rows)
-    header, body = rows[start], [row for row in rows[start + 1 :] if not is_comment(row)]
-    if header.cells[0] in ("#", "%") and all(len(row.cells) < len(header.cells) for row in body):
+    header = rows[start]
+    first_is_id = bool(_IGNORED.fullmatch(_name(header.cells[0])))
+    body, warnings = without_comments(rows[start + 1 :], first_is_id=first_is_id)
+    if header.cells[0] in ("#", "%", "!") and all(len(r.cells) < len(header.cells) for r in body):
         header = Row(header.where, header.cells[1:])  # a comment sign, and not a column
     headings = list(header.cells)
     if body and _is_units(body[0]):
@@ -62,7 +101,57 @@ def headed(where: str, rows: list[Row]) -> tuple[list[str], list[Row]]:
             is_text = name in ("state", "setting") or _IGNORED.fullmatch(name)
             if not is_text and _words(f"({unit})") not in ([], ["1"]):
                 headings[index] += f" ({unit})"
-    return _column_names(header.where, headings), body
+    headings, body = _one_row_a_variation(headings, body)
+    names = [_name(heading) for heading in headings]
+    names, fixed = _with_solver_variables(names, body)
+    if fixed:
+        unused = listed([headings[column] for column in fixed])
+        warnings.append(f"{where}: not used, and the same in every row: {unused}")
+    return StateTable(_checked_names(header.where, headings, names), body, warnings)
+
+
+def _one_row_a_variation(headings: list[str], body: list[Row]) -> tuple[list[str], list[Row]]:
+    """HFSS gives each value of a swept variable columns of its own, and each frequency a row."""
+    matches = {c: match for c, text in enumerate(headings) if (match := _VARIATION.fullmatch(text))}
+    if not matches:
+        return headings, body
+    settings = {c: _ASSIGNMENT.findall(match[2]) for c, match in matches.items()}
+    in_all = set.intersection(*map(set, settings.values()))
+    by_state: dict[str, dict[str, int]] = defaultdict(dict)
+    for column, match in matches.items():
+        label = " ".join(value for name, value in settings[column] if (name, value) not in in_all)
+        by_state[label][match[1]] = column
+    shared = [column for column in range(len(headings)) if column not in matches]
+    quantities = list(dict.fromkeys(match[1] for match in matches.values()))
+    rows = []
+    for label, own in by_state.items():
+        for row in body:
+            cells = dict(enumerate(row.cells))
+            values = [cells.get(c, "") for c in (*shared, *(own.get(q, -1) for q in quantities))]
+            rows.append(Row(row.where, (label, *values)))
+    return ["state", *(headings[column] for column in shared), *quantities], rows
+
+
+def _with_solver_variables(names: list[str], body: list[Row]) -> tuple[list[str], list[int]]:
+    """A field solver lists its variables, under any names. One that is swept names the states.
+
+    Returns:
+        The names, and the columns of the variables that keep one value.
+    """
+    gives_reflections = sum(name in (*POLAR, *_PARTS) for name in names) == 2
+    unknown = [c for c, name in enumerate(names) if _is_unknown(name) and "frequency" not in name]
+    if not gives_reflections or len(body) < 2:
+        return names, []
+    fixed = [c for c in unknown if len({row.cells[c : c + 1] for row in body}) == 1]
+    swept = [column for column in unknown if column not in fixed]
+    renamed = dict.fromkeys(fixed, "note")
+    if len(swept) == 1 and not {"state", "setting"} & set(names):
+        renamed[swept[0]] = "state"
+    return [renamed.get(column, name) for column, name in enumerate(names)], fixed
+
+
+def _is_unknown(name: str) -> bool:
+    return name not in _KNOWN and not _IGNORED.fullmatch(name)
 
 
 def _words(heading: str) -> list[str]:
@@ -93,8 +182,8 @@ def _header_index(where: str, rows: list[Row]) -> int:
     """Of the rows above the numbers, that with most known headings, or else the last."""
 
     def is_data(row: Row) -> bool:
-        numbers = sum(number(cell) is not None for cell in row.cells)
-        return numbers >= max(2, len(row.cells) - 1) and not is_comment(row)
+        has_numbers = count_numbers(row.cells) >= max(2, len(row.cells) - 1)
+        return has_numbers and not re.match(r"[#%!](\s|$)", row.cells[0])
 
     def known(row: Row) -> int:
         named = [cell for cell in row.cells if not set(_words(cell)) <= _UNITS]
@@ -113,22 +202,20 @@ def _header_index(where: str, rows: list[Row]) -> int:
     raise InputError(f"{where}: has no header with rows of states under it; give {EXPECTED}")
 
 
-def _column_names(where: str, headings: list[str]) -> list[str]:
-    names = [_name(heading) for heading in headings]
+def _checked_names(where: str, headings: list[str], names: list[str]) -> list[str]:
     renamed = {"setting": "note" if "state" in names else "state"}
     if pair := complex_pair(names):
         renamed |= dict(zip(pair, ("real", "imag"), strict=True))
     for name, heading in zip(names, headings, strict=True):
-        if name == "phase":
-            raise InputError(
-                f"{where}: the column {heading!r} has no unit; name it phase_deg or phase_rad"
-            )
+        if name in ("phase", "frequency"):
+            examples = "phase_deg or phase_rad" if name == "phase" else "frequency_ghz"
+            raise InputError(f"{where}: the column {heading!r} has no unit; name it {examples}")
         if name in _PARTS and name not in renamed:
             raise InputError(
                 f"{where}: the column {heading!r} lacks its other part; the two parts of a "
                 f"reflection are named {PAIRS_IN_WORDS}"
             )
-        if name not in _KNOWN and not _IGNORED.fullmatch(name):
+        if _is_unknown(name):
             raise InputError(
                 f"{where}: unknown column {heading!r}; the columns are {EXPECTED}, and note"
             )

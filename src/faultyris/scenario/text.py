@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import zipfile
 from pathlib import Path
 
 from faultyris.errors import InputError
@@ -29,16 +28,6 @@ def require_file(path: Path, limit: int) -> None:
         raise InputError(
             f"{path}: is {size / MEGABYTE:.1f} MB; the limit for this kind of file is "
             f"{limit / MEGABYTE:g} MB"
-        )
-
-
-def require_small_archive(path: Path, limit: int) -> None:
-    """Refuse a zip archive that unpacks to more than `limit` bytes."""
-    with zipfile.ZipFile(path) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-    if size > limit:
-        raise InputError(
-            f"{path}: unpacks to {size / MEGABYTE:.0f} MB; the limit is {limit / MEGABYTE:g} MB"
         )
 
 
