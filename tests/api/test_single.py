@@ -118,3 +118,20 @@ def test_an_export_scores_right_with_a_direct_link(suffix, tmp_path):
     heard = np.diag(rows @ made.covariance @ rows.conj().T).real
     assert_allclose(again.evaluation.sinr, wanted / (heard - wanted + system.user_noise), rtol=1e-5)
     assert not again.evaluation.violations
+
+
+def test_a_refusal_comes_with_the_warnings_about_the_files(system, tmp_path):
+    one_path = np.outer(system.bs_ris_channel[:, 0], np.ones(24))
+    np.savez(tmp_path / "c.npz", H=one_path, h=system.ris_user_channel, spare=np.ones((2, 24)))
+    with pytest.raises(faultyris.InfeasibleError, match=r"(?s)rank one.*Warning: .*c.npz.*spare"):
+        faultyris.design(small({"channel.file": tmp_path / "c.npz"}), "naive")
+
+
+def test_a_fault_map_that_overrules_the_count_is_warned_of_and_stored(tmp_path):
+    (tmp_path / "f.csv").write_text("row,column\n1,2\n")
+    result = faultyris.design(small({"faults.file": tmp_path / "f.csv"}), "naive")
+    assert any("faults.count" in text for text in result.warnings)
+    result.save(tmp_path / "d.nc")
+    stored = faultyris.load_result(tmp_path / "d.nc")
+    assert (stored.scenario, stored.warnings) == (result.scenario, result.warnings)
+    assert hash(stored.scenario) == hash(result.scenario)

@@ -171,16 +171,19 @@ def _scored(scenario: Scenario, system: System, given: GivenDesign, *notes: str)
 
 def _result(scenario: Scenario, system: System, scheme: Scheme, title: str, *notes: str) -> Result:
     get_backend(scenario.solver.backend)  # so that a missing solver is refused before any work
+    warnings = tuple(dict.fromkeys([*file_warnings(scenario), *notes]))
     try:
         with one_blas_thread():
             scored = score(scenario, scheme, system, _design(scenario, system, scheme))
     except LinAlgError as error:
         raise SolverError(f"{scheme.name} broke down on this scenario: {error}") from error
-    except SolverError as error:
-        if system.antennas == 2:
-            raise SolverError(f"{error}. {TWO_ANTENNAS}") from error
+    except (InfeasibleError, SolverError) as error:
+        # A file that was not read as its owner meant is a likely cause.
+        causes = [f"\nWarning: {text}" for text in warnings if text != NO_TRANSMIT_SIGNAL]
+        if isinstance(error, SolverError) and system.antennas == 2:
+            causes.insert(0, f". {TWO_ANTENNAS}")
+        error.args = ("".join([str(error), *causes]),)
         raise
-    warnings = tuple(dict.fromkeys([*file_warnings(scenario), *notes]))
     return Result(**vars(replace(scored, input_warnings=warnings, title=title)))
 
 

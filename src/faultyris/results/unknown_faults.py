@@ -2,15 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from faultyris.arrays import trace
 from faultyris.bounds.evaluation import Receiver
-from faultyris.bounds.pseudo_true import expand
-from faultyris.model.echo import TrueEcho
-from faultyris.model.faults import draw_fault_values
 from faultyris.model.outage import served_share
 from faultyris.model.system import Design, System
 from faultyris.results.outage import percent
@@ -41,15 +37,9 @@ def error_over_fault_values(system: System, design: Design) -> float:
     The echo is the exact one. The paper's would hide the error, since it sends none of the target's
     echo through the faulty elements.
     """
-    random, receiver = system.random("scoring fault values"), Receiver(system, design)
+    random, receiver = system.random("scoring targets"), Receiver(system, design)
     half_width = system.angle_uncertainty
     targets = system.target_angles + random.uniform(-half_width, half_width, (DRAWS, 2))
-    echoes = []
-    for angles in targets:
-        values = draw_fault_values(system, random, system.elements)
-        real = replace(design, surface=np.where(system.faulty, values, design.surface))
-        echoes.append(TrueEcho.of(system, real, exact=True).at(angles, design.signal))
-    estimates = receiver.search.fit(design.signal, np.array(echoes), targets)
-    fits = expand(receiver.search.aperture, design.signal, np.array(echoes), estimates)
+    estimates, fits = receiver.fitted(receiver.echo_with_fresh_faults(targets), targets)
     squared_bias = ((estimates - targets) ** 2).sum(axis=1)
     return float(np.mean(trace(fits.mcrb(receiver.noise)) + squared_bias))

@@ -135,6 +135,10 @@ class Faults(Section):
     #: The `count` that the user gave, if a fault map has replaced it by its own.
     _overruled_count: int | None = PrivateAttr(None)
 
+    def __eq__(self, other: object) -> bool:
+        """By the keys alone, so that a scenario equals its stored copy."""
+        return isinstance(other, Faults) and vars(self) == vars(other)
+
 
 class Sensing(Section):
     snapshots: Whole = Field(100, ge=1, le=10**15, description="T; variances scale as 1/T")

@@ -8,7 +8,7 @@ from faultyris.scenario.fields import Section, Whole
 
 
 class Solver(Section):
-    """How designs are computed. docs/differences.md says what each key does to Algorithm 3."""
+    """How designs are computed. docs/method.md says what each key does to Algorithm 3."""
 
     backend: Literal["native", "clarabel", "scs", "mosek"] = Field(
         "native", description="for the SDPs: native, or clarabel, scs or mosek through CVXPY"
