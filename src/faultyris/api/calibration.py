@@ -10,8 +10,8 @@ from faultyris.bench.calibration.fit import calibrated_surface
 from faultyris.bench.calibration.measurement import checked_measurement
 from faultyris.bench.calibration.summary import summary
 from faultyris.bench.calibration.surface import CalibratedSurface
-from faultyris.readers.log_states import states_of
 from faultyris.readers.scenario_file import ScenarioLike, as_scenario
+from faultyris.readers.states_file import states_of
 from faultyris.store import netcdf
 from faultyris.store.calibration import calibration_dataset
 

@@ -8,7 +8,7 @@ from faultyris.bench.calibration.measurement import matching_states
 from faultyris.bench.calibration.surface import CalibratedSurface, system_on
 from faultyris.errors import InputError, StorageError
 from faultyris.model.system import System
-from faultyris.readers.log_states import states_of
+from faultyris.readers.states_file import states_of
 from faultyris.scenario.schema import Scenario
 from faultyris.store.calibration import load_calibration
 
