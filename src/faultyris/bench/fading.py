@@ -7,39 +7,31 @@ the spread of the sound elements is not assumed: it is learnt from the surface i
 The pooled strengths are a mixture. Sound elements follow Rice's law or, if they spread more than
 Rayleigh's, Nakagami's. Dead ones show the noise of the fit, and what an imperfect model leaks
 into them. The laws' parameters and the share of faults are unknown, and are summed over on a grid,
-so that an element is accused only if no plausible law of fading explains it.
+so that an element is called faulty only if no plausible law of fading explains it.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from faultyris.arrays import Array, adjoint, squared_modulus
 from faultyris.bench.links import Strengths
-from faultyris.deferred import Deferred
 
-special = Deferred("scipy.special")
-
-# An element with more than half the typical amplitude is not dead.
+# Half the typical amplitude, in power: an element above it is nearer to sound than to dead.
 STRONGEST_FAULT = 0.25
-# A model's error need not spread evenly, so dead elements may show this multiple of its share.
-_LEAK_OVER_ERROR = 2.5
-_LEAK_ALWAYS_POSSIBLE = 0.03  # as through a control line that is shared with a neighbour
 _ROOT = 1 / 3  # powers are averaged as cube roots, which are nearly normal (Wilson and Hilferty)
 _SIGNIFICANCE = 0.01  # of the test that an element does more than a dead one could
 
-_STEP = np.log(10) / 20  # of the grid of levels: half a decibel
+# The grids over which the unknowns are summed. Every point of each is equally likely beforehand.
+_STEP = np.log(10) / 20  # half a decibel
 _LEVELS = _STEP * np.arange(-160, 61)  # logs of powers, against the mean element
 _SCALES = _STEP * np.arange(-8, 25)  # the sound elements' mean level
-_RICE_FACTORS = (200, 80, 40, 20, 12, 8, 5, 3, 1.5, 0)
-_NAKAGAMI_SHAPES = (0.75, 0.55, 0.4, 0.28, 0.2)
-# No surface follows a law exactly: its edges, for one, differ. This share strays, log-normally.
-_STRAY_SHARE, _STRAY_SPREAD = 0.05, 0.4 * np.log(10)
-_LEAKS = _STEP * np.array([-120, -90, -70, -60, -50, -42, -36, -30, *range(-26, 13, 2)])
+_RICE_FACTORS = (*(2.0 ** np.arange(9)), 0)  # from a clear line of sight to Rayleigh's law
+_NAKAGAMI_SHAPES = 2.0 ** -np.arange(0.5, 3, 0.5)  # and on, to fades that multiply
+_LEAKS = _STEP * np.arange(-160, 13, 4)  # the dead elements' mean level
 _LEAK_SHAPES = (1, 4, 16)
-_FAULT_SHARES = np.array([1e-4, 0.004, 0.012, 0.03, 0.06, 0.11, 0.18, 0.27, 0.4, 0.55, 0.7, 0.85])
-# Most surfaces have few faults.
-_FAULT_SHARE_PRIOR = np.array([8, 3, 3, 3, 2, 2, 2, 2, 1, 0.5, 0.2, 0.1])
+_FAULT_SHARES = np.geomspace(0.001, 0.8, 12)
 _NEGLIGIBLE = 1e-30
 
 
@@ -64,7 +56,7 @@ def pool(strengths: Strengths, error: Array) -> Pooled:
     """Average over the links, each scaled to its own mean, and the better fits weighing more."""
     precision = 1 / (strengths.noise + np.median(strengths.noise, axis=0))
     mean = np.average(strengths.power**_ROOT, axis=0, weights=precision) ** (1 / _ROOT)
-    weights = 1 / (error + _LEAK_ALWAYS_POSSIBLE)
+    weights = 1 / (error + np.median(error))
     weights /= weights.sum()
     power = ((strengths.power / mean) ** _ROOT @ weights) ** (1 / _ROOT)
     noise = (special.gamma(1 + _ROOT) * (strengths.noise / mean) ** _ROOT @ weights) ** (1 / _ROOT)
@@ -79,8 +71,7 @@ def pool(strengths: Strengths, error: Array) -> Pooled:
 
 def responds(pooled: Pooled) -> Array:
     """bool, (element,): it is stronger than noise and the model's error could make a dead one."""
-    shape = min(pooled.links, _LEAK_SHAPES[1])
-    margin = special.gammainccinv(shape, _SIGNIFICANCE) / shape
+    margin = special.gammainccinv(pooled.links, _SIGNIFICANCE) / pooled.links
     return pooled.power > margin * (pooled.noise + min(pooled.error, STRONGEST_FAULT))
 
 
@@ -100,21 +91,20 @@ def fault_probability(pooled: Pooled) -> Array:
     dead_laws, leaks = _dead_laws(pooled.links)
     sound = np.maximum(sound_laws @ seen, _NEGLIGIBLE).astype(np.float32)
     dead = np.maximum(dead_laws @ seen, _NEGLIGIBLE).astype(np.float32)
-    most_leak = np.clip(_LEAK_OVER_ERROR * pooled.error, _LEAK_ALWAYS_POSSIBLE, STRONGEST_FAULT)
-    allowed = leaks <= scales[:, None] + np.log(most_leak)
+    allowed = leaks <= scales[:, None] + np.log(STRONGEST_FAULT)
     log_prior = np.where(allowed, -np.log(allowed.sum(axis=1, keepdims=True)), -np.inf)
 
     evidence, probability = [], []
-    for share, prior in zip(_FAULT_SHARES.tolist(), _FAULT_SHARE_PRIOR, strict=True):
-        log_weight = log_prior + np.log(prior)
+    for share in _FAULT_SHARES.tolist():
+        log_weight = log_prior.copy()
         for index, law in enumerate(dead):
             rows = allowed[:, index]
             log_weight[rows, index] += np.log((1 - share) * sound[rows] + share * law).sum(axis=1)
         evidence.append(special.logsumexp(log_weight))
         weight = np.exp(log_weight - evidence[-1])
         row, column = np.nonzero(weight > 1e-6)
-        guilty = share * dead[column]
-        probability.append(weight[row, column] @ (guilty / (guilty + (1 - share) * sound[row])))
+        if_dead = share * dead[column]
+        probability.append(weight[row, column] @ (if_dead / (if_dead + (1 - share) * sound[row])))
     return special.softmax(evidence) @ np.array(probability)
 
 
@@ -141,9 +131,7 @@ def _sound_laws() -> tuple[Array, Array]:
         argument = 2 * np.sqrt(factor * (1 + factor) * power)
         density = power * special.i0e(argument) * np.exp(argument - factor - (1 + factor) * power)
         laws.append(_normalised(density))
-    strays = _normalised(np.exp(-0.5 * (offset / _STRAY_SPREAD) ** 2))
-    mixed = (1 - _STRAY_SHARE) * np.array(laws) + _STRAY_SHARE * strays
-    return mixed.reshape(-1, len(_LEVELS)), np.tile(_SCALES, len(laws))
+    return np.concatenate(laws), np.tile(_SCALES, len(laws))
 
 
 def _dead_laws(links: float) -> tuple[Array, Array]:

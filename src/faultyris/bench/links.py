@@ -8,14 +8,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faultyris.arrays import Array, adjoint, squared_modulus
-from faultyris.bench.phase_retrieval import amplitudes_of, coefficient_covariance, retrieve
+from faultyris.arrays import Array, squared_modulus
+from faultyris.bench.phase_retrieval import (
+    amplitudes_of,
+    coefficient_covariance,
+    projected,
+    retrieve,
+)
 from faultyris.bench.switching import Switching, held_out
 
 # A reading with a leverage this near to 1 is fitted exactly, and so cannot be left out.
 _FULL_LEVERAGE = 1e-6
 # No reading is better than single precision. This keeps the noise of exact data above zero.
 LEAST_ERROR = 1e-12
+# A fit that predicts less than half of what the patterns change is no evidence.
+POOR_ERROR = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +34,24 @@ class Links:
         coefficients: c, (element, link).
         error: (link,): the mean squared error on readings that the fit did not see, over the
             variance of the readings.
+        floor: (link,): the receiver's own noise power, which a power meter adds to what it reads.
     """
 
     direct: Array
     coefficients: Array
     error: Array
+    floor: Array
+
+    def residuals(self, patterns: Array, readings: Array) -> tuple[Array, Array]:
+        """The model's fields, and what the readings add to them; each is (reading, link).
+
+        An amplitude shows only what is added in phase with the field.
+        """
+        fields = self.direct + patterns @ self.coefficients
+        if np.iscomplexobj(readings):
+            return fields, readings - fields
+        misses = readings - amplitudes_of(fields, self.floor)
+        return fields, misses * np.exp(1j * np.angle(fields))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +77,9 @@ def unexplained(misses: Array, readings: Array) -> Array:
 def fit_responses(switching: Switching, responses: Array) -> tuple[Links, Strengths]:
     """Least squares on complex readings (reading, link), each of which is left out in turn."""
     basis = switching.basis
-    weights = adjoint(basis) @ responses
+    weights = projected(basis, responses)
     residuals = responses - basis @ weights
-    freedom = 1 - squared_modulus(basis).sum(axis=1)
+    freedom = 1 - np.vecdot(basis, basis).real
     spare = freedom > _FULL_LEVERAGE
     error = unexplained(residuals[spare] / freedom[spare, None], responses)
     variance = squared_modulus(residuals).sum(axis=0) / freedom.sum()
@@ -67,7 +87,7 @@ def fit_responses(switching: Switching, responses: Array) -> tuple[Links, Streng
     direct, coefficients = switching.model(weights)
     noise = np.outer(squared_modulus(switching.to_coefficients).sum(axis=1), variance)
     strengths = Strengths(squared_modulus(coefficients), noise, residuals)
-    return Links(direct, coefficients, error), strengths
+    return Links(direct, coefficients, error, np.zeros(len(error))), strengths
 
 
 def fit_amplitudes(
@@ -77,25 +97,23 @@ def fit_amplitudes(
 
     Each link comes back with a phase of its own and, if there are two states, perhaps conjugated.
     """
-    unseen = held_out(patterns)
-    seen = Switching.of(patterns[~unseen])
-    weights, floor = retrieve(seen.basis, amplitudes[~unseen])
-    direct, coefficients = seen.model(weights)
-    fields = direct + patterns @ coefficients
-    error = unexplained((amplitudes_of(fields, floor) - amplitudes)[unseen], amplitudes)
+    unseen, basis = held_out(patterns), switching.basis.astype(np.complex64)
+    to_weights = switching.without(unseen).astype(np.complex64)
+    weights, floor = retrieve(basis[~unseen] @ to_weights, amplitudes[~unseen])
+    weights = to_weights @ weights
+    misses = amplitudes_of(basis @ weights, floor) - amplitudes
+    error = unexplained(misses[unseen], amplitudes)
 
-    basis = switching.basis
-    weights, floor = retrieve(basis, amplitudes, (adjoint(basis) @ fields, floor))
+    weights, floor = retrieve(basis, amplitudes, (weights, floor))
     direct, coefficients = switching.model(weights)
-    residuals = amplitudes - amplitudes_of(basis @ weights, floor)
+    fields = switching.basis @ weights
+    residuals = amplitudes - amplitudes_of(fields, floor)
     # The held-out error is the noise and the fit's own error, in the ratio of N − p to p.
     spare = 1 - 2 * basis.shape[1] / len(basis)
     variance = np.maximum(residuals.var(axis=0) / spare, spare * error * amplitudes.var(axis=0))
-    power, noise = np.empty((2, *coefficients.shape))
-    for link, own in enumerate(coefficients.T):
-        covariance = coefficient_covariance(switching, weights[:, link], floor[link])
-        power[:, link], noise[:, link] = _along_what_is_seen(own, covariance * variance[link])
-    return Links(direct, coefficients, error), Strengths(power, noise, residuals)
+    covariance = coefficient_covariance(switching, fields, floor) * variance
+    power, noise = _along_what_is_seen(coefficients, covariance)
+    return Links(direct, coefficients, error, floor), Strengths(power, noise, residuals)
 
 
 def _along_what_is_seen(coefficients: Array, covariance: Array) -> tuple[Array, Array]:
@@ -104,7 +122,7 @@ def _along_what_is_seen(coefficients: Array, covariance: Array) -> tuple[Array, 
     Beside a strong direct path, powers show only the part of c that is in phase with it. This
     weighs the two parts by how well each is known. If that is equally, it is |c|².
     """
-    real, imaginary, both = covariance[:, 0, 0], covariance[:, 1, 1], covariance[:, 0, 1]
+    real, imaginary, both = covariance
     total = np.maximum(real + imaginary, np.finfo(float).tiny)
     x, y = coefficients.real, coefficients.imag
     power = 2 * (imaginary * x**2 - 2 * both * x * y + real * y**2) / total

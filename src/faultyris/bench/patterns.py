@@ -7,6 +7,8 @@ from faultyris.model.communication import effective_channels
 from faultyris.model.streams import complex_normal
 from faultyris.model.system import System
 
+# Powers alone need about 6, after a tenth is held out, and a calibration of four states 6.
+PATTERNS_AN_ELEMENT = 8
 _DIRECTIONS = 4  # a quarter of a turn apart; more would show nothing more
 
 
@@ -15,8 +17,8 @@ def probing_states(
 ) -> Array:
     """Which state each element takes in each pattern, (reading, element).
 
-    It uses the states that lie furthest apart, each equally often, in an order that is random and
-    independent for each element.
+    It uses up to four states, each equally often, in an order that is random and independent for
+    each element. Of more than four, it takes those that lie furthest apart.
 
     Args:
         reflections: Of the states, (state,).
@@ -24,11 +26,16 @@ def probing_states(
         elements: The number of elements.
         random: The source of the order.
     """
+    few = len(reflections) <= _DIRECTIONS
+    used = np.arange(len(reflections)) if few else _furthest_apart(reflections)
+    return random.permuted(np.tile(np.resize(used, readings)[:, None], elements), axis=0)
+
+
+def _furthest_apart(reflections: Array) -> Array:
     offsets = reflections - reflections.mean()
     widest = np.angle(offsets[np.abs(offsets).round(9).argmax()])
     directions = np.exp(1j * (widest + 2 * np.pi * np.arange(_DIRECTIONS) / _DIRECTIONS))
-    used = np.unique((directions.conj()[:, None] * offsets).real.round(9).argmax(axis=1))
-    return random.permuted(np.tile(np.resize(used, readings)[:, None], elements), axis=0)
+    return np.unique((directions.conj()[:, None] * offsets).real.round(9).argmax(axis=1))
 
 
 def element_channels(system: System) -> Array:

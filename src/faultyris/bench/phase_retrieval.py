@@ -19,12 +19,17 @@ _MAX_ROUNDS = 25
 _LEAST_GAIN = 2e-3  # a link is finished when a round lowers its cost by a smaller share
 _POWER_ITERATIONS = 40
 _LEAST_FLOOR = 1e-12  # of the mean power; it keeps the cost smooth where the field vanishes
-_RIDGE = 1e-9  # a direction that the powers do not show gets this information in place of none
+_RIDGE = 1e-6  # a direction that the powers do not show gets this information in place of none
 
 
 def amplitudes_of(fields: Array, floor: Array) -> Array:
     """The root of the power that is read for `fields` (reading, link) over a `floor` (link,)."""
     return np.sqrt(squared_modulus(fields) + floor)
+
+
+def projected(basis: Array, fields: Array) -> Array:
+    """Uᴴ times `fields` (reading, link), without a copy of U."""
+    return adjoint(adjoint(fields) @ basis)
 
 
 def retrieve(
@@ -33,13 +38,13 @@ def retrieve(
     """The weights (column, link) and the floor (link,) that fit best, of a few local optima.
 
     Args:
-        basis: U, (reading, column), orthonormal, with a constant first column.
+        basis: U, (reading, column), orthonormal, in single precision.
         amplitudes: y, (reading, link).
         start: Weights and a floor to refine. Without them it starts twice: from a strong direct
             path, and from none.
     """
     scale = np.sqrt(np.mean(amplitudes**2, axis=0))
-    basis, scaled = basis.astype(np.complex64), (amplitudes / scale).astype(np.float32)
+    scaled = (amplitudes / scale).astype(np.float32)
     if start is None:
         starts = [_strong_direct_path(basis, scaled), _spectral(basis, scaled)]
     else:
@@ -55,7 +60,7 @@ def _strong_direct_path(basis: Array, amplitudes: Array) -> tuple[Array, Array]:
     floor = 0.9 * amplitudes.min(axis=0) ** 2
     fields = np.sqrt(amplitudes**2 - floor)
     quadrature = np.random.default_rng(0).standard_normal((len(basis), 1)) * fields.std(axis=0)
-    return adjoint(basis) @ (fields + 1j * quadrature), floor
+    return projected(basis, (fields + 1j * quadrature).astype(np.complex64)), floor
 
 
 def _spectral(basis: Array, amplitudes: Array) -> tuple[Array, Array]:
@@ -65,12 +70,12 @@ def _spectral(basis: Array, amplitudes: Array) -> tuple[Array, Array]:
     are the field's two parts.
     """
     emphasis = 2 - 1 / np.maximum(amplitudes**2, 0.5)
-    back, random = adjoint(basis), np.random.default_rng(0)
+    random = np.random.default_rng(0)
     shape = (2, basis.shape[1], 1)
     pair = random.standard_normal(shape) * np.ones(amplitudes.shape[1], np.complex64)
     first, second = pair.astype(np.complex64)
     for _ in range(_POWER_ITERATIONS):
-        first, second = (back @ (emphasis * (basis @ each)) for each in (first, second))
+        first, second = (projected(basis, emphasis * (basis @ each)) for each in (first, second))
         first /= np.linalg.norm(first, axis=0)
         second -= first * (first.conj() * second).sum(axis=0)
         second /= np.maximum(np.linalg.norm(second, axis=0), _LEAST_FLOOR)
@@ -87,7 +92,6 @@ def _descend(
     basis: Array, amplitudes: Array, weights: Array, floor: Array
 ) -> tuple[Array, Array, Array]:
     """Take the phases from the model and solve for the weights, in turn, with momentum."""
-    back = np.ascontiguousarray(adjoint(basis))
     weights = weights.astype(np.complex64)
     floor = np.maximum(floor, _LEAST_FLOOR).astype(np.float32)
     earlier, cost = weights.copy(), np.full(len(floor), np.inf)
@@ -98,7 +102,7 @@ def _descend(
         for _ in range(_STEPS_A_ROUND):
             fields = basis @ (now + _MOMENTUM * (now - before))
             ratio = wanted / amplitudes_of(fields, level)
-            before, now = now, back @ (fields * ratio)
+            before, now = now, projected(basis, fields * ratio)
             # The cost's slope in the floor is Σ (1 − ratio).
             level = np.maximum(level * np.clip(ratio.mean(axis=0), 0.8, 1.2) ** 4, _LEAST_FLOOR)
         weights[:, active], earlier[:, active], floor[active] = now, before, level
@@ -111,17 +115,28 @@ def _descend(
     return weights, floor, cost
 
 
-def coefficient_covariance(switching: Switching, weights: Array, floor: float) -> Array:
-    """The inverse Fisher information of (Re c, Im c) on one link, (element, 2, 2).
+def coefficient_covariance(switching: Switching, fields: Array, floor: Array) -> Array:
+    """Var Re c, Var Im c and their covariance, (3, element, link), for noise of unit variance.
 
-    It is for amplitudes with noise of unit variance.
+    Inverting the whole Fisher information would cost the cube of the elements for every link. So
+    each element's 2 × 2 block is inverted alone, for the part of its switching that no other
+    element shares. Fitting p real unknowns to N readings then raises it by N / (N − p), as it does
+    for random equations.
+
+    Args:
+        switching: Of the patterns.
+        fields: The fitted ones, (reading, link).
+        floor: (link,).
     """
-    fields = switching.basis @ weights
-    slopes = (fields.conj() / np.sqrt(squared_modulus(fields) + floor))[:, None] * switching.basis
-    jacobian = np.hstack([slopes.real, -slopes.imag])
-    # Turning the whole field changes no power, and no |c|.
-    turn = np.concatenate([-weights.imag, weights.real]) / np.linalg.norm(weights)
-    information = jacobian.T @ jacobian + np.outer(turn, turn) + _RIDGE * np.eye(len(turn))
-    rows = np.pad(switching.to_coefficients, ((0, 0), (1, 0)))
-    parts = np.stack([np.hstack([rows.real, -rows.imag]), np.hstack([rows.imag, rows.real])])
-    return np.einsum("irk,jrk->rij", parts @ np.linalg.inv(information), parts)
+    slopes = fields.conj() / amplitudes_of(fields, floor)  # of an amplitude, by its field
+    to_own = np.pad(switching.to_coefficients, ((0, 0), (1, 0)))
+    own = switching.basis.astype(np.complex64) @ adjoint(to_own).astype(np.complex64)
+    length = np.maximum(squared_modulus(to_own).sum(axis=1, keepdims=True), np.finfo(float).tiny)
+    seen = squared_modulus(slopes)
+    # The block is [[a + Re b, −Im b], [−Im b, a − Re b]] / 2, over the squared length.
+    a = squared_modulus(own).T @ seen.astype(np.float32) / length + _RIDGE
+    b = (own**2).T @ (slopes**2).astype(np.complex64) / length
+    readings = seen.sum(axis=0) ** 2 / (seen**2).sum(axis=0)  # one at the floor counts for less
+    spare = np.maximum(1 - 2 * switching.basis.shape[1] / readings, _RIDGE)
+    scale = 2 * length / (spare * np.maximum(a**2 - squared_modulus(b), _RIDGE * a))
+    return scale * np.array([a - b.real, a + b.real, b.imag])

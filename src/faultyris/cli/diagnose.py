@@ -17,6 +17,7 @@ from faultyris.errors import InputError
 from faultyris.figures.drawing.verdicts import save_diagnosis
 from faultyris.readers.log_file import Log, Names, read_log
 from faultyris.readers.scenario_file import file_warnings, scenario_from
+from faultyris.results.diagnosis import Wording
 from faultyris.scenario.schema import Scenario
 from faultyris.store.tables import write_csv
 from faultyris.units import to_db
@@ -68,7 +69,9 @@ def run(options: Namespace) -> int:
     try:
         power_dbm, response = (None, readings) if coherent else (readings, None)
         with_channels = scenario if known else None
-        found = diagnosed(patterns, power_dbm, response, with_channels, options.trial or 0)
+        found = diagnosed(
+            patterns, power_dbm, response, with_channels, options.trial or 0, Wording()
+        )
     except InputError as error:
         hint = " (--channels unknown)" * str(error).endswith("without the channels")
         raise InputError(f"{options.log}: {error}{hint}") from None

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from faultyris.api.diagnosis import PATTERNS_AN_ELEMENT, probing
+from faultyris.api.diagnosis import probing
+from faultyris.bench.patterns import PATTERNS_AN_ELEMENT
 from faultyris.cli.options import add_set_argument, positive
 from faultyris.cli.outputs import check_output
 from faultyris.cli.surface_options import surface_settings

@@ -7,11 +7,11 @@ import numpy as np
 from faultyris.arrays import Array
 from faultyris.bench.diagnosis import (
     FAULTY,
-    LEAST_PATTERNS,
     Diagnosis,
     diagnose_known,
     diagnose_unknown,
 )
+from faultyris.bench.known_channels import LEAST_PATTERNS
 from faultyris.bench.patterns import element_channels, probing_states, simulated_responses
 from faultyris.errors import InfeasibleError
 from faultyris.model.channel_errors import perturbed

@@ -1,0 +1,104 @@
+"""What a fit's residuals show: bad readings, a drifting phase, and elements that miss states.
+
+Readings and residuals are (reading, link). A residual is what a reading adds to the model's field.
+"""
+
+import numpy as np
+from scipy.special import fdtrc
+
+from faultyris.arrays import Array, squared_modulus
+from faultyris.bench.phase_retrieval import projected
+
+# Gaussian noise exceeds ten times its median size in fewer than one reading of 10¹⁰.
+_OVER_MEDIAN = 10
+# Fading leaves no reading 20 dB above the strongest tenth, and one in 10⁸ 80 dB below the median.
+_HIGHEST, _LOWEST = 10, 1e-4
+_SIGNIFICANCE = 1e-4  # of the tests for drift and for missing states, each over the whole log
+_LEAST_DRIFT = np.radians(1)  # RMS; less leaves an error below −35 dB
+# An element that lost its finest bit of three has 15% of its switching outside the model.
+_LEAST_MISSED = 0.1
+_ELEMENTS_AT_A_TIME = 128  # bounds the memory
+
+
+def implausible(readings: Array) -> Array:
+    """bool, (reading,): so strong or so weak that it could wreck a fit before the fit shows it."""
+    levels = np.abs(readings)
+    median, high = np.quantile(levels, [0.5, 0.9], axis=0)
+    return ((levels > _HIGHEST * high) | (levels < _LOWEST * median))[:, median > 0].any(axis=1)
+
+
+def outliers(residuals: Array, readings: Array) -> Array:
+    """bool, (reading,): on some link, it misses by far more than the other readings do.
+
+    It must also miss by more than the patterns typically change that link, or it does no harm.
+    """
+    misses = np.abs(residuals)
+    centre = np.median(readings.real, axis=0) + 1j * np.median(readings.imag, axis=0)
+    change = np.median(np.abs(readings - centre), axis=0)
+    return (misses > np.maximum(_OVER_MEDIAN * np.median(misses, axis=0), change)).any(axis=1)
+
+
+def phase_drift(patterns: Array, fields: Array, residuals: Array) -> float:
+    """The RMS wander of the phase reference in radians, or 0 if the log does not show one.
+
+    A drift turns all the links of a reading together, and neighbouring readings alike. So the turn
+    that best explains each reading is averaged over blocks of readings, and an F-test compares the
+    blocks' differences with the scatter within them.
+    """
+    scale = squared_modulus(fields + residuals).mean(axis=0)
+    overlap = ((fields + residuals) * fields.conj() / scale).sum(axis=1)
+    size = int(len(fields) ** 0.5)
+    blocks = overlap[: len(overlap) // size * size].reshape(-1, size)
+    excess = (residuals * fields.conj() / scale).sum(axis=1)[: blocks.size].reshape(-1, size)
+    between, within = size * excess.imag.mean(axis=1).var(ddof=1), excess.imag.var(axis=1, ddof=1)
+    ratio = between / max(within.mean(), np.finfo(float).tiny)
+    if fdtrc(len(blocks) - 1, blocks.size - len(blocks), ratio) > _SIGNIFICANCE:
+        return 0.0
+    # In a sweep of like patterns a model's error is slow too, but as much in gain as in phase.
+    if _neighbours_alike(patterns) and between < _OVER_MEDIAN * size * excess.real.mean(1).var():
+        return 0.0
+    wander = float(np.angle(blocks.mean(axis=1)).std())
+    return wander if wander > _LEAST_DRIFT else 0.0
+
+
+def _neighbours_alike(patterns: Array) -> bool:
+    """Whether each pattern shares more than a tenth of its switching with the next."""
+    mean = np.vdot(*(patterns.mean(axis=0),) * 2).real
+    own = np.vecdot(patterns, patterns).real.mean() - mean
+    return bool(abs(np.vecdot(patterns[:-1], patterns[1:]).mean() - mean) > 0.1 * own)
+
+
+def misses_states(patterns: Array, residuals: Array, coefficients: Array) -> Array:
+    """bool, (element,): the element switches, but not in proportion to its command x.
+
+    An element of four states that has lost a control bit reflects in part as conj(x) or as x². So
+    the residuals are tested for those two terms. With two states both are multiples of x, and no
+    element is named.
+
+    Args:
+        patterns: x, (reading, element).
+        residuals: (reading, link).
+        coefficients: The fitted c, (element, link).
+    """
+    noise = np.maximum(squared_modulus(residuals).mean(axis=0), np.finfo(float).tiny)
+    unit, strength = residuals / np.sqrt(noise), (squared_modulus(coefficients) / noise).mean(1)
+    starts = range(0, patterns.shape[1], _ELEMENTS_AT_A_TIME)
+    found = [_energies(patterns[:, first : first + _ELEMENTS_AT_A_TIME], unit) for first in starts]
+    switching, missed = np.concatenate(found, axis=1)
+    # Each term's energy is exponential at worst, when the links all share their errors. A wrong
+    # table of states raises every element's, and names none.
+    chance = np.log(2 * len(missed) / _SIGNIFICANCE) * max(1, np.median(missed))
+    return missed > np.maximum(chance, _LEAST_MISSED * switching * strength)
+
+
+def _energies(patterns: Array, residuals: Array) -> Array:
+    """(2, element): that of each element's switching, and the residuals' along its worse term."""
+    centred = patterns - patterns.mean(axis=0)
+    switching, missed = squared_modulus(centred).sum(axis=0), []
+    least = np.sqrt(np.finfo(float).eps) * switching + np.finfo(float).tiny
+    for term in (centred.conj(), centred**2):
+        own = term - term.mean(axis=0)
+        own -= centred * (np.vecdot(centred, own, axis=0) / np.maximum(switching, least))
+        length = np.maximum(squared_modulus(own).sum(axis=0), least)
+        missed.append(squared_modulus(projected(own, residuals)).mean(axis=1) / length)
+    return np.array([switching, np.max(missed, axis=0)])
