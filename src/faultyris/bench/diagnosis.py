@@ -140,7 +140,7 @@ def _without_bad_readings(
         fields, misses = (each[:, fitted] for each in found.links.residuals(patterns, readings))
         drift = residuals.phase_drift(own, fields[kept], misses[kept]) if coherent else 0.0
         in_size = np.abs(readings[:, fitted]) - np.abs(fields)  # a drift makes no reading bad
-        bad = residuals.outliers(in_size if drift else misses, readings[:, fitted])
+        bad = residuals.outliers(readings[:, fitted], fields, in_size if drift else misses)
         if np.array_equal(bad, ~kept):
             break
     odd = residuals.misses_states(own, misses[kept], found.links.coefficients[:, fitted])

@@ -27,15 +27,13 @@ def implausible(readings: Array) -> Array:
     return ((levels > _HIGHEST * high) | (levels < _LOWEST * median))[:, median > 0].any(axis=1)
 
 
-def outliers(residuals: Array, readings: Array) -> Array:
+def outliers(readings: Array, fields: Array, residuals: Array) -> Array:
     """bool, (reading,): on some link, it misses by far more than the other readings do.
 
-    It must also miss by more than the patterns typically change that link, or it does no harm.
+    It must also be wrong by a factor of two, for a model's own error grows with the reading.
     """
-    misses = np.abs(residuals)
-    centre = np.median(readings.real, axis=0) + 1j * np.median(readings.imag, axis=0)
-    change = np.median(np.abs(readings - centre), axis=0)
-    return (misses > np.maximum(_OVER_MEDIAN * np.median(misses, axis=0), change)).any(axis=1)
+    misses, larger = np.abs(residuals), np.maximum(np.abs(readings), np.abs(fields))
+    return (misses > np.maximum(_OVER_MEDIAN * np.median(misses, axis=0), larger / 2)).any(axis=1)
 
 
 def phase_drift(patterns: Array, fields: Array, residuals: Array) -> float:
