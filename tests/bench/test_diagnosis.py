@@ -6,11 +6,15 @@ import numpy as np
 import pytest
 
 import faultyris
-from faultyris.bench.diagnosis import diagnose_known, diagnose_unknown
+from faultyris.bench import known_channels
+from faultyris.bench.diagnosis import diagnose_known, diagnose_one_user, diagnose_unknown
 from faultyris.bench.links import fit_amplitudes, fit_responses
 from faultyris.bench.patterns import element_channels, probing_states, simulated_responses
+from faultyris.bench.phase_retrieval import coefficient_covariance
+from faultyris.bench.residuals import implausible
 from faultyris.bench.switching import Switching
 from faultyris.model.streams import complex_normal
+from faultyris.results.diagnosis import Wording, as_dataset
 
 ELEMENTS = 36
 DEAD = np.isin(np.arange(ELEMENTS), [3, 10, 11, 22, 35])
@@ -32,12 +36,17 @@ def accused(found):
     return found.verdict == "faulty"
 
 
+def warnings(found, channels="unknown"):
+    return " ".join(as_dataset(found, channels, Wording()).attrs["warnings"])
+
+
 @pytest.mark.parametrize("direct", [0, 1, 10])
 @pytest.mark.parametrize("bits", [1, 2])
 def test_powers_alone_find_the_faults_with_any_direct_path(bits, direct):
     patterns, readings, _ = bench(bits=bits, direct=direct, snr_db=35)
     found = diagnose_unknown(patterns, np.abs(readings))
     assert (found.verdict == np.where(DEAD, "faulty", "working")).all()
+    assert not warnings(found)
 
 
 def test_complex_readings_give_the_links_and_the_noise_level():
@@ -79,7 +88,7 @@ def test_one_link_does_not_accuse_the_fades_that_a_threshold_would():
         found = diagnose_unknown(patterns, readings)
         by_threshold += (found.gain < 0.2).sum()
         assert not accused(found).any()
-        assert "too few links" in found.warnings[-1]
+        assert "too few links" in warnings(found)
     assert by_threshold > 15
 
 
@@ -126,7 +135,7 @@ def test_too_few_readings_give_no_verdict(count, observe):
     patterns, readings, _ = bench(readings=count)
     found = diagnose_unknown(patterns, observe(readings))
     assert set(found.verdict) == {"not observed"}
-    assert ("Too few readings" if count > 1 else "never change") in found.warnings[0]
+    assert ("Too few readings" if count > 1 else "never change") in warnings(found)
 
 
 @pytest.mark.parametrize("observe", [np.abs, np.asarray])
@@ -141,8 +150,90 @@ def test_useless_links_are_left_out_and_counted():
     readings[:, 0], readings[:, 1] = 1, readings[::-1, 1]
     found = diagnose_unknown(patterns, readings)
     assert found.used.tolist() == [False] * 2 + [True] * 6
-    assert "2 of 8 links" in found.warnings[0]
+    assert "2 of 8 links" in warnings(found)
     assert (accused(found) == DEAD).all()
+
+
+@pytest.mark.parametrize("factor", [1e4, 6, 0], ids=["0 dBm", "a spike", "the floor"])
+@pytest.mark.parametrize("observe", [np.abs, np.asarray])
+def test_a_few_bad_readings_are_left_out_and_named(observe, factor):
+    patterns, readings, _ = bench(snr_db=30)
+    level = np.abs(readings).mean()
+    readings[[7, 150]] = level * (factor + 1e-3)
+    readings[200, 3] = level * (factor or 1e-3)
+    found = diagnose_unknown(patterns, observe(readings))
+    assert np.flatnonzero(~found.kept).tolist() == [7, 150, 200]
+    assert "row 7; row 150; row 200" in warnings(found)
+    assert (found.verdict == np.where(DEAD, "faulty", "working")).all()
+
+
+def test_a_strong_reading_that_the_fit_explains_is_kept():
+    elements = 400
+    channel = np.sign(np.random.default_rng(0).normal(size=(elements, 1))) + 0j
+    patterns = np.sign(np.random.default_rng(1).normal(size=(500, elements))) + 0j
+    patterns[3] = channel.T  # a beam on the receiver
+    assert implausible(patterns @ channel)[3]
+    assert diagnose_unknown(patterns, patterns @ channel).kept.all()
+
+
+@pytest.mark.parametrize("direct", [0, 3])
+@pytest.mark.parametrize("step_deg", [0, 1, 8])
+def test_a_drifting_phase_is_named_and_more_patterns_are_not_advised(step_deg, direct):
+    patterns, readings, _ = bench(readings=600, direct=direct)
+    phase = np.radians(step_deg) * np.random.default_rng(1).normal(size=(600, 1)).cumsum(axis=0)
+    found = diagnose_unknown(patterns, readings * np.exp(1j * phase))
+    assert ("drifts" in warnings(found)) == (step_deg > 0)
+    assert "easure more" not in warnings(found) and found.kept.all()
+    if step_deg == 1:
+        assert found.drift == pytest.approx(phase.std(), rel=0.2)
+
+
+def test_a_slow_change_of_gain_is_not_called_a_drift_of_the_phase():
+    patterns, readings, _ = bench(readings=600)
+    assert not diagnose_unknown(patterns, readings * np.linspace(0.8, 1.2, 600)[:, None]).drift
+
+
+@pytest.mark.parametrize("observe", [np.abs, np.asarray])
+def test_an_element_that_lost_a_bit_is_not_called_working(observe):
+    def lose_bits(reflections):
+        for element, mask in ((5, 0b10), (20, 0b01)):
+            state = np.round(np.angle(reflections[:, element]) / (np.pi / 2)).astype(int)
+            reflections[:, element] = 1j ** (state & mask)
+        return reflections
+
+    patterns, readings, _ = bench(12, 600, bits=2, direct=0.5, couple=lose_bits)
+    found = diagnose_unknown(patterns, observe(readings))
+    assert np.flatnonzero(found.reason == "misses some states").tolist() == [5]
+    assert found.verdict[20] == "faulty"  # 1, j, 1, j has no part in 1, j, −1, −j
+    assert "element 5. `calibrate`" in warnings(found)
+
+
+def test_a_wrong_table_of_states_names_no_element():
+    patterns, readings, _ = bench(12, 600, bits=2, couple=lambda x: x + 0.35 * x.conj())
+    assert "misses some states" not in diagnose_unknown(patterns, readings).reason
+
+
+def test_the_elements_to_check_first_are_the_dead_ones():
+    firsts = []
+    for seed in range(4):
+        found = diagnose_unknown(*bench(links=1, snr_db=15, seed=seed)[:2])
+        order = found.check_first
+        assert set(order) == set(np.flatnonzero(found.verdict == "not observed"))
+        assert (np.diff(found.fault_probability[order]) <= 0).all()
+        firsts.extend(DEAD[order[:3]])
+    assert np.mean(firsts) > 0.6
+
+
+@pytest.mark.parametrize("bits", [1, 2])
+def test_the_noise_of_a_coefficient_is_near_the_inverse_fisher_information(bits):
+    patterns, readings, _ = bench(links=1, bits=bits, direct=2, snr_db=200)
+    slopes = readings.conj() / np.abs(readings) * np.column_stack([np.ones(300), patterns])
+    jacobian = np.hstack([slopes.real, -slopes.imag])
+    # Only the imaginary part of d, which is nearly real here, is held to fix the common phase.
+    jacobian = np.delete(jacobian, ELEMENTS + 1, axis=1)
+    variances = np.linalg.inv(jacobian.T @ jacobian).diagonal()[1:].reshape(2, ELEMENTS)
+    found = coefficient_covariance(Switching.of(patterns), readings, np.zeros(1))[:2, :, 0]
+    assert np.median(found / variances, axis=1) == pytest.approx([1, 1], rel=0.25)
 
 
 def papers_bench(trial, faults=40):
@@ -159,6 +250,25 @@ def test_known_channels_need_fewer_patterns_than_elements(faults, observe):
     readings = simulated_responses(system, patterns, 1e3, random)[:, :2]
     uncalibrated = observe(7j * readings + 3 * np.abs(readings).mean())
     found = diagnose_known(patterns, uncalibrated, element_channels(system)[:2])
+    assert (accused(found) == system.faulty).all()
+
+
+@pytest.mark.parametrize("observe", [np.abs, np.asarray])
+def test_known_channels_bear_a_bad_reading_and_find_an_unnamed_user(observe):
+    system, patterns, random = papers_bench(0)
+    readings = simulated_responses(system, patterns, 1e3, random)[:, 2]
+    readings[9] = 1
+    found, user = diagnose_one_user(patterns, observe(readings), element_channels(system))
+    assert user == 2 and np.flatnonzero(~found.kept).tolist() == [9]
+    assert (accused(found) == system.faulty).all()
+
+
+def test_a_log_too_costly_to_fit_whole_says_so(monkeypatch):
+    monkeypatch.setattr(known_channels, "_MOST_WORK", 0)
+    system, patterns, random = papers_bench(0, faults=10)
+    readings = np.abs(simulated_responses(system, patterns, 1e3, random))[:, :2]
+    found = diagnose_known(patterns, readings, element_channels(system)[:2])
+    assert "32 of 64 readings were not fitted" in warnings(found, "known")
     assert (accused(found) == system.faulty).all()
 
 

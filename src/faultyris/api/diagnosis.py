@@ -13,8 +13,8 @@ from faultyris.bench.readings import by_user, checked_patterns, checked_readings
 from faultyris.errors import InputError
 from faultyris.model.states import States, even_states
 from faultyris.model.streams import stream
-from faultyris.readers.log_states import states_of
 from faultyris.readers.scenario_file import ScenarioLike, as_scenario
+from faultyris.readers.states_file import states_of
 from faultyris.readers.system import draw_system
 from faultyris.results.diagnosis import UNKNOWN, Wording, as_dataset
 from faultyris.scenario.schema import Scenario

@@ -2,7 +2,10 @@
 
 import math
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from xarray import Dataset
@@ -15,7 +18,8 @@ from faultyris.cli.outputs import check_output
 from faultyris.cli.surface_options import surface_settings
 from faultyris.errors import InputError
 from faultyris.figures.drawing.verdicts import save_diagnosis
-from faultyris.readers.log_file import Log, Names, read_log
+from faultyris.readers.log import Log
+from faultyris.readers.log_file import Names, read_log
 from faultyris.readers.scenario_file import file_warnings, scenario_from
 from faultyris.results.diagnosis import Wording
 from faultyris.scenario.schema import Scenario
@@ -23,6 +27,7 @@ from faultyris.store.tables import write_csv
 from faultyris.units import to_db
 
 _SIGNS = {WORKING: ".", FAULTY: "X", NOT_OBSERVED: "?"}
+_MOST_LISTED = 10
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -57,41 +62,53 @@ def run(options: Namespace) -> int:
     log = read_log(options.log, scenario, names)
     sized = not {("ris", "rows"), ("ris", "columns")}.isdisjoint(settings.values)
     rows, columns, guessed = _shape(options.log, log, scenario, sized=sized)
-    patterns, readings = log.patterns, log.readings
-    if options.by_columns and log.shape is not None:
-        raise InputError(f"--by-columns: {options.log} gives each element's row and column itself")
-    if options.by_columns:
-        patterns = patterns.reshape(-1, columns, rows).mT.reshape(patterns.shape)
-    if options.powers_only and np.iscomplexobj(readings):
-        readings = to_db(squared_modulus(readings))
-    coherent = np.iscomplexobj(readings)
+    log = _as_asked(options, log, rows, columns)
     known = options.channels == "known" if options.channels else scenario.channel.file is not None
+    first_index = scenario.faults.first_index
+
+    def place(element: int) -> str:
+        row, column = divmod(element, columns)
+        return f"row {row + first_index}, column {column + first_index}"
+
+    coherent = np.iscomplexobj(log.readings)
+    power_dbm, response = (None, log.readings) if coherent else (log.readings, None)
+    wording = Wording(log.lines.__getitem__, place, powers_only="add --powers-only")
+    with_channels, trial = scenario if known else None, options.trial or 0
     try:
-        power_dbm, response = (None, readings) if coherent else (readings, None)
-        with_channels = scenario if known else None
-        found = diagnosed(
-            patterns, power_dbm, response, with_channels, options.trial or 0, Wording()
-        )
+        found = diagnosed(log.patterns, power_dbm, response, with_channels, trial, wording)
     except InputError as error:
         hint = " (--channels unknown)" * str(error).endswith("without the channels")
         raise InputError(f"{options.log}: {error}{hint}") from None
 
-    _write_map(out, found, columns, scenario.faults.first_index)
-    save_diagnosis(picture, found, rows, scenario.faults.first_index)
-    links = readings.shape[1]
+    _write_map(out, found, columns, first_index)
+    save_diagnosis(picture, found, rows, first_index)
+    count, links = log.readings.shape
     print(
-        f"Read {len(patterns)} patterns of {rows} × {columns} elements from {options.log}, as "
+        f"Read {count} patterns of {rows} × {columns} elements from {options.log}, as "
         f"{log.states},\nwith {'complex readings' if coherent else 'powers'} on {links} "
         f"link{'s' * (links != 1)}. The channels are {found.attrs['channels']}.\n"
     )
     _describe(found, rows)
+    _list_not_observed(found, place)
     of_channels = file_warnings(scenario) if known else []
     for warning in (*log.warnings, *guessed, *of_channels, *found.attrs["warnings"]):
         print(f"Warning: {warning}")
-    unobserved = int((found["verdict"] == NOT_OBSERVED).sum())
+    unobserved = found.sizes["rank"]
     caveat = f"; it counts the {unobserved} not observed as working" * bool(unobserved)
     print(f"Wrote {out}, for faults.file{caveat}\nWrote {picture}")
     return 0
+
+
+def _as_asked(options: Namespace, log: Log, rows: int, columns: int) -> Log:
+    """The log under --by-columns and --powers-only."""
+    if options.by_columns and log.shape is not None:
+        raise InputError(f"--by-columns: {options.log} gives each element's row and column itself")
+    if options.by_columns:
+        by_rows = log.patterns.reshape(-1, columns, rows).mT.reshape(log.patterns.shape)
+        log = replace(log, patterns=by_rows)
+    if options.powers_only and np.iscomplexobj(log.readings):
+        log = replace(log, readings=to_db(squared_modulus(log.readings)))
+    return log
 
 
 def _shape(path: Path, log: Log, scenario: Scenario, *, sized: bool) -> tuple[int, int, list[str]]:
@@ -120,13 +137,37 @@ def _describe(found: Dataset, rows: int) -> None:
     print("\n" + ", ".join(f"{(verdict == name).sum()} {name}" for name in _SIGNS) + ".")
     if np.isfinite(error := found["fit_error_db"].item()):
         print(f"The model's error is {error:.1f} dB, on readings that its fit did not see.")
+    if (verdict == WORKING).any():
+        print("Crossed control lines would pass as working here; `faultyris calibrate` finds them.")
+
+
+def _list_not_observed(found: Dataset, place: Callable[[int], str]) -> None:
+    ranked = found.sel(element=found["check_first"])
+    ranked = ranked.isel(rank=np.isfinite(ranked["fault_probability"]))
+    if count := ranked.sizes["rank"]:
+        print("\nNot observed, from the likeliest fault down:")
+    shown = ranked.isel(rank=slice(_MOST_LISTED))
+    for element, probability, reason in _by_element(
+        shown, ("element", "fault_probability", "reason")
+    ):
+        print(f"  {place(element):<18} {probability:4.0%}  {reason}")
+    if count > _MOST_LISTED:
+        print(f"  and {count - _MOST_LISTED} more, which the fault map's notes give")
 
 
 def _write_map(path: Path, found: Dataset, columns: int, first_index: int) -> None:
-    def entry(element: int, verdict: str, reason: str, gain: float) -> dict[str, object]:
+    names = ("element", "verdict", "reason", "gain_db", "fault_probability")
+    entries = []
+    for element, verdict, reason, gain, probability in _by_element(found, names):
         row, column = (each + first_index for each in divmod(element, columns))
         note = verdict + f" ({reason})" * bool(reason) + f" at {gain:.1f} dB" * math.isfinite(gain)
-        return {"row": row, "column": column, "faulty": int(verdict == FAULTY), "note": note}
+        if reason and math.isfinite(probability):
+            note += f"; fault probability {probability:.0%}"
+        entries.append(
+            {"row": row, "column": column, "faulty": int(verdict == FAULTY), "note": note}
+        )
+    write_csv(path, entries)
 
-    parts = (found[name].values.tolist() for name in ("element", "verdict", "reason", "gain_db"))
-    write_csv(path, [entry(*each) for each in zip(*parts, strict=True)])
+
+def _by_element(found: Dataset, names: tuple[str, ...]) -> Iterator[tuple[Any, ...]]:
+    return zip(*(found[name].values.tolist() for name in names), strict=True)

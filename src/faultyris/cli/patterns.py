@@ -11,8 +11,12 @@ from faultyris.bench.patterns import PATTERNS_AN_ELEMENT
 from faultyris.cli.options import add_set_argument, positive
 from faultyris.cli.outputs import check_output
 from faultyris.cli.surface_options import surface_settings
+from faultyris.readers.log_file import require_readable
 from faultyris.readers.scenario_file import scenario_from
 from faultyris.store.atomic import atomic_path
+from faultyris.store.tables import cell
+
+_BYTES_A_STATE = 90  # that `diagnose` needs for each element of each pattern
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -35,16 +39,21 @@ def run(options: Namespace) -> int:
     if not ris.has_states:
         phases = np.round(np.angle(states.values.conj(), deg=True)) % 360
         heading, labels, what = "phase_deg_", phases.astype(int), "its reflection phase in degrees"
+    written = np.array([str(cell(label)) for label in labels.tolist()])
+    longest = max(len(label.encode()) for label in written) + len('""')
+    require_readable(len(indices), ris.elements, longest)
     with atomic_path(options.out) as path, path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(f"{heading}{element}" for element in range(1, ris.elements + 1))
-        writer.writerows(labels[row].tolist() for row in indices)
+        writer.writerows(written[row].tolist() for row in indices)
     print(
         f"Wrote {options.out}: {len(indices)} patterns for {ris.rows} × {ris.columns} elements.\n"
         f"A column is an element, row by row as seen from the front, and holds {what}: "
         f"{', '.join(map(str, labels[np.unique(indices)]))}.\n"
         "Load each pattern, and add what each link reads in a column such as rx1_dbm, or rx1_real "
         "and rx1_imag.\nUse five links or more. Then run `faultyris diagnose` on the file, with "
-        "the same scenario."
+        "the same scenario.\n`faultyris calibrate` takes the same patterns, read with a horn."
     )
+    if (gigabytes := _BYTES_A_STATE * indices.size / 1e9) > 1:
+        print(f"Warning: `diagnose` will need about {gigabytes:.1f} GB for so long a log.")
     return 0

@@ -7,9 +7,10 @@ from faultyris.scenario.settings import Settings
 
 
 def surface_settings(options: Namespace) -> Settings:
-    """The scenario file and --set, without the faults, whose map may not exist yet."""
+    """The scenario file and --set, without the files that these commands come before."""
     settings = file_settings(options.scenario)
     for assignment in options.set:
         settings |= unprefixed(Settings.from_assignment(assignment))
-    no_faults = {"faults.count": 0, "faults.file": None, "faults.variable": None}
-    return settings | Settings.from_mapping(no_faults, "the command")
+    unset = ("faults.file", "faults.variable", "faults.probability", "channel.calibration")
+    intact = {"faults.count": 0, **dict.fromkeys(unset)}
+    return settings | Settings.from_mapping(intact, "the command")

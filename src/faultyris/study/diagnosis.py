@@ -16,7 +16,7 @@ from faultyris.bench.patterns import element_channels, probing_states, simulated
 from faultyris.errors import InfeasibleError
 from faultyris.model.channel_errors import perturbed
 from faultyris.model.system import System
-from faultyris.store.netcdf import Record
+from faultyris.store.records import Record
 from faultyris.study.stages import Stage
 from faultyris.study.trial import Trial
 from faultyris.units import from_db
