@@ -107,8 +107,9 @@ scenario:
     penalty_growth: 5             # factor on ρ at each iteration
     penalty_end: 10000            # largest ρ
 
-# Each sweep gives figures/<name> and figures/<name>_bias. Any scenario key will do. `label`
-# names the axis, `quantity` is what is drawn (mcrb), and `schemes` replaces the list above.
+# Each sweep gives figures/<name> with its table, and figures/<name>_bias. Any scenario key will
+# do. `label` names the axis, `quantity` is what is drawn (mcrb), and `schemes` replaces the list
+# above. For `set`, `by`, `x`, `x_values` and several keys at once, see docs/figures.md.
 # To drop one of these, set it to null.
 sweeps:
   mcrb_vs_faults:
@@ -128,6 +129,10 @@ sweeps:
     key: users.sinr_threshold_db
     values: [6, 8, 10, 12, 14, 16]
 
+# Your own figures: each is a function from a sweep's Dataset to a Matplotlib figure.
+# custom_figures:
+#  histogram: {file: my_figures.py, function: figure, sweep: mcrb_vs_faults}
+
 convergence:
   fault_counts: [20, 40, 60, 80]
 
@@ -146,6 +151,8 @@ extensions:
   phase_bits: [3, 2, 1]
   path_counts: [2, 3, 4, 6, 10, 20]   # of the geometric BS-RIS channel
   designed_errors_db: [-50, -40, -30, -20]   # RIS-user errors that channel_errors designs for
+  sinr_thresholds_db: [10, 30, 35, 40, 45, 50]   # γ at the points of tradeoff
+  pattern_counts: [1, 2, 3, 4, 8]   # sensing.patterns at the points of sequences
   fresh_draws: 4                  # unseen fault values for each design
   estimator_trials: 1
   estimator_runs: 200             # noisy echoes for each trial and each T

@@ -28,6 +28,8 @@ extensions:
   phase_bits: [2]
   path_counts: [1, 4]
   designed_errors_db: [-30]
+  sinr_thresholds_db: [10, 20]
+  pattern_counts: [1, 4]
   fresh_draws: 2
   estimator_runs: 20
   estimator_snapshots: [1e2, 1e6]

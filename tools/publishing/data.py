@@ -18,7 +18,7 @@ RAYLEIGH_CLAIMS = ROOT / "docs" / "rayleigh_claims.csv"
 
 
 def summary_names(study):
-    drawn = [figure.request for figure in Catalogue(study).figures.values() if figure.request]
+    drawn = [request for figure in Catalogue(study).figures.values() for request in figure.requests]
     return list(dict.fromkeys(request.name for request in [*drawn, *report_requests(study)]))
 
 

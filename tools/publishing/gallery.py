@@ -1,6 +1,7 @@
 """figures/README.md, and the pictures in figures/published/ that it and the docs show."""
 
 import html
+import re
 import shutil
 import tempfile
 from collections import Counter
@@ -8,12 +9,13 @@ from pathlib import Path
 
 from faultyris.claims.verdicts import VERDICTS
 from faultyris.figures.catalogue import Catalogue
-from faultyris.figures.drawing.remarks import HOLLOW, INTERVALS
+from faultyris.figures.drawing.captions import HOLLOW, INTERVALS
+from faultyris.figures.render import render
 from faultyris.study.bundle import ROOT
 
 PAGE = ROOT / "figures" / "README.md"
 PICTURES = ROOT / "figures" / "published"
-_GROUPS = {"paper": "The paper's figures", "extensions": "Past the paper"}
+_GROUPS = {"paper": "The paper's figures", "extensions": "Past the paper", "details": "Details"}
 _INTRODUCTION = """\
 # Gallery
 
@@ -25,9 +27,10 @@ Cramér–Rao bound (MCRB) is the least variance of a receiver that does not kno
 bound (LB) adds its squared bias, and the regional LB averages that over where the target may be.
 The paper's upper bound (UB) is the surface without faults.
 
-Stars are numbers that the text of arXiv:2505.17970 states. Bands and bars are 95% bootstrap
-intervals, and a hollow marker shows that trials break a constraint. See also
-[how to read a figure](../docs/figures.md), and [the paper's claims](../docs/claims.md).
+Bands and bars are 95% bootstrap intervals, and a hollow marker shows that some trials break a
+constraint or have no result. The [details](#details) add single trials and, as stars, the numbers
+that the text of arXiv:2505.17970 states. See also [how to read a figure](../docs/figures.md), and
+[the paper's claims](../docs/claims.md).
 """
 # In pixels on the page.
 _WIDTH, _WIDE = 480, 900
@@ -35,7 +38,7 @@ _WIDTH, _WIDE = 480, 900
 
 def _with_data(published):
     figures = Catalogue(published.study).figures.values()
-    return [each for each in figures if not each.request or each.request.name in published.paths]
+    return [each for each in figures if all(r.name in published.paths for r in each.requests)]
 
 
 def write_pictures(published, run=None):
@@ -53,28 +56,25 @@ def write_pictures(published, run=None):
 
 
 def _drawn(published, figures, folder):
-    from faultyris.figures.render import render
-
     style = published.study.style.model_copy(update={"formats": ["png"]})
     for each in figures:
-        render(each, each.request and published.paths[each.request.name], style, folder)
+        render(each, [published.paths[r.name] for r in each.requests], style, folder)
     return folder
 
 
 def text(published):
-    shown = [each for each in _with_data(published) if (PICTURES / f"{each.name}.png").exists()]
+    shown = {f.name: f for f in _with_data(published) if (PICTURES / f"{f.name}.png").exists()}
     parts = [_INTRODUCTION]
-    names = {each.name for each in shown}
-    if absent := [name for name in Catalogue(published.study).figures if name not in names]:
+    if absent := [name for name in Catalogue(published.study).figures if name not in shown]:
         parts.append(f"Not published: {', '.join(f'`{name}`' for name in absent)}.\n")
     for group, heading in _GROUPS.items():
         parts.append(f"## {heading}\n")
-        parts += [_entry(published, each) for each in shown if each.group == group]
+        parts += [_entry(published, each, shown) for each in shown.values() if each.group == group]
     return "\n".join(parts)
 
 
-def _entry(published, figure):
-    data = published.summaries[figure.request.name] if figure.request else None
+def _entry(published, figure, shown):
+    data = [published.summaries[request.name] for request in figure.requests]
     number = f"Fig. {figure.number}: " if figure.number else ""
     width, alt = _WIDE if figure.wide else _WIDTH, html.escape(figure.title)
     parts = [
@@ -82,11 +82,14 @@ def _entry(published, figure):
         f'<img src="published/{figure.name}.png" alt="{alt}" width="{width}">\n',
         f"`{figure.name}`. {figure.caption}\n",
     ]
-    if data is not None:
+    if data:
         remark = figure.full_caption(data, published.study.style).removeprefix(figure.caption)
         for legend in (INTERVALS, HOLLOW):  # the introduction says these once
             remark = remark.replace(f" {legend}", "")
         parts.append(f"<sub>{html.escape(remark.strip(), quote=False)}</sub>\n")
+    if (detail := f"{figure.name}_detail") in shown:
+        anchor = re.sub(r"[^\w -]", "", shown[detail].title.lower()).replace(" ", "-")
+        parts.append(f"See also its [detail](#{anchor}).\n")
     if findings := [each for each in published.findings if each.claim.figure == figure.name]:
         parts.append(_verdicts(findings))
     return "\n".join(parts)

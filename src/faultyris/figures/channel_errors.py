@@ -1,31 +1,22 @@
 """Exact designs and tolerant ones, under an error in the users' channels."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
+from xarray import Dataset
 
 from faultyris.figures.declaration import Figure
 from faultyris.figures.drawing import series
-from faultyris.figures.drawing.chart import Axis, Chart, Curve, Key, Panel, Row
-from faultyris.figures.drawing.remarks import bounds_remark
+from faultyris.figures.drawing.captions import bounds_remark
+from faultyris.figures.drawing.chart import Axis, Chart, Curve, Panel, Row
 from faultyris.figures.drawing.theme import DASHED, DOTTED, SOLID, Pen, Theme
-from faultyris.model.outage import served_probability
-from faultyris.store.netcdf import Record
+from faultyris.study.channel_errors import UNDER_ERRORS
 from faultyris.study.points import changed, extension_scenario
 from faultyris.study.requests import Point, Request
 from faultyris.study.schema import Study
-from faultyris.study.stages import EVALUATION, Stage
 from faultyris.study.statistics import LEAST_TRIALS
 from faultyris.study.summary import attribute
-from faultyris.study.trial import Trial
-from faultyris.units import from_db
-
-if TYPE_CHECKING:
-    from xarray import Dataset
 
 SCORED_DB = (-80, -70, -60, -50, -40, -30, -20)
 _SCHEMES = ["regional", "fault-aware"]
@@ -35,29 +26,11 @@ _IN_LEGEND = {_EXACT: "assumes no error", "tolerant": "designed for the error"}
 _VARIABLES = ("served_by_error", "regional_lb", "threshold_snapshots", "violations")
 
 
-def under_errors(trial: Trial, levels_db: list[float]) -> Record:
-    """The share of users served at each RIS-user error; for a tolerant design, only at its own."""
-    own, served = trial.scenario.errors.ris_user_db, np.full(len(levels_db), np.nan)
-    record = EVALUATION.record(trial)
-    for index, level in enumerate(levels_db):
-        if level == own or not trial.system.users:
-            served[index] = record["served_share"]
-        elif own is None:
-            system = replace(trial.system, ris_user_error=from_db(level))
-            served[index] = served_probability(system, trial.scored_design).mean()
-    return record | {"served_by_error": served}
-
-
-def _seconds(levels_db: list[float]) -> float:
-    return 0.05 * len(levels_db)
-
-
-UNDER_ERRORS = Stage("under_errors", under_errors, _seconds)
-
-
 def figures(study: Study) -> Iterator[Figure]:
     name, trials = "channel_errors", min(study.extensions.trials, _MOST_TRIALS)
-    unset = dict.fromkeys(("errors.ris_user_db", "errors.bs_ris_db", "errors.phase_deg"))
+    unset = {
+        f"errors.{key}": None for key in ("ris_user_db", "bs_ris_db", "direct_db", "phase_deg")
+    }
     exact = changed(extension_scenario(study), unset)
     points = [Point(_EXACT, None, exact)]
     designed = sorted(set(study.extensions.designed_errors_db))
@@ -67,9 +40,9 @@ def figures(study: Study) -> Iterator[Figure]:
     yield Figure(
         name,
         "Errors in the users' channels",
-        "The mean share of users that meet their SINR on fresh draws of an error in the RIS–user "
-        "channels, and the median error of the angles. A design that assumes no error leaves no "
-        "margin; each of the others is designed for the error at which it is drawn.",
+        "(a) The mean share of users that meet their SINR on fresh draws of an error in the "
+        "RIS–user channels, and (b) the median error of the angles. A design that assumes no error "
+        "leaves no margin; each of the others is designed for the error at which it is drawn.",
         Request(name, UNDER_ERRORS, _VARIABLES, points, _SCHEMES, trials, options=options),
         draw,
         bounds_remark,
@@ -83,56 +56,33 @@ def _tolerant(level_db: float) -> str:
 
 
 def draw(data: Dataset, theme: Theme) -> Chart:
-    tally, levels = series.Tally(data), attribute(data, "options")["levels_db"]
-    served = tally.cells(100 * series.results(data, "served_by_error"))
-    errors = tally.cells(series.root_deg(series.results(data, "regional_lb")))
-    kinds = {
-        _EXACT: [(_EXACT, level) for level in levels],
-        "tolerant": [
-            (_tolerant(level), level) for level in levels if _tolerant(level) in tally.points
-        ],
-    }
-    shares: list[Curve] = []
-    angles: list[Curve] = []
-    legend: list[Key] = []
-    for scheme, own_pen in theme.pens(data).items():
-        for kind, places in kinds.items():
-            pen = replace(
-                own_pen,
-                dashes=DASHED if kind == _EXACT else SOLID,
-                size=2.5 if kind == _EXACT else 4,
-            )
-            share_rows: list[Row] = []
-            angle_rows: list[Row] = []
-            for point, level in places:
-                cell, more = (point, scheme), {"design": kind, "error_db": level}
-                share = served[cell][levels.index(level)]
-                share_rows.append(tally.estimated(*cell, "served_percent", np.mean, share, **more))
-                angle_rows.append(
-                    tally.estimated(*cell, "root_regional_lb_deg", np.median, errors[cell], **more)
-                )
-            shares.append(Curve(share_rows, pen, "error_db"))
-            angles.append(Curve(angle_rows, pen, "error_db"))
-            legend.append((f"{tally.labels[scheme]}, {_IN_LEGEND[kind]}", pen))
+    levels = attribute(data, "options")["levels_db"]
+    data = data.assign_coords(level=levels).rename(level="error_db")
+    served = 100 * series.results(data, "served_by_error")
+    error = series.root_deg(data, "regional_lb").broadcast_like(served)
+    shares = _curves(data, theme, series.summarised(data, served, np.mean, "served_percent"))
+    angles = _curves(data, theme, series.summarised(data, error, np.median, "root_regional_lb_deg"))
 
-    asked, asked_pen = (
-        100 * (1 - attribute(data, "scenario")["errors"]["outage"]),
-        Pen(dashes=DOTTED),
-    )
     x = series.axis_along("Error in the RIS–user channels (dB)", levels)
-    highest = np.fmax.reduce(np.concatenate(list(errors.values())), initial=0)
-    from_zero = Axis(
-        series.REGIONAL_AXIS, limits=(0, 1.1 * highest) if 0 < highest < np.inf else None
-    )
+    asked = 100 * (1 - attribute(data, "scenario")["errors"]["outage"])
+    level = {asked: ("Share asked for", Pen(dashes=DOTTED))}
     panels = [
-        Panel(
-            shares,
-            x,
-            Axis("Users served (%)", limits=(-5, 105)),
-            height=0.6,
-            levels=[(asked, asked_pen)],
-        ),
-        Panel(angles, x, from_zero, height=0.6, marks_missing=True),
+        Panel(shares, x, Axis("Users served (%)", limits=(-5, 105)), levels=level),
+        Panel(angles, x, series.REGIONAL_AXIS),
     ]
-    legend.append(("Share asked for", asked_pen))
-    return Chart(panels, legend, series.rows_of(*panels), columns=2)
+    return Chart(panels, [row for panel in panels for row in panel.rows], columns=2)
+
+
+def _curves(data: Dataset, theme: Theme, rows: list[Row]) -> list[Curve]:
+    """For each scheme: its exact design at every error, and each tolerant one at its own."""
+    drawn = [
+        row | {"design": _EXACT if row["point"] == _EXACT else "tolerant"}
+        for row in rows
+        if row["point"] in (_EXACT, _tolerant(row["error_db"]))
+    ]
+    curves, pens = [], theme.pens(data)
+    for own in series.grouped(drawn, "scheme", "design"):
+        scheme, label, design = (own[0][name] for name in ("scheme", "label", "design"))
+        pen = replace(pens[scheme], dashes=DASHED if design == _EXACT else SOLID)
+        curves.append(Curve(own, pen, f"{label}, {_IN_LEGEND[design]}", x="error_db"))
+    return curves

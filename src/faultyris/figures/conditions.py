@@ -1,19 +1,18 @@
 """Every scheme under a few discrete conditions: checks of the model, and unknown faults."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from xarray import Dataset
 
 from faultyris.errors import InputError
 from faultyris.figures.declaration import Figure
 from faultyris.figures.drawing import series
-from faultyris.figures.drawing.chart import Axis, Chart, Panel
-from faultyris.figures.drawing.remarks import bounds_remark, count, trials_remark
-from faultyris.figures.drawing.series import Tally, curves_of, results, root_deg, rows_of
+from faultyris.figures.drawing.captions import bounds_remark, chart_remark, count
+from faultyris.figures.drawing.chart import Axis, Chart, Panel, side_by_side
 from faultyris.figures.drawing.theme import Theme
 from faultyris.study.experiments import FRESH_FAULTS
 from faultyris.study.points import changed, extension_scenario
@@ -22,11 +21,6 @@ from faultyris.study.schema import Study
 from faultyris.study.stages import EVALUATION, REGIONAL
 from faultyris.study.summary import attribute
 
-if TYPE_CHECKING:
-    from xarray import Dataset
-
-_PILOTS = {"without": "As designed", "with": "Retuned on pilots"}
-
 
 def figures(study: Study) -> Iterator[Figure]:
     settings = study.extensions
@@ -34,8 +28,9 @@ def figures(study: Study) -> Iterator[Figure]:
     yield Figure(
         name,
         "Faults that the design never saw",
-        "Each design on fault values and scatterers that it never saw, at the same positions: as "
-        "it is, and retuned on the users' channels as pilots measure them.",
+        "(a) The median error, and (b) the share of users below their SINR, on fault values and "
+        "scatterers that the design never saw. Each design is used as it is, and retuned on the "
+        "users' channels as pilots measure them.",
         Request(
             name,
             FRESH_FAULTS,
@@ -78,42 +73,25 @@ def _checks(study: Study) -> Iterator[Point]:
 
 
 def draw_model_checks(data: Dataset, theme: Theme) -> Chart:
-    tally, prior = Tally(data), series.prior_row(data)
-    error = root_deg(results(data, "regional_lb"))
-    rows = tally.by_scheme(error, np.median, "root_regional_lb_deg")
-    x = Axis(names=tuple(point.capitalize() for point in tally.points))
-    panel = Panel(
-        curves_of(rows, theme.pens(data), x),
-        x,
-        Axis(series.REGIONAL_AXIS, log=True),
-        levels=[(prior["value"], series.PRIOR_KEY[1])],
-        marks_missing=True,
-    )
-    legend = [*series.scheme_keys(data, theme), series.PRIOR_KEY]
-    return Chart([panel], legend, [*rows_of(panel), prior])
+    panel, rows = series.regional_panel(data, theme, "")
+    x = Axis(names=tuple(point.capitalize() for point in data["point"].values))
+    return Chart([replace(panel, x=x)], rows)
 
 
 def draw_unknown_faults(data: Dataset, theme: Theme) -> Chart:
-    tally, x = Tally(data), Axis(names=tuple(_PILOTS.values()))
-    bound = results(data, "fresh_regional_lb")
-    error = root_deg(bound.where(np.isfinite(bound)).mean("draw"))
-    outage = 100 * results(data, "fresh_outage").mean("draw", skipna=False)
-    error_axis = Axis("Median root regional LB (degrees)", log=True)
-    outage_axis = Axis("Users below the SINR threshold (%)", limits=(-5, 105))
-    panels: list[Panel] = []
-    for samples, statistic, quantity, y in (
-        (error, np.median, "root_regional_lb_deg", error_axis),
-        (outage, np.mean, "sinr_outage_percent", outage_axis),
-    ):
-        rows: dict[str, list[Any]] = {scheme: [] for scheme in tally.labels}
-        for flag, pilots in enumerate(_PILOTS):
-            for (point, scheme), cell in tally.cells(samples.sel(pilots=pilots)).items():
-                rows[scheme].append(
-                    tally.estimated(point, scheme, quantity, statistic, cell, pilots=flag)
-                )
-        panels.append(Panel(curves_of(rows, theme.pens(data), x), x, y, height=0.52))
-    return Chart(panels, series.scheme_keys(data, theme), rows_of(*panels), columns=2)
+    data, x = data.assign_coords(pilots=[0, 1]), Axis(names=("As designed", "Retuned on pilots"))
+    bound = series.results(data, "fresh_regional_lb")
+    error = np.degrees(1) * bound.where(np.isfinite(bound)).mean("draw") ** 0.5
+    outage = 100 * series.results(data, "fresh_outage").mean("draw", skipna=False)
+    errors = series.summarised(data, error, np.median, "root_regional_lb_deg")
+    outages = series.summarised(data, outage, np.mean, "sinr_outage_percent")
+    outage_axis = Axis("Users in outage (%)", limits=(-5, 105))
+    panels = [
+        Panel(side_by_side(series.scheme_curves(data, theme, rows)), x, y)
+        for rows, y in ((errors, series.REGIONAL_AXIS), (outages, outage_axis))
+    ]
+    return Chart(panels, errors + outages, columns=2, height=0.5)
 
 
 def _draws_remark(data: Dataset) -> str:
-    return trials_remark(data, count(attribute(data, "options")["draws"], "fresh draw"))
+    return chart_remark(data, count(attribute(data, "options")["draws"], "fresh draw"))

@@ -1,54 +1,73 @@
 """What a figure says about itself. Each figure's module yields these from `figures(study)`."""
 
-from __future__ import annotations
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from xarray import Dataset
 
+from faultyris.figures.drawing.captions import chart_remark
 from faultyris.figures.drawing.chart import Chart
-from faultyris.figures.drawing.picture import Picture
-from faultyris.figures.drawing.remarks import trials_remark
-from faultyris.figures.drawing.theme import Theme, relabelled
+from faultyris.figures.drawing.files import Picture
+from faultyris.figures.drawing.theme import relabelled
 from faultyris.study.requests import Request
 from faultyris.study.style import Style
 
-if TYPE_CHECKING:
-    from xarray import Dataset
+Group = Literal["paper", "extensions", "details"]
+PGFPLOTS, TABLE = "pgf.tex", "table.tex"
 
 
 @dataclass(frozen=True)
 class Figure:
-    """A figure, with all that the planner, the report and `render` must know of it.
+    """A figure, with all that the workflow, the report and `render` must know of it.
 
     Attributes:
         name: Its files are ``figures/<name>.*``.
         title: Its heading in the report and the gallery.
         caption: A sentence or two that hold for any run.
         request: The data that it needs; figures may share one.
-        draw: From the summary, or None if it requests none. It must pickle.
-        remarks: What the caption says of one run: its trials, those that have no result, and T.
-        group: The target that builds it: "paper" or "extensions".
+        draw: It is given the summary of each of `requests`, and then the `Theme`.
+        remarks: From the summary of `request`, what the caption says of one run: its trials, those
+            that have no result, and T.
+        group: The target that builds it. "details" are built by name, or with the report.
         number: In the paper.
         wide: It spans the page, not one column.
-        pgfplots: `draw` returns a `Chart`, which is also written for pgfplots.
+        latex: Which of `PGFPLOTS` and `TABLE` are written too. For those `draw` returns a `Chart`.
         order: Its place in its group, lowest first; in the paper, its number.
+        baseline: Further data, for a scheme that cannot design at the points of `request`.
+        inputs: The user's files that it runs.
     """
 
     name: str
     title: str
     caption: str
     request: Request | None
-    draw: Callable[[Any, Theme], Chart | Picture]
-    remarks: Callable[[Dataset], str] = trials_remark
-    group: str = "extensions"
+    draw: Callable[..., Chart | Picture]
+    remarks: Callable[[Dataset], str] = chart_remark
+    group: Group = "extensions"
     number: int | None = None
     wide: bool = False
-    pgfplots: bool = True
+    latex: tuple[str, ...] = (PGFPLOTS,)
     order: float = 100
+    baseline: Request | None = None
+    inputs: tuple[str, ...] = ()
 
-    def full_caption(self, data: Dataset | None, style: Style | None = None) -> str:
-        """The caption as plain text, with what the summary `data` adds to it."""
-        if data is None:
+    @property
+    def requests(self) -> tuple[Request, ...]:
+        return tuple(request for request in (self.request, self.baseline) if request)
+
+    def suffixes(self, style: Style) -> list[str]:
+        """Of its files."""
+        return [*style.picture_suffixes, "csv", "tex", *self.latex]
+
+    def detail(self, caption: str, draw: Callable[..., Chart | Picture], **more: Any) -> Self:
+        """`<name>_detail`: the same data, with single trials or the paper's numbers beside it."""
+        names = {"name": f"{self.name}_detail", "title": f"{self.title}, in detail"}
+        usual = names | {"group": "details", "number": None, "wide": True, "latex": ()}
+        return replace(self, caption=caption, draw=draw, **usual | more)
+
+    def full_caption(self, summaries: Sequence[Dataset], style: Style) -> str:
+        """The caption, with what the summaries of `requests` add to it."""
+        if not summaries:
             return self.caption
-        return f"{self.caption} {self.remarks(relabelled(data, style or Style()))}"
+        return f"{self.caption} {self.remarks(relabelled(summaries[0], style))}"

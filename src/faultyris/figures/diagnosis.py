@@ -1,27 +1,25 @@
 """How many readings it takes to find the faults."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
+from xarray import Dataset
 
 from faultyris.figures.declaration import Figure
 from faultyris.figures.drawing import series
 from faultyris.figures.drawing.chart import Axis, Chart, Curve, Panel
-from faultyris.figures.drawing.theme import SERIES, Pen, Theme
+from faultyris.figures.drawing.theme import Theme, series_pen
 from faultyris.study.diagnosis import DIAGNOSIS, METHODS, SNR_DB
 from faultyris.study.requests import Point, Request
 from faultyris.study.schema import Study
 
-if TYPE_CHECKING:
-    from xarray import Dataset
-
-_PANELS = {"diagnosis_missed": "Faults missed", "diagnosis_false_alarms": "False alarms"}
-_SIZES = (9, 6, 5, 3.5, 2.5)  # of the markers, which nest where curves agree
-_QUANTITIES = ("faults_missed", "false_alarms")
+#: By variable: its name in the CSV, and its axis.
+_PANELS = {
+    "diagnosis_missed": ("faults_missed", "Faults missed"),
+    "diagnosis_false_alarms": ("false_alarms", "False alarms"),
+}
+_SIZES = (6.5, 5, 4.5, 3.2, 2.5)  # of the markers, which nest where curves agree
 
 
 def figures(study: Study) -> Iterator[Figure]:
@@ -30,8 +28,8 @@ def figures(study: Study) -> Iterator[Figure]:
     yield Figure(
         name,
         "Finding the faults",
-        "Mean numbers of faults missed and of false alarms, from one-bit patterns read at an SNR "
-        f"of {SNR_DB} dB on one link for each antenna. A log too short for any verdict misses "
+        "Mean numbers of (a) faults missed and (b) false alarms, from one-bit patterns read at an "
+        f"SNR of {SNR_DB} dB on one link for each antenna. A log too short for any verdict misses "
         "every fault.",
         # A stage belongs to a scheme. This one reads only the trial's system.
         Request(name, DIAGNOSIS, variables, here, ["naive"], study.extensions.trials),
@@ -42,26 +40,19 @@ def figures(study: Study) -> Iterator[Figure]:
 
 
 def draw(data: Dataset, theme: Theme) -> Chart:
-    tally = series.Tally(data)
-    cell = (tally.points[0], next(iter(tally.labels)))
     counts = series.results(data, "diagnosis_readings").max(["point", "scheme", "trial"]).values
-    pens = [replace(Pen.of(look), size=size) for look, size in zip(SERIES, _SIZES, strict=False)]
     x = Axis("Readings (patterns)", log=True, ticks=tuple(counts[np.isfinite(counts)]) or None)
+    names = [method.label for method in METHODS][: data.sizes["method"]]
+    data = data.assign_coords(method=names, log_length=counts)
+    data = data.rename(method="label", log_length="readings")
     panels = []
-    for (name, label), quantity in zip(_PANELS.items(), _QUANTITIES, strict=True):
-        values, curves = tally.cells(series.results(data, name))[cell], []
-        for method, pen, own in zip(METHODS, pens, values, strict=False):
-            rows = [
-                tally.estimated(
-                    *cell, quantity, np.mean, samples, readings=count, label=method.label
-                )
-                for count, samples in zip(counts, own, strict=True)
-                if np.isfinite(samples).any() or np.isnan(own).all()
-            ]
-            curves.append(Curve(rows, pen, x="readings"))
-        top = max(1, np.nan_to_num(values).max())
-        panels.append(
-            Panel(curves, x, Axis(f"{label} (elements)", limits=(-0.05 * top, 1.1 * top)))
-        )
-    legend = [(method.label, pen) for method, pen in zip(METHODS, pens, strict=True)]
-    return Chart(panels, legend, series.rows_of(*panels), columns=2)
+    for name, (quantity, label) in _PANELS.items():
+        values, curves = series.results(data, name), []
+        rows = series.summarised(data, values, np.mean, quantity)
+        for index, own in enumerate(series.grouped(rows, "label")):
+            tried = [row for row in own if np.isfinite(row["value"])] or own
+            pen = replace(series_pen(index), size=_SIZES[index])
+            curves.append(Curve(tried, pen, own[0]["label"], x="readings"))
+        top = max(1, np.nan_to_num([row["high"] for row in rows]).max())
+        panels.append(Panel(curves, x, Axis(label, limits=(-0.07 * top, 1.07 * top))))
+    return Chart(panels, [row for panel in panels for row in panel.rows], columns=2, height=0.5)

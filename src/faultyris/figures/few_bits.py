@@ -1,28 +1,25 @@
 """Surfaces with a few phase states: designing on them, against rounding afterwards."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from itertools import count
+from typing import Any
 
 import numpy as np
+from xarray import Dataset
 
 from faultyris.errors import InputError
 from faultyris.figures.declaration import Figure
 from faultyris.figures.drawing import series
-from faultyris.figures.drawing.chart import Axis, Chart, Curve, Panel
-from faultyris.figures.drawing.remarks import bounds_remark
-from faultyris.figures.drawing.theme import BLACK, DASHED, SERIES, SOLID, Pen, Theme
+from faultyris.figures.drawing.captions import bounds_remark
+from faultyris.figures.drawing.chart import Chart, Curve, Panel
+from faultyris.figures.drawing.quantities import FAULTS
+from faultyris.figures.drawing.theme import BLACK, DASHED, SOLID, Pen, Theme, series_pen
 from faultyris.study.points import changed, extension_scenario, fault_points
 from faultyris.study.requests import Point, Request
 from faultyris.study.schema import Study
 from faultyris.study.stages import EVALUATION, REGIONAL
-
-if TYPE_CHECKING:
-    from xarray import Dataset
 
 _SCHEME = "regional"
 _CONTINUOUS, _DESIGNED, _ROUNDED = "continuous", "designed", "rounded"
@@ -61,21 +58,19 @@ def _points(study: Study) -> Iterator[Point]:
 
 
 def draw(data: Dataset, theme: Theme) -> Chart:
-    error = series.root_deg(series.results(data, "regional_lb"))
-    rows = series.Tally(data).by_scheme(error, np.median, "root_regional_lb_deg")[_SCHEME]
+    error = series.root_deg(data, "regional_lb")
+    rows = series.summarised(data, error, np.median, "root_regional_lb_deg")
     for row in rows:
         surface, _, faults = row["point"].partition(_AT)
         row.update(surface=surface, faults=int(faults))
 
-    curves, legend, colors = [], [], {_CONTINUOUS: Pen(BLACK, "D")}
-    spare = [Pen.of(look) for look in SERIES if look.color != BLACK]
-    for surface, own in groupby(rows, key=lambda row: row["surface"]):
+    curves, pens = [], {_CONTINUOUS: Pen(BLACK, "D")}
+    spare = (pen for pen in map(series_pen, count()) if pen.color != BLACK)
+    for own in series.grouped(rows, "surface"):
+        surface = own[0]["surface"]
         states = surface.removesuffix(f" {_DESIGNED}").removesuffix(f" {_ROUNDED}")
-        pen = colors.setdefault(states, spare[(len(colors) - 1) % len(spare)])
-        is_rounded = surface.endswith(_ROUNDED)
-        pen = replace(pen, dashes=DASHED if is_rounded else SOLID, size=2.5 if is_rounded else 4)
-        curves.append(Curve(list(own), pen, x="faults"))
-        legend.append((surface.capitalize(), pen))
-    x = series.axis_along(series.FAULTS_AXIS, sorted({row["faults"] for row in rows}))
-    panel = Panel(curves, x, Axis(series.REGIONAL_AXIS, log=True), height=0.65, marks_missing=True)
-    return Chart([panel], legend, rows)
+        pens[states] = pens.get(states) or next(spare)
+        pen = replace(pens[states], dashes=DASHED if surface.endswith(_ROUNDED) else SOLID)
+        curves.append(Curve(own, pen, surface.capitalize(), x="faults"))
+    x = series.axis_along(FAULTS.label, sorted({row["faults"] for row in rows}))
+    return Chart([Panel(curves, x, series.REGIONAL_AXIS)], rows, height=0.7)

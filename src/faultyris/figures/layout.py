@@ -1,25 +1,22 @@
 """The two pictures of the system: a sketch, Fig. 1, and the layout to scale, Fig. 2."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+from xarray import Dataset
 
 from faultyris.figures.declaration import Figure
-from faultyris.figures.drawing.picture import Picture
-from faultyris.figures.drawing.sheet import Sheet
+from faultyris.figures.drawing.files import Picture
+from faultyris.figures.drawing.legend import add_legend
 from faultyris.figures.drawing.theme import BLACK, BLUE, GREEN, GREY, RED, Pen, Theme
 from faultyris.study.requests import Point, Request
 from faultyris.study.schema import Study
 from faultyris.study.stages import CHANNELS
 from faultyris.study.summary import scenario_of
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from xarray import Dataset
 
 _COMMUNICATION, _SENSING = BLUE, RED
 _SKETCH = {
@@ -33,7 +30,7 @@ _SKETCHED_FAULTS = {(0, 1), (1, 4), (2, 2), (3, 5), (3, 0)}
 
 
 def figures(study: Study) -> Iterator[Figure]:
-    declare = partial(Figure, group="paper", pgfplots=False)
+    declare = partial(Figure, group="paper", latex=())
     yield declare(
         "system_model",
         "The system",
@@ -57,13 +54,11 @@ def figures(study: Study) -> Iterator[Figure]:
     )
 
 
-def draw_sketch(data: None, theme: Theme) -> Picture:
-    from matplotlib.patches import Rectangle
-
+def draw_sketch(theme: Theme) -> Picture:
     working, faulty = (Pen(BLACK, "s", None, size=6, hollow=hollow) for hollow in (True, False))
-    height = 0.64 * theme.width
-    sheet = Sheet(theme, height, [("Working element", working), ("Faulty element", faulty)])
-    axes = sheet.axes(0, 0, theme.width, height)
+    figure = theme.figure(0.65 * theme.width)
+    add_legend(figure, [("Working element", working), ("Faulty element", faulty)], theme)
+    axes = figure.subplots()
     axes.set(xlim=(-0.2, 10.1), ylim=(-0.1, 6.3), aspect="equal")
     axes.set_axis_off()
     _sketch_station(axes, *_SKETCH["Base station"])
@@ -86,11 +81,11 @@ def draw_sketch(data: None, theme: Theme) -> Picture:
     for start, end, color, heads, dashes, symbol, place in links:
         arrow = {"arrowstyle": heads, "color": color, "linestyle": dashes, "linewidth": 0.9}
         axes.annotate("", end, start, arrowprops=arrow)
-        axes.text(*place, symbol, color=color, parse_math=True)
+        axes.text(*place, symbol, color=color)
     for text in axes.texts:  # larger type would run into the drawing
         text.set_fontsize(min(theme.style.font_size_pt, 2.4 * theme.width))
     rows = [{"item": name, "sketch_x": x, "sketch_y": y} for name, (x, y) in _SKETCH.items()]
-    return Picture(sheet.figure, rows)
+    return Picture(figure, rows)
 
 
 def _sketch_station(axes: Axes, x: float, y: float) -> None:
@@ -104,8 +99,6 @@ def _sketch_station(axes: Axes, x: float, y: float) -> None:
 
 
 def _sketch_surface(axes: Axes, x: float, y: float) -> None:
-    from matplotlib.patches import Rectangle
-
     side = 0.38
     for row, column in np.ndindex(4, 6):
         corner = (x + (column - 3) * side, y + (1 - row) * side)
@@ -124,8 +117,9 @@ def draw_topology(data: Dataset, theme: Theme) -> Picture:
         "Users": (users.values, Pen(_COMMUNICATION, "^", None, size=5)),
         "Target": (np.array([scenario.target.position_m]), Pen(_SENSING, "*", None, size=8)),
     }
-    keys = [(name, pen) for name, (places, pen) in groups.items() if len(places)]
-    figure = Sheet(theme, 0.66 * theme.width, keys).figure
+    figure = theme.figure(0.66 * theme.width)
+    add_legend(figure, [(name, pen) for name, (at, pen) in groups.items() if len(at)], theme)
+    figure.set_layout_engine("none")  # it cannot measure axes in three dimensions
     axes: Any = figure.add_axes((0, -0.05, 0.88, 1.1), projection="3d")
     axes.set_facecolor("none")
     rows = []
@@ -140,7 +134,7 @@ def draw_topology(data: Dataset, theme: Theme) -> Picture:
         rim = scenario.users.radius_m * np.stack([np.cos(turn), np.sin(turn), 0 * turn], axis=1)
         axes.plot(*(rim + scenario.users.center_m).T, color=_COMMUNICATION, linewidth=0.6)
     for axis, name in zip((axes.xaxis, axes.yaxis, axes.zaxis), "xyz", strict=True):
-        axis.set_label_text(f"{name} (m)")
+        axis.set_label_text(f"${name}$ (m)")
         axis.labelpad = 1.5 * theme.style.font_size_pt - 17
     axes.tick_params(pad=-1)
     axes.view_init(elev=24, azim=-32)

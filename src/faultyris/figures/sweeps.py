@@ -1,197 +1,242 @@
-"""The figures of the config's `sweeps`, each along one scenario key: Figs. 5 to 10."""
-
-from __future__ import annotations
+"""The figures of the config's `sweeps`: Figs. 5 to 10, and the user's own."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
+from xarray import Dataset
 
-from faultyris.figures.declaration import Figure
-from faultyris.figures.drawing import quantities, series, stated
-from faultyris.figures.drawing.chart import Axis, Chart, Panel, Row
-from faultyris.figures.drawing.remarks import bounds_remark, count, marked_trials_remark
-from faultyris.figures.drawing.series import Tally, curves_of, results, rooted, rows_of
-from faultyris.figures.drawing.theme import DOTTED, Pen, Theme
+from faultyris.figures.declaration import PGFPLOTS, TABLE, Figure
+from faultyris.figures.drawing import captions, quantities, stars
+from faultyris.figures.drawing.chart import SAMPLES, Axis, Chart, Panel, Row
+from faultyris.figures.drawing.distribution import TRIAL_ENTRY
+from faultyris.figures.drawing.quantities import KeyName, capitalised
+from faultyris.figures.drawing.series import (
+    Statistic,
+    results,
+    rooted,
+    scheme_curves,
+    scheme_panel,
+    summarised,
+)
+from faultyris.figures.drawing.theme import DOTTED, LegendEntry, Pen, Theme
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.store.coordinates import key_units
-from faultyris.study.paper import is_comparable
-from faultyris.study.points import points_along
+from faultyris.study.points import sweep_points
 from faultyris.study.requests import Request
-from faultyris.study.schema import PAPER_SWEEPS, Study, Sweep
-from faultyris.study.stages import BOUNDS, EVALUATION
+from faultyris.study.schema import PAPER_SWEEPS, Study, SweepConfig
+from faultyris.study.stages import BOUNDS, EVALUATION, QUANTITIES
 from faultyris.study.statistics import paired_ratio
 
-if TYPE_CHECKING:
-    from xarray import Dataset
-
-#: The paper's figure of the MCRB along each key, and of the users served.
-_MCRB_NUMBERS = {
-    "faults.count": 5,
-    "ris.columns": 7,
-    "bs.power_dbm": 8,
-    "users.count": 9,
-    "users.sinr_threshold_db": 10,
-}
-_SERVED_NUMBERS = {"faults.count": 6}
+#: The paper's figure of the MCRB in each of its sweeps, and of the users served.
+_MCRB_NUMBERS = dict(zip(PAPER_SWEEPS, (5, 7, 8, 9, 10), strict=True))
+_SERVED_NUMBERS = {"mcrb_vs_faults": 6}
 _MEDIAN = Pen(dashes=DOTTED, width=0.8)
-_RATIO_AXIS = Axis("Root over the perfect surface's (ratio)", stretched=True)
+_RATIO_AXIS = Axis("Root over the perfect surface's", log=True)
+_SERVED_AXIS = Axis("Users whose SINR is met (%)", limits=(-7, 107))
 
 
 def figures(study: Study) -> Iterator[Figure]:
     for name, sweep in study.sweeps.items():
         if sweep is not None and sweep.values:
-            yield from _family(name, sweep, _request(name, sweep, study), study)
+            yield from _family(name, sweep, study)
 
 
-def _request(name: str, sweep: Sweep, study: Study) -> Request:
-    points = points_along(study.scenario, sweep.key, sweep.values)
-    axis = sweep.label or quantities.key_label(sweep.key, key_units(sweep.key))
-    if sweep.key == "ris.columns" and not sweep.label:  # the paper counts the elements
+def sweep_request(name: str, sweep: SweepConfig, study: Study) -> Request:
+    points, axis = sweep_points(study.scenario, sweep), _key_name(sweep)
+    if axis == quantities.ELEMENTS:
         points = [replace(point, value=point.scenario.ris.elements) for point in points]
-        axis = quantities.ELEMENTS_AXIS
-    variables = tuple(dict.fromkeys([*BOUNDS, sweep.quantity]))
-    schemes = sweep.schemes or study.with_custom(study.schemes)
-    return Request(name, EVALUATION, variables, points, schemes, study.trials, axis, sweep.key)
-
-
-def _family(name: str, sweep: Sweep, request: Request, study: Study) -> Iterator[Figure]:
-    known = quantities.KEY_NAMES.get(sweep.key)
-    against = f"against {known.words if known else sweep.label or sweep.key}"
-    has_papers_key = PAPER_SWEEPS.get(name, {}).get("key") == sweep.key
-    number = _MCRB_NUMBERS.get(sweep.key) if has_papers_key else None
-    papers = name if has_papers_key and is_comparable(study.scenario) else None
-    declare = partial(Figure, request=request, group="paper", order=number or 100)
-    words, is_mcrb = quantities.words_for(sweep.quantity), sweep.quantity == "mcrb"
-    meaning = "MCRB on the two angles (without faults, the CRB)" if is_mcrb else words
-    yield declare(
-        name,
-        f"{words[0].upper()}{words[1:]} {against}",
-        f"The mean {meaning} {against}.",
-        draw=partial(draw_quantity, quantity=sweep.quantity, papers=papers if is_mcrb else None),
-        remarks=partial(_quantity_remark, quantity=sweep.quantity),
-        number=number if is_mcrb else None,
+    variables = [*BOUNDS, sweep.quantity, sweep.x or sweep.quantity]
+    variables += [metric for metric, entry in study.custom_metrics.items() if entry]
+    if any(entry and entry.sweep == name for entry in study.custom_figures.values()):
+        variables += [*QUANTITIES, "sinr", "served_probability", "slope"]
+    schemes, kept = sweep.schemes or study.with_custom(study.schemes), dict.fromkeys(variables)
+    return Request(
+        name, EVALUATION, tuple(kept), points, schemes, study.trials, axis.plain, sweep.only_key
     )
-    yield declare(
-        f"{name}_bias",
-        f"Bias and calibrated bound {against}",
-        "What the MCRB hides: the bias of the estimate, and the bound once the estimate is "
-        "rescaled to follow the target.",
-        draw=draw_bias,
-        remarks=bounds_remark,
+
+
+def sweep_figure(name: str, sweep: SweepConfig, study: Study) -> Figure:
+    """The sweep's quantity, with its table."""
+    plots, words = _plots(name, sweep, study), _words(sweep.quantity, study)
+    against = _key_name(sweep).in_sentence
+    if sweep.x:
+        against = f"the {_words(sweep.x, study)}, as {against} varies"
+    meaning = "MCRB on the two angles (without faults, the CRB)" if words == "MCRB" else words
+    return Figure(
+        name,
+        f"{capitalised(words)} against {against}",
+        f"The mean {meaning} against {against}.",
+        sweep_request(name, sweep, study),
+        plots.plain,
+        plots.remark,
+        latex=(PGFPLOTS, TABLE),
+    )
+
+
+def _family(name: str, sweep: SweepConfig, study: Study) -> Iterator[Figure]:
+    plots, papers = _plots(name, sweep, study), name if _is_papers(name, sweep) else ""
+    number = _MCRB_NUMBERS.get(papers)
+    main = replace(sweep_figure(name, sweep, study), group="paper", order=number or 100)
+    yield replace(main, number=number if sweep.quantity == "mcrb" else None)
+    yield main.detail(
+        f"{main.caption} Dots are single trials, and ×n counts those that have no result. A bound "
+        "is also drawn over the perfect surface's. The last panel has the median MCRB once the "
+        "estimate is rescaled to follow the target.",
+        plots.detail,
+    )
+    against = f"against {_key_name(sweep).in_sentence}"
+    yield replace(
+        main,
+        name=f"{name}_bias",
+        title=f"Bias {against}",
+        caption=f"The median bias of the estimate, which the MCRB leaves out, {against}.",
+        draw=plots.bias,
+        remarks=captions.chart_remark,
+        latex=(PGFPLOTS,),
     )
     if sweep.sinr_figure:
-        yield declare(
-            sweep.sinr_figure,
-            f"Users served {against}",
-            "The share of users whose recomputed SINR meets the threshold within 0.01 dB. A trial "
-            "with no design serves nobody.",
-            draw=partial(draw_served, papers=papers),
-            remarks=marked_trials_remark,
-            number=_SERVED_NUMBERS.get(sweep.key) if has_papers_key else None,
+        served = replace(
+            main,
+            name=sweep.sinr_figure,
+            title=f"Users served {against}",
+            caption="The share of users whose recomputed SINR meets the threshold within 0.01 dB. "
+            "A trial with no design serves nobody.",
+            draw=plots.served,
+            remarks=captions.chart_remark,
+            number=_SERVED_NUMBERS.get(papers),
+            latex=(PGFPLOTS,),
         )
+        yield served
+        yield served.detail(served.caption, plots.served_detail, wide=False)
 
 
-def draw_quantity(data: Dataset, theme: Theme, quantity: str, papers: str | None = None) -> Chart:
-    """Means and medians. A variance is drawn as its root, over its ratio to the perfect surface's.
+def _is_papers(name: str, sweep: SweepConfig) -> bool:
+    has_key = PAPER_SWEEPS.get(name, {}).get("key") == sweep.only_key
+    return has_key and not sweep.set and not sweep.x
 
-    Args:
-        data: the sweep's summary.
-        theme: gives the pens.
-        quantity: the variable to draw.
-        papers: the name of the paper's sweep whose stated numbers are to be marked, if any.
+
+def _key_name(sweep: SweepConfig) -> KeyName:
+    if sweep.label or len(sweep.keys) > 1:
+        text = sweep.label or ", ".join(sweep.keys)
+        return KeyName(text, words=text)
+    if sweep.key == "ris.columns" and sweep.x_values is None:  # the paper counts the elements
+        return quantities.ELEMENTS
+    return quantities.key_name(sweep.keys[0], key_units(sweep.keys[0]))
+
+
+def _words(quantity: str, study: Study) -> str:
+    metric = study.custom_metrics.get(quantity)
+    return (metric and metric.label) or quantities.words_for(quantity)
+
+
+def _plots(name: str, sweep: SweepConfig, study: Study) -> "SweepPlots":
+    papers = name if _is_papers(name, sweep) and stars.apply_to(study) else None
+    return SweepPlots(sweep.quantity, _key_name(sweep).label, sweep.x, papers)
+
+
+@dataclass(frozen=True)
+class SweepPlots:
+    """The ways to draw one sweep's summary.
+
+    Attributes:
+        quantity: The variable that the sweep is about. A variance is drawn as its root.
+        key_label: Of the axis along the points.
+        x: A variable that takes the place of that axis in the plain figure.
+        papers: The name of the paper's sweep whose stated numbers the details mark.
     """
-    tally, pens, x = Tally(data), theme.pens(data), series.point_axis(data)
-    samples, name = results(data, quantity), quantities.csv_name(data[quantity])
-    means, medians = (tally.by_scheme(samples, each, name) for each in (np.mean, np.median))
-    rows, y = _listed(means, medians), quantities.quantity_axis(data[quantity], "mean")
-    ratios = _ratios(data, quantity)
-    ratio_curves, paper = [], stated.ratio_marks(papers, means, pens)
-    if quantities.is_variance(data[quantity]):
-        rows += _listed(ratios)
-        means, medians, ratios = map(_rooted, (means, medians, ratios))
-        rows += _listed(means, medians, ratios)
-        y = quantities.root_axis(quantity, "mean")
-        ratio_curves = curves_of(ratios, {s: replace(pen, size=3) for s, pen in pens.items()}, x)
 
-    median = replace(_MEDIAN, marker="x", dashes=None, size=3) if x.names else _MEDIAN
-    curves = curves_of(means, pens, x)
-    thin = [
-        replace(curve, rows=own, pen=replace(median, color=curve.pen.color), interval=None)
-        for curve, own in zip(curves, medians.values(), strict=True)
-    ]
-    panels = [Panel(thin + curves, x, y, marks_missing=True)]
-    legend = [*series.scheme_keys(data, theme), ("Median", median)]
-    if ratio_curves:
-        panels.append(Panel(paper.curves + ratio_curves, x, _RATIO_AXIS))
-        legend, rows = legend + paper.keys, rows + paper.rows
-    return Chart(panels, legend, rows)
+    quantity: str
+    key_label: str
+    x: str | None = None
+    papers: str | None = None
+
+    def plain(self, data: Dataset, theme: Theme) -> Chart:
+        """One panel of means. Its CSV also has the numbers that only the detail draws."""
+        rows, means, *_ = self._compared(data, theme)
+        if self.x is None:
+            return Chart([means], rows, table=[means])
+        across, x_rows = self._panel(data, theme, self.x, np.mean)
+        for row, x_row in zip(means.rows, across.rows, strict=True):
+            row["x"] = x_row["value"]
+        curves = scheme_curves(data, theme, means.rows, x="x", bars=True)
+        x = replace(across.y, log=across.y.log and bool((curves[0].places > 0).any()))
+        return Chart([Panel(curves, x, means.y)], rows + x_rows, table=[means, across])
+
+    def detail(self, data: Dataset, theme: Theme) -> Chart:
+        rows, means, medians, ratios, legend = self._compared(data, theme)
+        median = replace(_MEDIAN, marker="x", dashes=None, size=3) if means.x.names else _MEDIAN
+        thin = [
+            replace(curve, pen=replace(median, color=curve.pen.color), label="", interval=None)
+            for curve in medians.curves
+        ]
+        calibrated, more_rows = self._panel(data, theme, "calibrated_mcrb", np.median)
+        panels = [replace(means, curves=thin + means.curves, trials="dots"), *ratios, calibrated]
+        legend = [("Median", median), TRIAL_ENTRY, *legend]
+        return Chart(panels, rows + more_rows, len(panels), height=0.7, more_legend=legend)
+
+    def bias(self, data: Dataset, theme: Theme) -> Chart:
+        panel, rows = self._panel(data, theme, "bias", np.median)
+        return Chart([panel], rows + self._panel(data, theme, "calibrated_mcrb", np.median)[1])
+
+    def served(self, data: Dataset, theme: Theme) -> Chart:
+        detail = self.served_detail(data, theme)
+        ours = [curve for curve in detail.panels[0].curves if curve.label]
+        return Chart([replace(detail.panels[0], curves=ours)], detail.rows)
+
+    def served_detail(self, data: Dataset, theme: Theme) -> Chart:
+        percent = 100 * results(data, "served_share").fillna(0)
+        rows = summarised(data, percent, np.mean, "users_served_percent")
+        panel = scheme_panel(data, theme, rows, self.key_label, _SERVED_AXIS)
+        marks, legend = stars.served_marks(self.papers, rows, theme.pens(data))
+        rows += [row for curve in marks for row in curve.rows]
+        return Chart([replace(panel, curves=marks + panel.curves)], rows, more_legend=legend)
+
+    def remark(self, data: Dataset) -> str:
+        is_bound = quantities.is_variance(data[self.quantity])
+        unbounded = int(np.isinf(results(data, self.quantity)).sum())
+        infinite = f"It is infinite in {captions.count(unbounded, 'trial')}, so no mean is drawn."
+        remark = captions.bounds_remark if is_bound else captions.chart_remark
+        return captions.joined(remark(data), infinite * bool(unbounded))
+
+    def _panel(
+        self, data: Dataset, theme: Theme, name: str, statistic: Statistic
+    ) -> tuple[Panel, list[Row]]:
+        """A statistic of one variable, and its rows: for a variance, those before the root too."""
+        variable = data[name]
+        rows = drawn = summarised(
+            data, results(data, name), statistic, quantities.csv_name(variable)
+        )
+        y = quantities.quantity_axis(variable, statistic.__name__)
+        if quantities.is_variance(variable):
+            drawn, y = rooted(rows), quantities.root_axis(name, statistic.__name__)
+            rows = rows + drawn
+        return scheme_panel(data, theme, drawn, self.key_label, y), rows
+
+    def _compared(
+        self, data: Dataset, theme: Theme
+    ) -> tuple[list[Row], Panel, Panel, list[Panel], list[LegendEntry]]:
+        """All the rows; the means, the medians and perhaps the ratios; and the stars' legend."""
+        means, mean_rows = self._panel(data, theme, self.quantity, np.mean)
+        medians, median_rows = self._panel(data, theme, self.quantity, np.median)
+        variances = [row for row in mean_rows if row["quantity"].endswith("_rad2")]
+        if not (ratios := _over_perfect(variances, self.quantity)):
+            return mean_rows + median_rows, means, medians, [], []
+        panel = scheme_panel(data, theme, rooted(ratios), self.key_label, _RATIO_AXIS)
+        papers = self.papers if self.quantity == "mcrb" else None
+        marks, legend = stars.ratio_marks(papers, variances, theme.pens(data))
+        panel = replace(panel, curves=marks + panel.curves)
+        return mean_rows + median_rows + ratios + panel.rows, means, medians, [panel], legend
 
 
-def _listed(*tables: dict[str, list[Row]]) -> list[Row]:
-    return [row for table in tables for own in table.values() for row in own]
-
-
-def _rooted(table: dict[str, list[Row]]) -> dict[str, list[Row]]:
-    return {scheme: rooted(rows) for scheme, rows in table.items()}
-
-
-def _reference(data: Dataset, quantity: str) -> str | None:
-    """The scheme on the surface without faults, if there is another to compare with it."""
-    schemes, ours = data["scheme"].values.tolist(), built_in_schemes()
-    if len(schemes) < 2 or not quantities.is_variance(data[quantity]):
-        return None
-    return next((s for s in schemes if s in ours and ours[s].fault_free), None)
-
-
-def _ratios(data: Dataset, quantity: str) -> dict[str, list[Row]]:
-    """Each scheme's mean over the reference's, on the same trials; empty with no reference."""
-    if not (reference := _reference(data, quantity)):
-        return {}
-    tally, name = Tally(data), f"{quantity}_over_{reference}"
-    cells = tally.cells(results(data, quantity))
-
-    def row(point: object, scheme: str) -> Row:
-        above, below = cells[point, scheme], cells[point, reference]
-        found = paired_ratio(above, below, np.mean)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            return tally.row(point, scheme, name, "ratio_of_means", found, samples=above / below)
-
-    return {scheme: [row(point, scheme) for point in tally.points] for scheme in tally.labels}
-
-
-def _quantity_remark(data: Dataset, quantity: str) -> str:
-    parts = []
-    if _reference(data, quantity):
-        parts.append("Below, its root over the perfect surface's, on a scale stretched near 1.")
-    is_bound = quantities.is_variance(data[quantity])
-    parts.append(bounds_remark(data) if is_bound else marked_trials_remark(data))
-    if unbounded := int(np.isinf(results(data, quantity)).sum()):
-        parts.append(f"It is infinite in {count(unbounded, 'trial')}, whose means are not drawn.")
-    return " ".join(parts)
-
-
-def draw_bias(data: Dataset, theme: Theme) -> Chart:
-    tally, pens, x = Tally(data), theme.pens(data), series.point_axis(data)
-    bias, bound = (
-        tally.by_scheme(results(data, name), np.median, quantities.csv_name(data[name]))
-        for name in ("bias", "calibrated_mcrb")
-    )
-    bias_axis = quantities.quantity_axis(data["bias"], "median")
-    bound_axis = quantities.root_axis("calibrated_mcrb", "median")
-    panels = [
-        Panel(curves_of(bias, pens, x), x, bias_axis, height=0.45, marks_missing=True),
-        Panel(curves_of(_rooted(bound), pens, x), x, bound_axis, height=0.45),
-    ]
-    return Chart(panels, series.scheme_keys(data, theme), _listed(bias, bound) + rows_of(panels[1]))
-
-
-def draw_served(data: Dataset, theme: Theme, papers: str | None = None) -> Chart:
-    served, pens = 100 * results(data, "served_share").fillna(0), theme.pens(data)
-    rows = Tally(data).by_scheme(served, np.mean, "users_served_percent")
-    x, y = series.point_axis(data), Axis("Users whose SINR is met (%)", limits=(-7, 107))
-    paper = stated.served_marks(papers, rows, pens)
-    panel = Panel(paper.curves + curves_of(rows, pens, x), x, y, marks_missing=True)
-    return Chart([panel], series.scheme_keys(data, theme) + paper.keys, _listed(rows) + paper.rows)
+def _over_perfect(means: list[Row], quantity: str) -> list[Row]:
+    """Each mean over that of the surface without faults, on the same trials, if there is one."""
+    ideal = [name for name, scheme in built_in_schemes().items() if scheme.fault_free]
+    below = {(r["point"], r.get("curve")): r for r in means if r["scheme"] in ideal}
+    ratios = []
+    for row in means if 0 < len(below) < len(means) else ():
+        other = below[row["point"], row.get("curve")]
+        found = paired_ratio(row[SAMPLES], other[SAMPLES], np.mean)
+        names = {"quantity": f"{quantity}_over_{other['scheme']}", "statistic": "ratio_of_means"}
+        ratios.append(row | names | asdict(found) | {SAMPLES: np.empty(0)})
+    return ratios

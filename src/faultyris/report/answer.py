@@ -13,7 +13,14 @@ from faultyris.study.loading import load_study
 from faultyris.study.schema import Study
 
 # These change none of the numbers that the claims are about.
-_HARMLESS = ("style", "published", "trials_per_job", "custom_schemes")
+_HARMLESS = (
+    "style",
+    "published",
+    "trials_per_job",
+    "custom_schemes",
+    "custom_metrics",
+    "custom_figures",
+)
 
 
 def departures(study: Study) -> list[str]:

@@ -39,7 +39,7 @@ def page_text(study: Study, summaries: Summaries, pictures: Path) -> str:
     environment.filters["snapshots"] = formatting.snapshots
     return environment.get_template("template.html").render(
         study=study,
-        papers_scenario=is_comparable(scenario),
+        papers_scenario=study.system is None and is_comparable(scenario),
         departures=departures(study),
         topics=topics(findings),
         headline=tables.claims([headline])[0] if headline.verdict != NOT_COMPARABLE else None,
@@ -66,9 +66,7 @@ def _figures(study: Study, summaries: Summaries, pictures: Path) -> list[dict[st
     return [
         {
             "declared": each,
-            "caption": each.full_caption(
-                summaries[each.request.name] if each.request else None, study.style
-            ),
+            "caption": each.full_caption([summaries[r.name] for r in each.requests], study.style),
             "png": base64.b64encode((pictures / f"{each.name}.png").read_bytes()).decode(),
         }
         for each in Catalogue(study).figures.values()

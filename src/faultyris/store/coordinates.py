@@ -32,13 +32,21 @@ def summary_coordinates(
     values: Sequence[float | None],
     scheme_labels: Sequence[str],
     snapshots: Sequence[int],
+    curves: Sequence[str] = (),
 ) -> dict[str, Array]:
-    """A summary's points go by their values if they all have one, and else by their labels."""
+    """A summary's points go by their values if they all have one, and else by their labels.
+
+    On several `curves` those repeat, so each point goes by its label and its curve.
+    """
     point = np.array(points if None in values else values)
     if point.dtype.kind == "f" and np.isfinite(point).all() and (point == point.round()).all():
         point = point.astype(int)
-    return {
-        "point": point,
+    named = {"point": point}
+    if any(curves):
+        names = [f"{label}, {curve}" for label, curve in zip(points, curves, strict=True)]
+        named = {"point": np.array(names), "point_curve": np.array(curves)}
+        named |= {} if None in values else {"point_value": point}
+    return named | {
         "point_label": np.array(points),
         "point_snapshots": np.array(snapshots),
         "scheme_label": np.array(scheme_labels),

@@ -140,6 +140,8 @@ _COORDINATES = {
     "point_label": ("point", "1", "the point in words"),
     "point_snapshots": ("point", "1", "number of snapshots T at the point"),
     "point_setting": ("point", "1", "value of the swept scenario key"),
+    "point_curve": ("point", "1", "in a sweep with `by`, the curve that the point lies on"),
+    "point_value": ("point", "1", "in a sweep with `by`, its place on the axis"),
     "scheme": ("scheme", "1", "name of the scheme"),
     "scheme_label": ("scheme", "1", "the scheme in a legend"),
     "reason": ("reason", "1", "why a scheme stopped"),

@@ -1,7 +1,7 @@
 """A checked study. The command and the Snakefile both get theirs here."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +10,13 @@ from faultyris.readers.scenario_file import as_files_settle, trials_allowed
 from faultyris.scenario.fields import as_choice
 from faultyris.scenario.schema import Scenario
 from faultyris.scenario.settings import Key, Settings
-from faultyris.scenario.validation import leaf_keys, located, suggestion, validate
+from faultyris.scenario.validation import suggestion, validate
 from faultyris.schemes.declaration import Scheme
 from faultyris.schemes.own import FunctionInFile
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.study.bundle import PRESETS
-from faultyris.study.points import changed, label_of
 from faultyris.study.schema import PAPER_SWEEPS, Study
-from faultyris.study.stages import QUANTITIES
+from faultyris.study.sweep_checks import check_sweeps, refusal, require_distinct
 
 logger = logging.getLogger(__name__)
 
@@ -50,8 +49,8 @@ def load_study(
         return _published(study, own, preset)
     study = study.model_copy(update={"scenario": as_files_settle(study.scenario)})
     _check_schemes(study, settings)
-    _check_sweeps(study, settings)
-    return _with_valid_points(study, settings, own)
+    check_sweeps(study, settings, own)
+    return study
 
 
 def _published(study: Study, own: Settings, preset: str) -> Study:
@@ -61,7 +60,7 @@ def _published(study: Study, own: Settings, preset: str) -> Study:
     ignored = [k for k in own.differing_from(theirs).values if k[0] not in ("style", "published")]
     for key in ignored:
         if own.origins[key].startswith("--"):
-            raise _refusal(
+            raise refusal(
                 own,
                 key,
                 "cannot be changed in the published results; drop one of the two, or change only "
@@ -110,86 +109,21 @@ def _check_schemes(study: Study, settings: Settings) -> None:
     for name, entry in study.custom_schemes.items():
         key: Key = ("custom_schemes", name)
         if name in built_in_schemes():
-            raise _refusal(settings, key, "is the name of a built-in scheme; choose another")
+            raise refusal(settings, key, "is the name of a built-in scheme; choose another")
         if entry is not None:
             if not entry.file.endswith(".py"):
-                raise _refusal(settings, (*key, "file"), "must be a Python file, ending in .py")
+                raise refusal(settings, (*key, "file"), "must be a Python file, ending in .py")
             lists[(*key, "needs")] = (entry.needs, built_in_schemes())
     for key, (names, known) in lists.items():
         names[:] = [as_choice(name, known) for name in names]
-        _require_distinct(settings, key, names)
+        require_distinct(settings, key, names)
         for name in names:
             if name not in known:
-                raise _refusal(settings, key, f"unknown scheme '{name}'; {suggestion(name, known)}")
+                raise refusal(settings, key, f"unknown scheme '{name}'; {suggestion(name, known)}")
 
 
 def _check_style(study: Study, settings: Settings) -> None:
     known = scheme_table(study)
     for name in study.style.schemes.keys() - known.keys():
         message = f"unknown scheme '{name}'; {suggestion(name, known)}"
-        raise _refusal(settings, ("style", "schemes", name), message)
-
-
-def _check_sweeps(study: Study, settings: Settings) -> None:
-    keys = list(leaf_keys(Scenario))
-    for name, sweep in study.sweeps.items():
-        if sweep is None:
-            continue
-        if sweep.key not in keys:
-            message = f"'{sweep.key}' is not a scenario key; {suggestion(sweep.key, keys)}"
-            raise _refusal(settings, ("sweeps", name, "key"), message)
-        if sweep.quantity not in QUANTITIES:
-            message = (
-                f"'{sweep.quantity}' cannot be drawn; {suggestion(sweep.quantity, QUANTITIES)}"
-            )
-            raise _refusal(settings, ("sweeps", name, "quantity"), message)
-        if sweep.key.endswith("file"):  # relative to the file that names them, as every path is
-            origin = settings.origins["sweeps", name, "values"]
-            folder = Path(origin.rpartition(", line ")[0]).parent.absolute()
-            sweep.values[:] = [str(folder / v) if isinstance(v, str) else v for v in sweep.values]
-
-
-def _axes(study: Study) -> Iterator[tuple[Key, str, list[Any]]]:
-    """Each list of points: its place in the config, the scenario key it varies, its values."""
-    for name, sweep in study.sweeps.items():
-        if sweep is not None:
-            yield ("sweeps", name, "values"), sweep.key, sweep.values
-    yield ("convergence", "fault_counts"), "faults.count", study.convergence.fault_counts
-    yield ("beams", "fault_counts"), "faults.count", study.beams.fault_counts
-    yield ("beams", "columns"), "ris.columns", study.beams.columns
-    yield ("beams", "patterns"), "faults.pattern", study.beams.patterns
-    yield ("extensions", "fault_counts"), "faults.count", study.extensions.fault_counts
-    yield ("extensions", "phase_bits"), "evaluation.phase_bits", study.extensions.phase_bits
-
-
-def _with_valid_points(study: Study, settings: Settings, own: Settings) -> Study:
-    """A bad point of the user's is an error. One of ours that cannot apply is dropped."""
-    for place, key, values in _axes(study):
-        _require_distinct(settings, place, values)
-        refusals = [(v, why) for v in values if (why := _refuses(study.scenario, key, v))]
-        if refusals and place in own.values:
-            raise _refusal(settings, place, refusals[0][1])
-        if refusals:
-            left_out = [value for value, _ in refusals]
-            shown = ", ".join(map(label_of, left_out))
-            logger.warning("%s: leaving out %s: %s", ".".join(place), shown, refusals[0][1])
-            values[:] = [value for value in values if value not in left_out]
-    return study
-
-
-def _refuses(scenario: Scenario, key: str, value: Any) -> str | None:
-    try:
-        changed(scenario, {key: value})
-    except InputError as error:
-        return str(error)
-    return None
-
-
-def _require_distinct(settings: Settings, key: Key, values: Sequence[Any]) -> None:
-    for index, value in enumerate(values):
-        if value in values[:index]:
-            raise _refusal(settings, key, f"{value} is repeated; keep one")
-
-
-def _refusal(settings: Settings, key: Key, message: str) -> InputError:
-    return located(settings, key, f"{'.'.join(key)}: {message}")
+        raise refusal(settings, ("style", "schemes", name), message)

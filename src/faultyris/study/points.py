@@ -1,7 +1,9 @@
 """Scenarios that differ from a study's own in a few keys."""
 
 from collections.abc import Iterable, Mapping
+from itertools import product
 from numbers import Real
+from operator import itemgetter
 from pathlib import PurePath
 from typing import Any
 
@@ -10,7 +12,7 @@ from faultyris.readers.scenario_file import with_files_checked
 from faultyris.scenario.schema import Scenario
 from faultyris.scenario.varying import varied
 from faultyris.study.requests import Point
-from faultyris.study.schema import Study
+from faultyris.study.schema import Study, SweepConfig
 
 #: Scenario keys that a user's file settles, so that varying them would change nothing.
 FIXED_BY_FILE = {
@@ -35,21 +37,52 @@ def changed(base: Scenario, changes: Mapping[str, Any], source: str = "") -> Sce
         for key in changes:
             if key in fixed and getattr(scenario, section).file is not None:
                 raise InputError(f"{source}{': ' * bool(source)}{section}.file fixes {key}")
+    for key in changes:
+        if key == "faults.count" and not scenario.counts_faults:
+            cause = "channel.calibration" if scenario.channel.calibration else "faults.probability"
+            raise InputError(f"{source}{': ' * bool(source)}{cause} takes the place of {key}")
     read_differently = any(key.startswith(("faults.", "channel.", "ris.")) for key in changes)
     return with_files_checked(scenario) if read_differently else scenario
 
 
+def sweep_points(base: Scenario, sweep: SweepConfig, source: str | None = None) -> list[Point]:
+    """Curve by curve. Along each, numbers come in rising order, and anything else as it is given.
+
+    Raises InputError as `changed` does. It starts with `source`, or else with the sweep's keys.
+    """
+    source = ", ".join(sweep.keys) if source is None else source
+    first = [row[0] for row in sweep.rows]
+    are_numbers = all(isinstance(value, Real) and not isinstance(value, bool) for value in first)
+    places = sweep.x_values or (first if are_numbers and len(sweep.keys) == 1 else None)
+    columns = [_labels(key, [row[i] for row in sweep.rows]) for i, key in enumerate(sweep.keys)]
+    along = [
+        (f"{places[index]:g}", places[index], row) if places else (", ".join(labels), None, row)
+        for index, (row, *labels) in enumerate(zip(sweep.rows, *columns, strict=True))
+    ]
+    if places:
+        along.sort(key=itemgetter(1))
+
+    curves: dict[str, dict[str, Any]] = {"": {}}
+    if by := sweep.by:
+        pairs = zip(_labels(by.key, by.values), by.values, strict=True)
+        curves = {f"{by.key} = {label}": {by.key: value} for label, value in pairs}
+    points = []
+    for (curve, of_curve), (label, place, row) in product(curves.items(), along):
+        changes = sweep.fixed | of_curve | dict(zip(sweep.keys, row, strict=True))
+        points.append(Point(label, place, changed(base, changes, source), curve))
+    return points
+
+
 def points_along(base: Scenario, key: str, values: Iterable[Any]) -> list[Point]:
-    """One point for each value: numbers in rising order, anything else in the order given."""
-    values = list(values)
-    if all(isinstance(value, Real) and not isinstance(value, bool) for value in values):
-        return [Point(f"{v:g}", v, changed(base, {key: v}, key)) for v in sorted(values)]
+    """One point for each value of one key."""
+    return sweep_points(base, SweepConfig(key=key, values=list(values)))
+
+
+def _labels(key: str, values: list[Any]) -> list[str]:
+    """Files go by their names alone, if those tell them apart."""
     labels = [label_of(value) for value in values]
     names = [PurePath(label).name for label in labels]
-    if key.endswith("file") and len(set(names)) == len(names):
-        labels = names
-    pairs = zip(labels, values, strict=True)
-    return [Point(label, None, changed(base, {key: value}, key)) for label, value in pairs]
+    return names if key.endswith("file") and len(set(names)) == len(set(labels)) else labels
 
 
 def label_of(value: Any) -> str:

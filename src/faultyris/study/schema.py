@@ -2,10 +2,11 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, FiniteFloat
 
 from faultyris.scenario.fields import Section, Whole
 from faultyris.scenario.schema import MAX_TRIALS, Scenario
+from faultyris.scenario.settings import Settings
 from faultyris.study.style import Style
 
 MAX_POINTS = 200
@@ -24,7 +25,7 @@ class By(Section):
     values: list[Any] = Field(min_length=1, max_length=MAX_POINTS)
 
 
-class Sweep(Section):
+class SweepConfig(Section):
     key: str | Annotated[list[str], Field(min_length=1)]  #: several keys move together
     values: list[Any] = Field(max_length=MAX_POINTS)  #: each is checked as a value of `key`
     label: Label | None = None
@@ -32,9 +33,30 @@ class Sweep(Section):
     quantity: str = "mcrb"  #: the variable of the evaluation that is drawn
     schemes: Annotated[list[Name], Field(min_length=1)] | None = None  #: None takes the study's
     set: dict[str, Any] = {}  #: scenario keys for this sweep alone
-    x_values: list[float] | None = None  #: where the points lie on the axis
+    x_values: list[FiniteFloat] | None = None  #: where the points lie on the axis
     by: By | None = None
     x: str | None = None  #: a quantity for the horizontal axis, in place of the key
+
+    @property
+    def keys(self) -> list[str]:
+        return self.key if isinstance(self.key, list) else [self.key]
+
+    @property
+    def rows(self) -> list[list[Any]]:
+        """For each point, the value of each of `keys`."""
+        return self.values if isinstance(self.key, list) else [[value] for value in self.values]
+
+    @property
+    def fixed(self) -> dict[str, Any]:
+        """`set`, by dotted keys."""
+        flat = Settings.from_mapping(self.set, "set").values
+        return {".".join(key): value for key, value in flat.items()}
+
+    @property
+    def only_key(self) -> str:
+        """The key whose own values tell the points apart, if there is one."""
+        is_simple = isinstance(self.key, str) and self.x_values is None and self.by is None
+        return self.keys[0] if is_simple else ""
 
 
 class CustomScheme(Section):
@@ -92,6 +114,8 @@ class Extensions(Section):
     designed_errors_db: list[Annotated[Whole, Field(ge=-100, le=0)]] = Field(
         [-50, -40, -30, -20], max_length=MAX_POINTS
     )
+    sinr_thresholds_db: list[float] = Field([10, 30, 35, 40, 45, 50], max_length=MAX_POINTS)
+    pattern_counts: Counts = [1, 2, 3, 4, 8]
     fresh_draws: Whole = Field(4, ge=1, le=1000)
     estimator_trials: Trials = 1
     estimator_runs: Whole = Field(200, ge=2, le=100_000)
@@ -128,7 +152,7 @@ class Study(Section):
     custom_figures: dict[Name, CustomFigure | None] = {}
     system: CustomSystem | None = None
     scenario: Scenario = Field(default_factory=Scenario)
-    sweeps: dict[Name, Sweep | None] = {}
+    sweeps: dict[Name, SweepConfig | None] = {}
     convergence: Convergence = Field(default_factory=Convergence)
     beams: Beams = Field(default_factory=Beams)
     extensions: Extensions = Field(default_factory=Extensions)

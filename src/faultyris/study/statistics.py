@@ -3,19 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
+from xarray import DataArray
 
 from faultyris.arrays import Array
 
-if TYPE_CHECKING:
-    from xarray import DataArray
-
 RESAMPLES = 2000
 QUANTILES = (0.025, 0.975)
-#: With fewer trials, a figure shows the trials in place of an interval. Even for normal samples,
-#: the 95% interval of a mean holds the truth about 75% of the time at 3 trials, and 90% at 10.
+#: With fewer trials an interval is too narrow, and a figure's caption says so. Even for normal
+#: samples, the 95% interval of a mean holds the truth about 75% of the time at 3 trials, and 90%
+#: at 10.
 LEAST_TRIALS = 10
 
 
@@ -77,15 +75,13 @@ def paired_ratio(above: Array, below: Array, statistic: Callable[..., Array]) ->
     return interval(value, replicas) if len(above) > 1 else Estimate(value, np.nan, np.nan)
 
 
-def resampled(samples: "DataArray") -> "DataArray":
+def resampled(samples: DataArray) -> DataArray:
     """The trials as they are, then each bootstrap resample, along a new dimension `resample`.
 
     All points and schemes share each resample, as they share their random numbers, so a quantity
     computed from several of them keeps its pairing.
     """
-    import xarray
-
     trials = samples.sizes["trial"]
     picks = np.vstack([np.arange(trials), resamples(trials)])
     unlabelled = samples.drop_vars("trial", errors="ignore")
-    return unlabelled.isel(trial=xarray.DataArray(picks, dims=("resample", "trial")))
+    return unlabelled.isel(trial=DataArray(picks, dims=("resample", "trial")))

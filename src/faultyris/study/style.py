@@ -3,6 +3,7 @@
 import re
 from typing import Annotated, Any, Literal
 
+from matplotlib import colors, font_manager
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from faultyris.scenario.fields import Section
@@ -39,8 +40,6 @@ def _color(value: Any) -> str:
         raise ValueError('Must be a name such as red, or a code in quotes such as "#0173b2"')
     if not value or re.fullmatch(r"#[0-9a-f]{6}", value.lower()):
         return value.lower()
-    from matplotlib import colors  # slow to load, so only a config that names a colour waits
-
     for spelling in (value, value.lower()):
         if colors.is_color_like(spelling) and colors.to_rgba(spelling)[3] == 1:
             return colors.to_hex(spelling)
@@ -60,8 +59,6 @@ def _font(value: str) -> str:
     """As the installed family spells its name."""
     if value == DEFAULT_FONT:
         return value
-    from matplotlib import font_manager
-
     installed = {name.lower(): name for name in font_manager.get_font_names()}
     if value.lower() in installed:
         return installed[value.lower()]

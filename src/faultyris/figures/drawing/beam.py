@@ -1,25 +1,22 @@
 """One beampattern."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.image import AxesImage
 
 from faultyris.arrays import Array
-from faultyris.figures.drawing.chart import Key
 from faultyris.figures.drawing.files import save_picture
+from faultyris.figures.drawing.legend import handles
 from faultyris.figures.drawing.notebook import styled_axes
-from faultyris.figures.drawing.sheet import handles
-from faultyris.figures.drawing.theme import GREY, Pen, Theme
+from faultyris.figures.drawing.text import for_matplotlib
+from faultyris.figures.drawing.theme import GREY, LegendEntry, Pen, Theme
 from faultyris.model.beampattern import Beampattern
 from faultyris.units import to_db
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.image import AxesImage
 
 RANGE_DB = 30
 ZOOM_DEG = 12  #: how far the zoom reaches from the target, which takes in a main lobe
@@ -28,7 +25,7 @@ _TARGET = Pen("#0173b2", "o", None, size=7, hollow=True)
 _PEAK = Pen("#00a878", "+", None, size=4)
 _WINDOW = Pen(GREY, "s", None, size=7, hollow=True)
 _INSET = 0.42  # of the map's side
-BEAM_KEYS: list[Key] = [(f"Zoom, ±{ZOOM_DEG}°", _WINDOW), ("Target", _TARGET), ("Peak", _PEAK)]
+LEGEND: list[LegendEntry] = [(f"Zoom, ±{ZOOM_DEG}°", _WINDOW), ("Target", _TARGET), ("Peak", _PEAK)]
 
 
 def plot_beam(
@@ -37,7 +34,7 @@ def plot_beam(
     """Draw the power that leaves the surface, in dB below its peak, with a zoom on the target.
 
     Args:
-        pattern: of one design.
+        pattern: of one design. That of a sequence is the mean over its patterns.
         target_angles: (2,), elevation and azimuth in radians.
         ax: where to draw; None opens a pyplot figure. No setting of Matplotlib's is changed.
         title: stands above the peak's power and its offset from the target.
@@ -52,11 +49,9 @@ def plot_beam(
 
 def save_beampattern(path: Path, pattern: Beampattern, target_angles: Array, title: str) -> None:
     """Write the picture of `plot_beam`, one column wide, in the format that the suffix names."""
-    from matplotlib.figure import Figure
-
     theme = Theme()
     with theme.applied([title]):
-        figure = Figure(figsize=(theme.width, 0.88 * theme.width), layout="constrained")
+        figure = theme.figure(0.88 * theme.width)
         _paint_alone(figure.subplots(), pattern, target_angles, title)
         save_picture(figure, path)
 
@@ -64,13 +59,13 @@ def save_beampattern(path: Path, pattern: Beampattern, target_angles: Array, tit
 def _paint_alone(axes: Axes, pattern: Beampattern, target_angles: Array, title: str) -> None:
     peak, target = np.degrees([pattern.peak_angles, target_angles])
     image = paint_beam(axes, pattern.beam_gain / pattern.peak_gain, peak, target)
-    axes.set_title(f"{title}\nPeak of {pattern.peak_gain:.2g} W, {offset(peak, target)}".strip())
+    found = f"Peak of {pattern.peak_gain:.2g} W, {offset(peak, target)}"
+    axes.set_title(for_matplotlib(f"{title}\n{found}".strip()))
     axes.set(xlabel=ANGLE_AXES["azimuth"], ylabel=ANGLE_AXES["elevation"])
     bar = axes.inset_axes((1.04, 0, 0.045, 1))
     axes.figure.colorbar(image, bar, label="Gain over the peak (dB)", ticks=bar_ticks(RANGE_DB))
-    names = [name for name, _ in BEAM_KEYS]
     look = {"frameon": True, "edgecolor": "none", "handlelength": 1, "columnspacing": 0.7}
-    axes.legend(handles(BEAM_KEYS), names, loc="lower center", ncols=len(names), **look)
+    axes.legend(handles=handles(LEGEND), loc="lower center", ncols=len(LEGEND), **look)
 
 
 def bar_ticks(range_db: int) -> list[int]:
@@ -83,7 +78,7 @@ def offset(peak_deg: Array, target_deg: Array) -> str:
 
 
 def frame(axes: Axes) -> None:
-    ticks = [-60, 0, 60]
+    ticks = [-60, -30, 0, 30, 60]
     axes.set(xlim=(-90, 90), ylim=(-90, 90), xticks=ticks, yticks=ticks)
     axes.grid(False)
 
@@ -97,12 +92,17 @@ def paint_raster(
     axes: Axes, gain: Array, range_db: int = RANGE_DB, *, smooth: bool = False
 ) -> AxesImage:
     """Paint `gain` (elevation, azimuth), from -90° to 90°, in dB, with bright for strong."""
-    import matplotlib
-
     colors = matplotlib.colormaps["magma"].resampled(range_db)  # steps of 1 dB keep the files small
     place: dict[str, Any] = {"origin": "lower", "extent": (-90.5, 90.5, -90.5, 90.5)}
     place |= {"interpolation": "bilinear" if smooth else "none", "interpolation_stage": "data"}
     return axes.imshow(in_db(gain, range_db), colors, vmin=-range_db, vmax=0, **place)
+
+
+def paint_target(axes: Axes, target_deg: Array) -> None:
+    """An open ring, which shows on dark and on pale."""
+    for color, width in ("white", 1.4), (_TARGET.color, 0.8):
+        ring = replace(_TARGET, color=color).keywords()
+        axes.plot(*target_deg[::-1], **ring, markeredgewidth=width, fillstyle="none")
 
 
 def paint_zoom(
@@ -110,9 +110,7 @@ def paint_zoom(
 ) -> AxesImage:
     """Paint the raster within `reach_deg` of the target, which gets an open ring."""
     image = paint_raster(axes, gain, range_db, smooth=True)
-    for color, width in ("white", 1.4), (_TARGET.color, 0.8):  # it shows on dark and on pale
-        ring = replace(_TARGET, color=color).keywords()
-        axes.plot(*target_deg[::-1], **ring, markeredgewidth=width, fillstyle="none")
+    paint_target(axes, target_deg)
     up, across = target_deg[:, None] + [-reach_deg, reach_deg]
     axes.set(xlim=across, ylim=up, xticks=[], yticks=[])
     return image

@@ -1,20 +1,18 @@
-"""A line plot as plain data, from which come its picture, its CSV and its pgfplots source."""
+"""A line plot as plain data, from which come its picture, its CSV and its LaTeX."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from faultyris.arrays import Array
-from faultyris.figures.drawing.theme import GREY, Pen
-from faultyris.study.statistics import LEAST_TRIALS
+from faultyris.figures.drawing.theme import LegendEntry, Pen
 
 Row = dict[str, Any]  #: of the figure's CSV
-Key = tuple[str, Pen]  #: an entry of a legend
 
-#: In a row, the trials behind its value, with NaN for those that have no result. It is no column.
-SAMPLES = "samples"
-TRIALS_KEY: Key = ("Single trials (too few for an interval)", Pen(GREY, "o", None, size=1.2))
+#: In a row, but no columns of the CSV, both (trial,): the values behind its statistic, with NaN
+#: for a trial that has no result; and whether each trial's design breaks a constraint.
+SAMPLES, VIOLATED = "samples", "violated"
 
 
 @dataclass(frozen=True)
@@ -24,18 +22,22 @@ class Curve:
     Attributes:
         rows: One for each point of the curve.
         pen: Of its line and markers.
+        label: In the legend; empty leaves it out.
         x: A column. None puts the rows at 0, 1, ..., as on an axis of names.
         y: A column.
-        interval: The columns of a band about a line, or of bars through markers that have no line.
-        shift: Along x, so that markers of one category stand side by side.
+        interval: The columns of a band about the line, or of bars through the markers.
+        bars: Draw the interval as bars even though there is a line.
+        shift: Along x, so that markers at one name stand side by side.
         marked: The first row that has a marker, and the step to the next.
     """
 
     rows: list[Row]
     pen: Pen
+    label: str = ""
     x: str | None = "point"
     y: str = "value"
     interval: tuple[str, str] | None = ("low", "high")
+    bars: bool = False
     shift: float = 0.0
     marked: tuple[int, int] = (0, 1)
 
@@ -50,48 +52,25 @@ class Curve:
 
     @property
     def ends(self) -> tuple[Array, Array]:
-        """Of the interval at each row; NaN where there is none, or it rests on too few trials."""
+        """Of the interval at each row; NaN where there is none."""
         low, high = map(self.column, self.interval or ("", ""))
-        few = [_few_trials(row) is not None for row in self.rows]
-        return np.where(few, np.nan, low), np.where(few, np.nan, high)
-
-    @property
-    def dots(self) -> tuple[Array, Array]:
-        """x and y of the single trials that stand in for an interval."""
-        found = [
-            (x, y)
-            for x, row in zip(self.places, self.rows, strict=True)
-            if self.interval and (trials := _few_trials(row)) is not None and len(trials) > 1
-            for y in trials[np.isfinite(trials)]
-        ]
-        x, y = np.reshape(found, (-1, 2)).T
-        return x, y
-
-    @property
-    def dot_pen(self) -> Pen:
-        return replace(TRIALS_KEY[1], color=self.pen.color)
+        return low, high
 
     @property
     def has_bars(self) -> bool:
-        return self.pen.dashes is None or len(self.rows) == 1
-
-    @property
-    def violating(self) -> Array:
-        """True where some trials break a constraint, which a hollow marker shows."""
-        return self.column("violating") > 0
+        return self.bars or self.pen.dashes is None or len(self.rows) == 1
 
     @property
     def missing(self) -> Array:
-        """The number of trials that have no result."""
-        return np.nansum([self.column("infeasible"), self.column("failed")], axis=0).astype(int)
+        """At each row, the number of trials that have no result."""
+        return np.nan_to_num(self.column("trials") - self.column("ok")).astype(int)
 
-
-def _few_trials(row: Row) -> Array | None:
-    """The trials that have a result, if they are too few for an interval."""
-    if SAMPLES not in row:
-        return None
-    trials = row[SAMPLES][~np.isnan(row[SAMPLES])]
-    return trials if len(trials) < LEAST_TRIALS else None
+    @property
+    def hollow(self) -> Array:
+        """True at each marker where some trials have no result, or break a constraint."""
+        start, step = self.marked
+        has_marker = np.arange(len(self.rows)) % step == start
+        return has_marker & ((self.column("violating") > 0) | (self.missing > 0))
 
 
 @dataclass(frozen=True)
@@ -105,7 +84,6 @@ class Axis:
         ticks: None chooses round numbers.
         names: Of categories, which stand at 0, 1, ...
         floor: Smaller values are drawn here, at a tick that says so.
-        stretched: For ratios on y: logarithmic, but with more room near 1.
     """
 
     label: str = ""
@@ -113,8 +91,7 @@ class Axis:
     limits: tuple[float, float] | None = None
     ticks: tuple[float, ...] | None = None
     names: tuple[str, ...] | None = None
-    floor: float | None = None
-    stretched: bool = False
+    floor: float = -np.inf
 
 
 @dataclass(frozen=True)
@@ -126,60 +103,64 @@ class Panel:
         x: The horizontal axis.
         y: The vertical axis.
         title: Stands above it.
-        height: Over the width of a column, which is half a wide figure's.
-        levels: Horizontal lines.
-        thresholds: Vertical lines.
-        note: Stands at its foot.
-        marks_missing: Crosses at the top count the trials that have no result.
+        levels: Horizontal lines, by their y.
+        thresholds: Vertical lines, by their x.
+        trials: "counts" those that have no result, at the top. "dots" also draws each trial beside
+            the curves, and "violins" in their place. pgfplots draws none of this.
     """
 
     curves: list[Curve]
     x: Axis
     y: Axis
     title: str = ""
-    height: float = 0.55
-    levels: list[tuple[float, Pen]] = field(default_factory=list)
-    thresholds: list[tuple[float, Pen]] = field(default_factory=list)
-    note: str = ""
-    marks_missing: bool = False
+    levels: dict[float, LegendEntry] = field(default_factory=dict)
+    thresholds: dict[float, LegendEntry] = field(default_factory=dict)
+    trials: Literal["counts", "dots", "violins"] | None = None
 
     @property
-    def has_dots(self) -> bool:
-        return any(curve.dots[0].size for curve in self.curves)
+    def rows(self) -> list[Row]:
+        return [row for curve in self.curves for row in curve.rows]
 
-    def crosses(self) -> list[tuple[float, int, int, str]]:
-        """For each count of missing trials: its x, its line from the top, the count, its colour."""
-        found: list[tuple[float, int, int, str]] = []
-        for curve in self.curves if self.marks_missing else ():
-            for x, number in zip(curve.places, curve.missing, strict=True):
-                if number and curve.interval:
-                    line = sum(x == other[0] for other in found)
-                    found.append((float(x), line, int(number), curve.pen.color))
-        return found
+    @property
+    def legend(self) -> list[LegendEntry]:
+        own = [(curve.label, curve.pen) for curve in self.curves]
+        entries = [*own, *self.levels.values(), *self.thresholds.values()]
+        return [entry for entry in entries if entry[0]]
+
+    def drawn_values(self, curve: Curve) -> Array:
+        """Every y at which something of this curve is drawn."""
+        has_trials = self.trials in ("dots", "violins")
+        trials = [row.get(SAMPLES, []) for row in curve.rows if has_trials]
+        values = np.concatenate([curve.column(curve.y), *curve.ends, *trials])
+        return np.maximum(values[np.isfinite(values)], self.y.floor)
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Panels, row by row, under one legend. Those above one another share their x axis.
+    """Panels, row by row, under one legend. An x axis that repeats below is labelled once.
 
     Attributes:
         panels: From the top left.
-        legend: Each entry's label and pen.
-        rows: The whole CSV, which holds the rows of every curve.
+        rows: The whole CSV. For pgfplots it must hold the rows of every curve.
         columns: The number of panels side by side.
+        height: Of a row of panels, over the width of a column of the page.
         shared_y: All panels have one y axis.
+        more_legend: Entries that follow those of the panels.
+        table: The panels whose numbers a table of the figure lists.
     """
 
     panels: list[Panel]
-    legend: list[Key]
     rows: list[Row]
     columns: int = 1
+    height: float = 0.58
     shared_y: bool = False
+    more_legend: list[LegendEntry] = field(default_factory=list)
+    table: list[Panel] = field(default_factory=list)
 
     @property
-    def keys(self) -> list[Key]:
-        """The legend as it is drawn, which also explains any dots."""
-        return self.legend + [TRIALS_KEY] * any(panel.has_dots for panel in self.panels)
+    def legend(self) -> list[LegendEntry]:
+        entries = [entry for panel in self.panels for entry in panel.legend] + self.more_legend
+        return list(dict.fromkeys(entries))
 
 
 def side_by_side(curves: list[Curve]) -> list[Curve]:

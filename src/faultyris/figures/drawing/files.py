@@ -1,23 +1,38 @@
 """A figure's files. Each is whole or absent, and the same at every drawing."""
 
-from __future__ import annotations
-
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from faultyris.figures.drawing.chart import SAMPLES, Row
-from faultyris.figures.drawing.picture import Block
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from faultyris.figures.drawing.chart import SAMPLES, VIOLATED, Row
 from faultyris.store.atomic import atomic_path
 from faultyris.store.tables import cell
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 DOTS_PER_INCH = 220
 _UNDATED: dict[str, dict[str, Any]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+
+
+@dataclass(frozen=True)
+class Block:
+    """Many rows of a CSV at once: the values that they share, then columns of numbers as text."""
+
+    shared: Row
+    columns: dict[str, list[str]]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure that is no line plot, and so is drawn with Matplotlib itself; and its CSV."""
+
+    figure: Figure
+    rows: Sequence[Row | Block]
 
 
 def save_picture(figure: Figure, path: Path) -> None:
@@ -33,9 +48,6 @@ def save_picture(figure: Figure, path: Path) -> None:
 
 def _save_png(figure: Figure, path: Path) -> None:
     """With a palette of 256 colours, which takes a third of the room."""
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from PIL import Image
-
     canvas, dpi = FigureCanvasAgg(figure), figure.dpi
     figure.set_dpi(DOTS_PER_INCH)
     canvas.draw()
@@ -59,7 +71,8 @@ def write_text(path: Path, text: str) -> None:
 def write_rows(path: Path, rows: Sequence[Row | Block]) -> None:
     """As `store.tables.write_csv`, but a block, whose own columns come last, is written in bulk."""
     named = ([*row.shared, *row.columns] if isinstance(row, Block) else row for row in rows)
-    columns = list(dict.fromkeys(name for names in named for name in names if name != SAMPLES))
+    every = dict.fromkeys(name for names in named for name in names)
+    columns = [name for name in every if name not in (SAMPLES, VIOLATED)]
     parts = [_line(columns), "\n"]
     for row in rows:
         if isinstance(row, Block):
@@ -72,7 +85,7 @@ def write_rows(path: Path, rows: Sequence[Row | Block]) -> None:
     write_text(path, "".join(parts))
 
 
-def _line(cells: Iterable[Any]) -> str:
+def _line(values: Iterable[Any]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerow(cells)
+    csv.writer(text, lineterminator="\n").writerow(values)
     return text.getvalue()[:-1]

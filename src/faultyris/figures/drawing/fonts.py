@@ -1,19 +1,15 @@
 """Fonts for a user's labels, in whatever script they are written."""
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
-from typing import TYPE_CHECKING
 
-from faultyris.study.schema import Study
+from matplotlib import font_manager
+from matplotlib.ft2font import FT2Font
+from xarray import Dataset
+
 from faultyris.study.style import DEFAULT_FONT
-
-if TYPE_CHECKING:
-    from matplotlib.font_manager import FontEntry
-    from xarray import Dataset
 
 logger = logging.getLogger("faultyris")
 
@@ -42,32 +38,22 @@ def families_for(font: str, texts: Iterable[str]) -> list[str]:
     return families + more
 
 
-def check_labels(study: Study) -> None:
-    """Warn before a run if a label cannot be drawn. Plain ASCII does not load Matplotlib."""
-    entries = [*study.custom_schemes.values(), *study.sweeps.values()]
-    labelled = filter(None, [*entries, *study.style.schemes.values()])
-    families_for(study.style.font, [entry.label or "" for entry in labelled])
-
-
-def texts_in(data: Dataset | None) -> Iterator[str]:
+def texts_in(data: Dataset) -> Iterator[str]:
     """All that a user may have written in a summary or a sweep: labels, and names of axes."""
-    for name, coordinate in data.coords.items() if data is not None else ():
+    for name, coordinate in data.coords.items():
         yield str(name) + coordinate.attrs.get("long_name", "")
         if coordinate.dtype.kind in "UO":
             yield from map(str, coordinate.values.ravel())
 
 
 def _characters(family: str) -> set[str]:
-    from matplotlib.font_manager import FontProperties, findfont, get_font
-
-    return set(map(chr, get_font(findfont(FontProperties(family=[family]))).get_charmap()))
+    path = font_manager.findfont(font_manager.FontProperties(family=[family]))
+    return set(map(chr, font_manager.get_font(path).get_charmap()))
 
 
 @cache
 def _fonts_with(letters: frozenset[str]) -> tuple[list[str], set[str]]:
     """Installed families that have some of `letters`, and the letters that none has."""
-    from matplotlib.ft2font import FT2Font
-
     families, lacking = [], set(letters)
     for entry in _installed():
         with suppress(OSError, RuntimeError):  # removed since Matplotlib listed it
@@ -80,15 +66,14 @@ def _fonts_with(letters: frozenset[str]) -> tuple[list[str], set[str]]:
     return families, lacking
 
 
-def _installed() -> Iterator[FontEntry]:
+def _installed() -> Iterator[font_manager.FontEntry]:
     """TrueType first, as a PDF embeds it best; last, what is newer than Matplotlib's list."""
-    from matplotlib.font_manager import findSystemFonts, fontManager
-
-    listed = list(fontManager.ttflist)
+    manager = font_manager.fontManager
+    listed = list(manager.ttflist)
     upright = [e for e in listed if e.style == "normal" and not e.name.startswith(_PLACEHOLDERS)]
     yield from sorted(upright, key=lambda e: (e.fname.endswith(".otf"), e.weight != 400, e.name))
-    for path in sorted(set(findSystemFonts()) - {entry.fname for entry in listed}):
-        known = len(fontManager.ttflist)
+    for path in sorted(set(font_manager.findSystemFonts()) - {entry.fname for entry in listed}):
+        known = len(manager.ttflist)
         with suppress(OSError, RuntimeError, NotImplementedError):  # not a font that it can use
-            fontManager.addfont(path)
-        yield from fontManager.ttflist[known:]
+            manager.addfont(path)
+        yield from manager.ttflist[known:]

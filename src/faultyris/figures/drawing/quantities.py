@@ -1,14 +1,11 @@
 """How the evaluation's quantities, and the scenario's keys, are named and scaled."""
 
-from __future__ import annotations
+from typing import NamedTuple
 
-from typing import TYPE_CHECKING, NamedTuple
+from xarray import DataArray
 
 from faultyris.figures.drawing.chart import Axis
-from faultyris.figures.drawing.series import FAULTS_AXIS, SNAPSHOTS_AXIS
-
-if TYPE_CHECKING:
-    from xarray import DataArray
+from faultyris.store.variables import VARIABLES
 
 #: A bias below this is none. That of a receiver with the right model is rounding error.
 LEAST_BIAS_DEG = 0.01
@@ -20,6 +17,8 @@ _NAMES = {
     "fault_aware_crb_unknown_scatterer": "CRB with an unknown scatterer",
     "threshold_snapshots": "threshold of T",
     "served_share": "share of users served",
+    "min_rate": "lowest rate of a user",
+    "seconds": "time of a design",
 }
 _INITIALS = ("mcrb", "crb", "lb", "sinr")
 
@@ -27,25 +26,57 @@ _INITIALS = ("mcrb", "crb", "lb", "sinr")
 class KeyName(NamedTuple):
     """What a scenario key is called."""
 
-    axis: str  #: summaries of format 1 are recognised by it, so a new wording needs the old too
-    words: str  #: in a sentence
+    noun: str
+    symbol: str = ""  #: the paper's, in TeX
+    units: str = ""
+    words: str = ""  #: in a sentence, if not "the number of" and its noun
+
+    @property
+    def plain(self) -> str:
+        """As a summary stores it."""
+        return with_units(self.noun, self.units) + f", {self.symbol}" * (len(self.symbol) == 1)
+
+    @property
+    def label(self) -> str:
+        """Of a figure's axis."""
+        return with_units(self.noun + f", ${self.symbol}$" * bool(self.symbol), self.units)
+
+    @property
+    def in_sentence(self) -> str:
+        return self.words or f"the number of {self.noun.lower()}"
 
 
 KEY_NAMES = {
-    "faults.count": KeyName(FAULTS_AXIS, "the number of faulty elements"),
-    "faults.pattern": KeyName("Pattern of the faults", "the pattern of the faults"),
-    "ris.columns": KeyName("Columns of the surface", "the number of elements"),
-    "ris.rows": KeyName("Rows of the surface", "the number of rows"),
-    "bs.antennas": KeyName("Antennas", "the number of antennas"),
-    "bs.power_dbm": KeyName("Transmit power (dBm)", "the transmit power"),
-    "users.count": KeyName("Users, K", "the number of users"),
-    "users.sinr_threshold_db": KeyName("SINR threshold (dB)", "the SINR threshold"),
-    "sensing.snapshots": KeyName(SNAPSHOTS_AXIS, "the number of snapshots"),
+    "faults.count": KeyName("Faulty elements", "F"),
+    "faults.probability": KeyName("Probability of a fault", words="the probability of a fault"),
+    "faults.pattern": KeyName("Pattern of the faults", words="the pattern of the faults"),
+    "ris.columns": KeyName("Columns of the surface", "R_y"),
+    "ris.rows": KeyName("Rows of the surface", "R_z"),
+    "bs.antennas": KeyName("Antennas", "N_t"),
+    "bs.power_dbm": KeyName("Transmit power", r"P_{\max}", "dBm", "the transmit power"),
+    "users.count": KeyName("Users", "K"),
+    "users.sinr_threshold_db": KeyName("SINR threshold", r"\gamma", "dB", "the SINR threshold"),
+    "sensing.snapshots": KeyName("Snapshots", "T"),
+    "sensing.patterns": KeyName("Patterns in the sequence"),
+    "channel.bs_ris_paths": KeyName("Paths of the BS–RIS channel", words="the number of paths"),
 }
+FAULTS = KEY_NAMES["faults.count"]
 #: The paper's sweep along `ris.columns` counts the elements.
-ELEMENTS_AXIS = "Elements of the surface, R"
-#: The scenario key behind an axis's label.
-KEY_OF_AXIS = {name.axis: key for key, name in KEY_NAMES.items()} | {ELEMENTS_AXIS: "ris.columns"}
+ELEMENTS = KeyName("Elements of the surface", "R", words="the number of elements")
+
+
+def key_name(key: str, units: str) -> KeyName:
+    """For a dotted scenario key. Any other text just gains its units."""
+    return KEY_NAMES.get(key) or KeyName(key, "", units, key)
+
+
+def curve_label(curve: str) -> str:
+    """A curve's "key = value" for a legend: with the paper's symbol, if the key has one."""
+    key, _, value = curve.partition(" = ")
+    name = KEY_NAMES.get(key)
+    if name and name.symbol:
+        return f"${name.symbol}$ = {value} {name.units}".strip()
+    return f"{key.rpartition('.')[2]} = {value}"
 
 
 def words_for(name: str) -> str:
@@ -53,14 +84,13 @@ def words_for(name: str) -> str:
     return _NAMES.get(name, plain)
 
 
+def capitalised(words: str) -> str:
+    return words[0].upper() + words[1:]
+
+
 def with_units(words: str, units: str) -> str:
     shown = _UNITS.get(units, units)
     return f"{words} ({shown})" if shown and not words.endswith(")") else words
-
-
-def key_label(key: str, units: str) -> str:
-    """For the axis of a dotted scenario key. Any other text just gains its units."""
-    return KEY_NAMES[key].axis if key in KEY_NAMES else with_units(key, units)
 
 
 def csv_name(variable: DataArray) -> str:
@@ -73,14 +103,15 @@ def is_variance(variable: DataArray) -> bool:
 
 def root_axis(name: str, statistic: str) -> Axis:
     """For the root of a statistic of the variance `name`."""
-    return Axis(f"Root of the {statistic} {words_for(name)} (degrees)", log=True)
+    return Axis(f"Root {statistic} {words_for(name)} (degrees)", log=True)
 
 
 def quantity_axis(variable: DataArray, statistic: str) -> Axis:
     """Logarithmic for variances and angles, and for whatever else spans two decades."""
-    units = variable.attrs.get("units", "")
-    words = f"{statistic} {words_for(str(variable.name))}".strip()
-    label = with_units(words[0].upper() + words[1:], units)
+    units, name = variable.attrs.get("units", ""), str(variable.name)
+    label = with_units(capitalised(f"{statistic} {words_for(name)}".strip()), units)
+    if name not in VARIABLES:  # a user's metric, which has its own label
+        label = variable.attrs.get("long_name", name)
     least, most = float(variable.min()), float(variable.max())
     if units == "degree" and least >= 0:
         return Axis(label, log=True, floor=LEAST_BIAS_DEG)

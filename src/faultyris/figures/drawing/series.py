@@ -1,29 +1,24 @@
 """From a summary's trials to the rows and curves of a chart."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from dataclasses import asdict, replace
+from itertools import groupby, product
+from typing import Any
 
 import numpy as np
+from xarray import DataArray, Dataset
 
 from faultyris.arrays import Array
-from faultyris.figures.drawing.chart import SAMPLES, Axis, Curve, Key, Panel, Row, side_by_side
-from faultyris.figures.drawing.theme import DOTTED, Pen, Theme, labels
-from faultyris.study.statistics import Estimate, estimate
-from faultyris.study.summary import STATUSES, attribute, violating
-
-if TYPE_CHECKING:
-    from xarray import DataArray, Dataset
+from faultyris.figures.drawing.chart import SAMPLES, VIOLATED, Axis, Curve, Panel, Row, side_by_side
+from faultyris.figures.drawing.quantities import curve_label
+from faultyris.figures.drawing.theme import DOTTED, Pen, Theme, labels, series_pen
+from faultyris.study.statistics import estimate
+from faultyris.study.summary import STATUSES, violating
 
 Statistic = Callable[..., Array]
 
-FAULTS_AXIS = "Faulty elements, F"
-SNAPSHOTS_AXIS = "Snapshots, T"
-REGIONAL_AXIS = "Root regional LB (degrees)"
-PRIOR_KEY: Key = ("Prior only (no sensing)", Pen(dashes=DOTTED))
-_MOST_MARKED_POINTS = 10
+REGIONAL_AXIS = Axis("Root regional LB (degrees)", log=True)
+_MOST_TICKS = 10  # up to so many evenly spaced points, each gets a tick
 
 
 def results(data: Dataset, name: str) -> DataArray:
@@ -31,80 +26,60 @@ def results(data: Dataset, name: str) -> DataArray:
     return data[name].astype(float).where(data["status"] == "ok")
 
 
-def root_deg(variance: DataArray) -> DataArray:
-    """From rad² to an error in degrees."""
-    return variance**0.5 * (180 / np.pi)
+def root_deg(data: Dataset, name: str) -> DataArray:
+    """The `results` of a variance in rad², as errors in degrees."""
+    return results(data, name) ** 0.5 * (180 / np.pi)
 
 
-class Tally:
-    """Makes rows, each of which says how many trials stand behind its number."""
+def summarised(data: Dataset, samples: DataArray, statistic: Statistic, quantity: str) -> list[Row]:
+    """A statistic over the trials, with its interval and the counts of the trials behind it.
 
-    def __init__(self, data: Dataset) -> None:
-        self.points: list[Any] = data["point"].values.tolist()
-        self.labels = labels(data)
-        self._status = self.cells(data["status"])
-        self._violating = self.cells(violating(data))
+    Args:
+        data: a summary.
+        samples: (point, scheme, trial, ...), NaN where a trial has no result. Each further
+            dimension becomes a column.
+        statistic: `np.mean` or `np.median`.
+        quantity: what the CSV calls it, ending in its unit.
 
-    def cells(self, values: DataArray) -> dict[tuple[Any, str], Array]:
-        """By point and scheme: arrays whose last axis is the trial."""
-        ordered = values.transpose("point", "scheme", ..., "trial")
-        schemes = ordered["scheme"].values.tolist()
-        return {
-            (point, scheme): cell
-            for point, row in zip(ordered["point"].values.tolist(), ordered.values, strict=True)
-            for scheme, cell in zip(schemes, row, strict=True)
-        }
+    Returns:
+        A row for each scheme, within it for each point, and within that for each further label.
+    """
+    samples = samples.transpose("scheme", "point", ..., "trial")
+    further = {str(name): samples[name].values.tolist() for name in samples.dims[2:-1]}
+    status, violated = (
+        each.transpose("scheme", "point", "trial").values
+        for each in (data["status"], violating(data))
+    )
+    rows, points = [], list(enumerate(_points(data)))
+    for (line, (scheme, label)), (index, point) in product(enumerate(labels(data).items()), points):
+        own, broken = status[line, index], violated[line, index]
+        counts = {"trials": len(own), **{name: int((own == name).sum()) for name in STATUSES}}
+        counts["violating"] = int(broken.sum())
+        every = samples.values[line, index].reshape(-1, len(own))
+        for more, trials in zip(product(*further.values()), every, strict=True):
+            row = point | {"scheme": scheme, "label": label} | dict(zip(further, more, strict=True))
+            row |= {"quantity": quantity, "statistic": statistic.__name__}
+            row |= asdict(estimate(trials, statistic)) | counts
+            rows.append(row | {SAMPLES: trials, VIOLATED: broken})
+    return rows
 
-    def counts(self, point: Any, scheme: str) -> dict[str, int]:
-        status = self._status[point, scheme]
-        return {
-            "trials": len(status),
-            **{name: int((status == name).sum()) for name in STATUSES},
-            "violating": int(self._violating[point, scheme].sum()),
-        }
 
-    def row(
-        self, point: Any, scheme: str, quantity: str, statistic: str, found: Estimate, **more: Any
-    ) -> Row:
-        """One row. `more` adds columns; `samples=`, the trials behind `found`, adds none."""
-        where = {"point": point, "scheme": scheme, "label": self.labels[scheme], **more}
-        what = {"quantity": quantity, "statistic": statistic}
-        return where | what | asdict(found) | self.counts(point, scheme)
-
-    def estimated(
-        self, point: Any, scheme: str, quantity: str, statistic: Statistic, cell: Array, **more: Any
-    ) -> Row:
-        """The row of a statistic over the trials of `cell` (trial,)."""
-        found, name = estimate(cell, statistic), statistic.__name__
-        return self.row(point, scheme, quantity, name, found, **more) | {SAMPLES: cell}
-
-    def by_scheme(
-        self, samples: DataArray, statistic: Statistic, quantity: str
-    ) -> dict[str, list[Row]]:
-        """A statistic over the trials of `samples` (point, scheme, trial), at each point.
-
-        Args:
-            samples: NaN where a trial has no result.
-            statistic: `np.mean` or `np.median`.
-            quantity: what the CSV calls it, ending in its unit.
-        """
-        cells = self.cells(samples)
-        return {
-            scheme: [
-                self.estimated(point, scheme, quantity, statistic, cells[point, scheme])
-                for point in self.points
-            ]
-            for scheme in self.labels
-        }
+def _points(data: Dataset) -> list[Row]:
+    """The columns that say where a row lies: `point` and, in a sweep with `by`, `curve`."""
+    if "point_curve" not in data.coords:
+        return [{"point": point} for point in data["point"].values.tolist()]
+    places = data["point_value" if "point_value" in data.coords else "point_label"].values.tolist()
+    pairs = zip(places, data["point_curve"].values.tolist(), strict=True)
+    return [{"point": place, "curve": curve} for place, curve in pairs]
 
 
 def trial_rows(data: Dataset, columns: dict[str, DataArray]) -> list[Row]:
     """One for each scheme and trial of a summary at one point, with these further columns."""
     columns = {"status": data["status"], "violations": data["violations"], **columns}
-    cells = {name: values.transpose("scheme", "trial").values for name, values in columns.items()}
+    arrays = {name: values.transpose("scheme", "trial").values for name, values in columns.items()}
     return [
         {"scheme": scheme, "label": label, "trial": trial}
-        | {name: values[line, index] for name, values in cells.items()}
+        | {name: values[line, index] for name, values in arrays.items()}
         for line, (scheme, label) in enumerate(labels(data).items())
         for index, trial in enumerate(data["trial"].values.tolist())
     ]
@@ -120,10 +95,37 @@ def rooted(rows: list[Row]) -> list[Row]:
             "quantity": f"root_{row['quantity'].removesuffix('_rad2')}" + "_deg" * is_variance,
             "statistic": f"root_of_{row['statistic']}",
         }
-        numbers = {"value", "low", "high", SAMPLES} & set(row)
+        numbers = ("value", "low", "high", SAMPLES)
         return row | names | {name: unit * np.sqrt(row[name]) for name in numbers}
 
     return [root(row) for row in rows]
+
+
+def grouped(rows: list[Row], *columns: str) -> list[list[Row]]:
+    """The runs of rows that agree in these columns."""
+    return [list(run) for _, run in groupby(rows, lambda row: [row.get(c) for c in columns])]
+
+
+def scheme_curves(data: Dataset, theme: Theme, rows: list[Row], **more: Any) -> list[Curve]:
+    """A curve for each scheme, or for each scheme and `curve`. `more` sets their other fields."""
+    pens = theme.pens(data)
+    names = list(dict.fromkeys(row["curve"] for row in rows if "curve" in row))
+    curves = []
+    for own in grouped(rows, "scheme", "curve"):
+        pen, label = pens[own[0]["scheme"]], own[0]["label"]
+        if names:  # the colour stays the scheme's, unless there is only one
+            varied = series_pen(names.index(own[0]["curve"]))
+            pen = replace(varied, color=pen.color) if len(pens) > 1 else varied
+            label = f"{label}, {curve_label(own[0]['curve'])}"
+        curves.append(Curve(own, pen, label, **more))
+    return curves
+
+
+def scheme_panel(data: Dataset, theme: Theme, rows: list[Row], x_label: str, y: Axis) -> Panel:
+    """The `scheme_curves` along the points."""
+    x = axis_along(x_label, list(dict.fromkeys(row["point"] for row in rows)))
+    curves = scheme_curves(data, theme, rows)
+    return Panel(side_by_side(curves) if x.names else curves, x, y)
 
 
 def axis_along(label: str, values: list[Any]) -> Axis:
@@ -133,33 +135,18 @@ def axis_along(label: str, values: list[Any]) -> Axis:
     if min(values) > 0 and max(values) / min(values) >= 100:
         return Axis(label, log=True)
     gaps = np.diff(sorted(values))
-    is_even = not gaps.size or gaps.min() * 1.5 * _MOST_MARKED_POINTS >= gaps.sum()
-    marked = is_even and len(values) <= _MOST_MARKED_POINTS
+    is_even = not gaps.size or gaps.min() * 1.5 * _MOST_TICKS >= gaps.sum()
+    marked = is_even and len(values) <= _MOST_TICKS
     return Axis(label, ticks=tuple(sorted(values)) if marked else None)
 
 
-def point_axis(data: Dataset) -> Axis:
-    return axis_along(attribute(data, "axis") or "", data["point"].values.tolist())
+def regional_panel(data: Dataset, theme: Theme, x_label: str) -> tuple[Panel, list[Row]]:
+    """Each scheme's median error over the target's region, under the error of not sensing at all.
 
-
-def curves_of(rows: dict[str, list[Row]], pens: dict[str, Pen], x: Axis) -> list[Curve]:
-    """One for each scheme, along the points."""
-    curves = [Curve(own, pens[scheme]) for scheme, own in rows.items()]
-    return side_by_side(curves) if x.names else curves
-
-
-def rows_of(*panels: Panel) -> list[Row]:
-    return [row for panel in panels for curve in panel.curves for row in curve.rows]
-
-
-def scheme_keys(data: Dataset, theme: Theme) -> list[Key]:
-    pens = theme.pens(data)
-    return [(label, pens[scheme]) for scheme, label in labels(data).items()]
-
-
-def prior_row(data: Dataset) -> Row:
-    """The error of taking the design angle as the estimate, which no scheme changes."""
-    errors = root_deg(results(data, "prior_error")).values.ravel()
-    errors = errors[~np.isnan(errors)]
-    value = float(np.median(errors)) if errors.size else np.nan
-    return {"quantity": "root_prior_error_deg", "value": value}
+    Returns the panel, and the rows of its CSV.
+    """
+    rows = summarised(data, root_deg(data, "regional_lb"), np.median, "root_regional_lb_deg")
+    prior = estimate(root_deg(data, "prior_error").values.ravel(), np.median).value
+    levels = {prior: ("No sensing", Pen(dashes=DOTTED))} if np.isfinite(prior) else {}
+    panel = replace(scheme_panel(data, theme, rows, x_label, REGIONAL_AXIS), levels=levels)
+    return panel, [*rows, {"quantity": "root_prior_error_deg", "value": prior}]

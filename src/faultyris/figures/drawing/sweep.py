@@ -1,42 +1,28 @@
 """The result of `faultyris.sweep`, on one pair of axes."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable
 from dataclasses import asdict, replace
 from itertools import product
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
+from matplotlib.axes import Axes
+from xarray import Dataset
 
 from faultyris.arrays import Array
 from faultyris.errors import InputError
-from faultyris.figures.drawing.chart import (
-    SAMPLES,
-    TRIALS_KEY,
-    Axis,
-    Curve,
-    Key,
-    Panel,
-    Row,
-    side_by_side,
-)
-from faultyris.figures.drawing.distribution import STATISTIC, Sample, paint_samples
+from faultyris.figures.drawing.chart import SAMPLES, VIOLATED, Axis, Curve, Panel, Row, side_by_side
+from faultyris.figures.drawing.distribution import DASH, TRIAL_ENTRY
 from faultyris.figures.drawing.fonts import texts_in
-from faultyris.figures.drawing.notebook import SCREEN, styled_axes
-from faultyris.figures.drawing.painting import fix_ticks, paint_panel
-from faultyris.figures.drawing.quantities import is_variance, key_label, quantity_axis
-from faultyris.figures.drawing.scales import Scale, scale_of, with_headroom, x_scale, y_scale
-from faultyris.figures.drawing.series import Statistic, axis_along, results, scheme_keys
-from faultyris.figures.drawing.sheet import handles
-from faultyris.figures.drawing.theme import GREY, SERIES, Pen
+from faultyris.figures.drawing.legend import handles
+from faultyris.figures.drawing.notebook import current_theme, styled_axes
+from faultyris.figures.drawing.painting import add_headroom, paint_panel
+from faultyris.figures.drawing.quantities import is_variance, key_name, quantity_axis
+from faultyris.figures.drawing.series import Statistic, axis_along, results
+from faultyris.figures.drawing.theme import GREY, Pen, labels, series_pen
+from faultyris.figures.drawing.ticks import set_ticks
 from faultyris.scenario.validation import suggestion
-from faultyris.study.statistics import estimate
+from faultyris.study.statistics import LEAST_TRIALS, estimate
 from faultyris.study.summary import violating
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from xarray import Dataset
 
 Kind = Literal["line", "distribution"]
 
@@ -58,7 +44,7 @@ def plot_sweep(
     Each combination of the further keys gets its own dashes and marker, and the colour stays the
     scheme's; to draw just one, select it first: ``data.sel(faults_pattern="block")``. With no key
     to vary, the schemes stand side by side. A hollow marker shows that some trials break a
-    constraint, and ×n at the top counts the trials that have no result. A bound is drawn in rad²,
+    constraint or have no result, and ×n at the top counts the latter. A bound is drawn in rad²,
     with its root in degrees on the right.
 
     Args:
@@ -98,21 +84,34 @@ def plot_sweep(
     further = {key: data[key].values.tolist() for key in keys if key != along}
     cases = [dict(zip(further, values, strict=True)) for values in product(*further.values())]
 
-    curves, legend = [], scheme_keys(data, SCREEN)
-    for scheme, pen in SCREEN.pens(data).items():
-        for index, case in enumerate(cases):
-            rows = _rows(data.sel({"scheme": scheme, **case}), quantity, along, statistic)
-            curves.append(Curve(rows, _varied(pen, index) if len(cases) > 1 else pen))
-    if len(cases) > 1:
+    theme, curves = current_theme(), []
+    pens = theme.pens(data)
+    for scheme, (index, case) in product(pens, enumerate(cases)):
+        rows = _rows(data.sel({"scheme": scheme, **case}), quantity, along, statistic)
+        pen = replace(series_pen(index), color=pens[scheme].color) if cases[1:] else pens[scheme]
+        curves.append(Curve(rows, pen))
+    legend = [(label, pens[scheme]) for scheme, label in labels(data).items()]
+    if cases[1:]:
         legend = [(label, Pen(pen.color, width=3)) for label, pen in legend]
-        legend += [(_words(data, case), _varied(Pen(GREY), i)) for i, case in enumerate(cases)]
+        legend += [
+            (_words(data, c), replace(series_pen(i), color=GREY)) for i, c in enumerate(cases)
+        ]
+
     y = quantity_axis(data[quantity], statistic.__name__ * (kind == "line"))
-    panel = Panel(side_by_side(curves) if x.names else curves, x, y, marks_missing=True)
+    panel = Panel(side_by_side(curves) if x.names else curves, x, y, trials="counts")
+    if kind == "distribution":
+        panel = replace(panel, trials="violins")
+        legend.append((statistic.__name__.capitalize(), DASH))
+    elif 1 < data.sizes["trial"] < LEAST_TRIALS:
+        bare = [replace(curve, interval=None) for curve in panel.curves]
+        panel = replace(panel, curves=bare, trials="dots")
+        legend.append(("Single trials (too few for an interval)", TRIAL_ENTRY[1]))
     with styled_axes(ax, texts_in(data)) as ax:
-        if kind == "line":
-            _paint(ax, panel, legend + [TRIALS_KEY] * panel.has_dots)
-        else:
-            _paint_distributions(ax, panel, legend, statistic)
+        paint_panel(ax, panel, theme)
+        columns = 2 if len(legend) > 2 else 1
+        add_headroom(ax, _LEGEND_LINE * -(-len(legend) // columns))
+        set_ticks(ax.yaxis, y, theme)
+        ax.legend(handles=handles(legend), ncols=columns, frameon=True, edgecolor="none")
         if is_variance(data[quantity]) and ax.get_yscale() == "log":
             _add_root_axis(ax)
     return ax
@@ -130,18 +129,11 @@ def _require_drawable(data: Dataset, quantity: str, kind: str) -> None:
 
 def _label(data: Dataset, key: str) -> str:
     attributes = data[key].attrs
-    return key_label(attributes.get("long_name", key), attributes.get("units", ""))
+    return key_name(attributes.get("long_name", key), attributes.get("units", "")).plain
 
 
 def _words(data: Dataset, case: dict[str, Any]) -> str:
     return "; ".join(f"{_label(data, k)}: {v}" for k, v in case.items() if data.sizes[k] > 1)
-
-
-def _varied(pen: Pen, case: int) -> Pen:
-    """The dashes turn a step further at each round of the markers, so that no pair repeats."""
-    rounds, index = divmod(case, len(SERIES))
-    dashes = SERIES[(index + rounds) % len(SERIES)].dashes
-    return replace(pen, marker=SERIES[index].marker, dashes=dashes)
 
 
 def _rows(data: Dataset, quantity: str, along: str | None, statistic: Statistic) -> list[Row]:
@@ -150,58 +142,10 @@ def _rows(data: Dataset, quantity: str, along: str | None, statistic: Statistic)
         here = data.sel({along: point}) if along else data
         samples = results(here, quantity).values
         found, broken = estimate(samples, statistic), violating(here).values
-        # What an interrupt left undone has no result either.
-        lost = int((here["status"] != "ok").sum())
-        counts = {"failed": lost, "violating": int(broken.sum()), "broken": broken}
-        rows.append({"point": point, **asdict(found), **counts, SAMPLES: samples})
+        done = int((here["status"] == "ok").sum())
+        counts = {"trials": len(samples), "ok": done, "violating": int(broken.sum())}
+        rows.append({"point": point, **asdict(found), **counts, SAMPLES: samples, VIOLATED: broken})
     return rows
-
-
-def _widened(scale: Scale, limits: tuple[float, float]) -> Scale:
-    ends = [end for end in (*scale.limits, *limits) if end > 0 or not scale.log]
-    return replace(scale, limits=(min(ends), max(ends)))
-
-
-def _paint_distributions(axes: Axes, panel: Panel, legend: list[Key], statistic: Statistic) -> None:
-    samples = [
-        Sample(place, row[SAMPLES], curve.pen, row["broken"])
-        for curve in panel.curves
-        for place, row in zip(curve.places, curve.rows, strict=True)
-    ]
-    # Curves that draw nothing still count the trials that have no result.
-    unseen = Pen(dashes=None)
-    curves = [
-        replace(
-            curve,
-            pen=replace(unseen, color=curve.pen.color),
-            rows=[{"failed": row["failed"]} for row in curve.rows],
-        )
-        for curve in panel.curves
-    ]
-    values = np.concatenate([each.values for each in samples])
-    legend = [
-        (label, replace(pen, dashes=None) if pen.marker != "none" else pen) for label, pen in legend
-    ]
-    legend.append((statistic.__name__.capitalize(), STATISTIC))
-    _paint(axes, replace(panel, curves=curves), legend, values)
-    paint_samples(axes, samples, statistic, width=min(0.2, 0.8 / len(curves)), floor=panel.y.floor)
-
-
-def _paint(axes: Axes, panel: Panel, legend: list[Key], also: Iterable[float] = ()) -> None:
-    """`also` are further values that the y axis must reach."""
-    x, y = x_scale(panel.x, [panel]), y_scale(panel, [panel], also)
-    columns = 2 if len(legend) > 2 else 1
-    y = with_headroom(y, _LEGEND_LINE * -(-len(legend) // columns))
-    if axes.has_data():  # keep it in view
-        x, y = _widened(x, axes.get_xlim()), _widened(y, axes.get_ylim())
-    paint_panel(axes, replace(panel, title=axes.get_title()), x, y, SCREEN)
-    # Other ticks are left to Matplotlib, so that they follow the caller's own limits.
-    if panel.x.names or panel.x.ticks:
-        fix_ticks(axes.xaxis, x)
-    if panel.y.floor:
-        fix_ticks(axes.yaxis, y)
-    names = [label for label, _ in legend]
-    axes.legend(handles(legend), names, ncols=columns, frameon=True, edgecolor="none")
 
 
 def _add_root_axis(axes: Axes) -> None:
@@ -210,8 +154,9 @@ def _add_root_axis(axes: Axes) -> None:
         earlier.remove()
     right = axes.secondary_yaxis("right", functions=(_root_deg, _squared_rad), label=_ROOT_AXIS)
     right.set_ylabel(_ROOT_AXIS)
-    shown = Axis(log=True, limits=tuple(_root_deg(axes.get_ylim())))
-    fix_ticks(right.yaxis, scale_of(shown, np.ones(1)))
+    right.set_yscale("log")
+    right.set_ylim(_root_deg(axes.get_ylim()))
+    set_ticks(right.yaxis, Axis(), current_theme())
 
 
 def _root_deg(variance: Any) -> Array:

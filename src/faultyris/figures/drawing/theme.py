@@ -1,21 +1,22 @@
 """A style, ready to draw with: sizes, Matplotlib's settings, and one pen for each scheme."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import matplotlib.style
+from matplotlib import cycler
+from matplotlib.figure import Figure
+from xarray import Dataset
 
 from faultyris.figures.drawing.fonts import families_for
 from faultyris.schemes.declaration import Look
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.study.style import Style
 from faultyris.study.summary import attribute
-
-if TYPE_CHECKING:
-    from xarray import Dataset
 
 BLACK, GREY, PALE = "#000000", "#595959", "#bfbfbf"
 #: These stay apart for a colour-blind reader.
@@ -47,10 +48,6 @@ class Pen:
     size: float = 4.0  #: of the marker, in points
     hollow: bool = False
 
-    @classmethod
-    def of(cls, look: Look) -> Pen:
-        return cls(look.color, look.marker, look.dashes)
-
     def keywords(self) -> dict[str, Any]:
         """For `Axes.plot`."""
         dashes = "none" if self.dashes is None else (0, self.dashes) if self.dashes else "-"
@@ -64,19 +61,25 @@ class Pen:
         }
 
 
+LegendEntry = tuple[str, Pen]
+
+
 @dataclass(frozen=True)
 class Theme:
-    style: Style = field(default_factory=Style)
-    wide: bool = False
+    """All lengths are in inches."""
 
-    @property
-    def page(self) -> float:
-        """The width of a wide figure, in inches, as all lengths here."""
-        return self.style.page_width_in or 2 * self.style.column_width_in + _COLUMN_GAP_IN
+    style: Style = field(default_factory=Style)
+    wide: bool = False  #: the figure spans the page, not one column
 
     @property
     def width(self) -> float:
-        return self.page if self.wide else self.style.column_width_in
+        page = self.style.page_width_in or 2 * self.style.column_width_in + _COLUMN_GAP_IN
+        return page if self.wide else self.style.column_width_in
+
+    @property
+    def column(self) -> float:
+        """The width of a column of the page."""
+        return self.width / 2 if self.wide else self.width
 
     @property
     def em(self) -> float:
@@ -86,14 +89,21 @@ class Theme:
     def small_pt(self) -> float:
         return SMALL * self.style.font_size_pt
 
+    def letters_in(self, length: float) -> float:
+        """About how many letters of an axis's label fit in this length."""
+        return length / (0.48 * self.em)
+
+    def figure(self, height: float) -> Figure:
+        return Figure(figsize=(self.width, height), layout="constrained")
+
     def pens(self, data: Dataset) -> dict[str, Pen]:
         """By scheme. A user's own scheme has the same pen in every figure of a study."""
         schemes = data["scheme"].values.tolist()
-        own = [*(attribute(data, "custom") or []), *(s for s in schemes if not look_of(s))]
+        own = [*(attribute(data, "custom") or []), *(s for s in schemes if not _look_of(s))]
         spare = {name: index for index, name in enumerate(dict.fromkeys(own))}
         pens = {}
         for scheme in schemes:
-            look = look_of(scheme) or _spare_look(spare[scheme])
+            look = _look_of(scheme) or _spare_look(spare[scheme])
             chosen = self.style.of_scheme(scheme)
             pens[scheme] = Pen(
                 chosen.color or look.color, chosen.marker or look.marker, look.dashes
@@ -103,14 +113,15 @@ class Theme:
     @contextmanager
     def applied(self, texts: Iterable[str] = ()) -> Iterator[None]:
         """Matplotlib's settings for the length of a block, with fonts that can draw `texts`."""
-        import matplotlib
-        import matplotlib.style
-
         settings: Any = self._settings(families_for(self.style.font, texts))
         # From Matplotlib's defaults, so that a user's matplotlibrc cannot undo the layout.
         with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # `families_for` said it, once
-            yield
+            outer = APPLIED_THEME.set(self)
+            try:
+                yield
+            finally:
+                APPLIED_THEME.reset(outer)
 
     def _settings(self, families: list[str]) -> dict[str, Any]:
         size, small = self.style.font_size_pt, self.small_pt
@@ -118,7 +129,10 @@ class Theme:
         return {
             "font.family": families,
             "mathtext.fontset": "stixsans" if is_sans else "stix",
-            "text.parse_math": False,  # a user's $ is a dollar
+            "figure.figsize": (self.width, 0.72 * self.column),
+            "figure.constrained_layout.use": True,
+            **{f"figure.constrained_layout.{side}_pad": 0.025 for side in "hw"},
+            "figure.constrained_layout.hspace": 0,
             # TrueType. Matplotlib's default is Type 3, which IEEE's checker refuses.
             **dict.fromkeys(("pdf.fonttype", "ps.fonttype"), 42),
             "svg.hashsalt": "faultyris",  # the same file at every drawing
@@ -127,7 +141,13 @@ class Theme:
             **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), 0.6),
             **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 2.5),
             **dict.fromkeys(("xtick.major.pad", "ytick.major.pad"), 2),
+            **dict.fromkeys(("xtick.minor.size", "ytick.minor.size"), 1.5),
+            **dict.fromkeys(("xtick.minor.width", "ytick.minor.width"), 0.4),
             "axes.titlepad": 3.5,
+            "axes.labelpad": 2.5,
+            "axes.prop_cycle": cycler(color=COLORS),
+            "axes.ymargin": 0.07,
+            "axes.formatter.useoffset": False,
             "grid.color": "0.9",
             "grid.linewidth": 0.4,
             "lines.linewidth": 1.0,
@@ -141,12 +161,23 @@ class Theme:
         }
 
 
+#: The theme whose block is running, if there is one.
+APPLIED_THEME: ContextVar[Theme | None] = ContextVar("theme", default=None)
+
+
 def tinted(color: str, share: float) -> str:
     """As this share of `color` looks on white paper, both as #rrggbb."""
     return "#" + bytes(round(255 - share * (255 - ink)) for ink in bytes.fromhex(color[1:])).hex()
 
 
-def look_of(scheme: str) -> Look | None:
+def series_pen(index: int) -> Pen:
+    """The dashes turn a step further at each round of the markers, so that no pair repeats."""
+    rounds, look = index // len(SERIES), SERIES[index % len(SERIES)]
+    dashes = SERIES[(index + rounds) % len(SERIES)].dashes
+    return Pen(COLORS[index % len(COLORS)], look.marker, dashes)
+
+
+def _look_of(scheme: str) -> Look | None:
     """The look that a scheme declares; None for a user's own."""
     declared = built_in_schemes().get(scheme)
     return declared.look if declared else None

@@ -1,21 +1,19 @@
 """A diagnosed surface, as seen from the front."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
+from xarray import Dataset
 
 from faultyris.bench.diagnosis import FAULTY, NOT_OBSERVED
 from faultyris.errors import InputError
 from faultyris.figures.drawing.files import save_picture
 from faultyris.figures.drawing.notebook import SCREEN, styled_axes
+from faultyris.figures.drawing.surface import paint_elements
 from faultyris.figures.drawing.theme import BLACK, PALE, RED
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from xarray import Dataset
 
 _RANGE_DB = (-20, 5)
 _MARKS = {FAULTY: ("X", RED, "white"), NOT_OBSERVED: ("o", "white", BLACK)}
@@ -47,19 +45,13 @@ def plot_diagnosis(
         >>> faultyris.plot_diagnosis(found, rows=10).get_xlabel()
         'Column'
     """
-    import matplotlib
-    from matplotlib.ticker import MaxNLocator
-
     if rows < 1 or diagnosis.sizes["element"] % rows:
         raise InputError(f"rows: {diagnosis.sizes['element']} elements do not fill {rows} rows")
     verdict, gain = (diagnosis[name].values.reshape(rows, -1) for name in ("verdict", "gain_db"))
-    down, across = (np.arange(size + 1) + first_index - 0.5 for size in gain.shape)
     colors = matplotlib.colormaps["viridis"].with_extremes(bad=PALE)
     with styled_axes(ax, []) as ax:
-        gaps: dict[str, Any] = {"edgecolors": "white", "linewidth": min(0.5, 8 / max(gain.shape))}
-        low, high = _RANGE_DB
-        shown = np.maximum(gain, low - 1)
-        mesh = ax.pcolormesh(across, down, shown, cmap=colors, vmin=low, vmax=high, **gaps)
+        shown = np.maximum(gain, _RANGE_DB[0] - 1)
+        mesh = paint_elements(ax, shown, colors, _RANGE_DB, first_index)
         size = min(9, 130 / max(gain.shape))
         for name, (marker, face, edge) in _MARKS.items():
             row, column = np.array(np.nonzero(verdict == name)) + first_index
@@ -70,11 +62,7 @@ def plot_diagnosis(
                 "markeredgewidth": size / 15,
             }
             ax.plot(column, row, marker, markersize=size, label=label, **look)
-        ax.set(aspect="equal", xlabel="Column", ylabel="Row", ylim=(down[-1], down[0]))
         ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, title="Seen from the front")
-        ax.grid(visible=False)
-        for axis in (ax.xaxis, ax.yaxis):
-            axis.set_major_locator(MaxNLocator(integer=True))
         bar = ax.inset_axes((1.03, 0, 0.035, 1))
         ax.figure.colorbar(mesh, bar, label="Gain over the typical element (dB)", extend="both")
     return ax
@@ -82,10 +70,8 @@ def plot_diagnosis(
 
 def save_diagnosis(path: Path, diagnosis: Dataset, rows: int, first_index: int) -> None:
     """Write the picture of `plot_diagnosis`, in the format that the suffix names."""
-    from matplotlib.figure import Figure
-
     height = np.clip(0.2 + 0.72 * rows**2 / diagnosis.sizes["element"], 0.6, 1.2)
     with SCREEN.applied([]):
-        figure = Figure(figsize=(SCREEN.width, height * SCREEN.width), layout="constrained")
+        figure = SCREEN.figure(height * SCREEN.width)
         plot_diagnosis(diagnosis, rows, figure.subplots(), first_index)
         save_picture(figure, path)

@@ -1,21 +1,15 @@
 """What a caption says of one run."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+from xarray import Dataset
 
+from faultyris.figures.drawing.text import SUPERSCRIPTS
 from faultyris.figures.drawing.theme import labels
 from faultyris.study.statistics import LEAST_TRIALS
 from faultyris.study.summary import violating
 
-if TYPE_CHECKING:
-    from xarray import Dataset
-
 INTERVALS = "Bands and bars are 95% bootstrap intervals."
-HOLLOW = "Their markers are hollow."
-SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
+HOLLOW = "Points with such trials have hollow markers."
 _RAISED = str.maketrans("-0123456789", SUPERSCRIPTS)
 
 
@@ -33,36 +27,40 @@ def scientific(value: float, digits: int = 6) -> str:
     return f"{factor}10{str(int(exponent)).translate(_RAISED)}"
 
 
-def run_remark(data: Dataset, each_with: str = "", spread: str = "") -> str:
-    """The number of trials, T, and the trials that have no result or break a constraint."""
+def joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def run_remark(data: Dataset, each_with: str = "") -> str:
+    """The number of trials, and T unless that is what the figure varies."""
     trials = count(data.sizes["trial"], "trial") + " at each point" * (data.sizes["point"] > 1)
-    opening = f"From {trials}" + f", each with {each_with}" * bool(each_with) + _snapshots(data)
-    return " ".join(filter(None, [f"{opening}.", spread, lost_trials(data)]))
+    lengths = set(data["point_snapshots"].values.tolist())
+    varies = len(lengths) > 1 or "estimator_snapshots" in data
+    snapshots = "" if varies else f"; T = {scientific(lengths.pop())} snapshots"
+    return f"From {trials}" + f", each with {each_with}" * bool(each_with) + f"{snapshots}."
 
 
-def trials_remark(data: Dataset, each_with: str = "") -> str:
-    """`run_remark`, for a chart: with how it shows the spread of the trials."""
-    done, spread = (data["status"] == "ok").sum("trial"), []
-    if (done >= LEAST_TRIALS).any():
-        spread.append(INTERVALS)
-    if ((done > 1) & (done < LEAST_TRIALS)).any():
-        spread.append(f"Dots are single trials: under {LEAST_TRIALS} are too few for an interval.")
-    return run_remark(data, each_with, " ".join(spread))
-
-
-def marked_trials_remark(data: Dataset) -> str:
-    """`trials_remark`, for a chart that marks those trials: what its marks mean."""
-    remark = trials_remark(data)
-    if violating(data).any():
-        remark += f" {HOLLOW}"
-    if (data["status"] != "ok").any():
-        remark += " At the top, ×n counts a point's trials that have no result."
-    return remark
+def chart_remark(data: Dataset, each_with: str = "") -> str:
+    """`run_remark`, what the bands are, and the trials that are lost or break a constraint."""
+    lost = lost_trials(data)
+    return joined(run_remark(data, each_with), INTERVALS, _too_few(data), lost, HOLLOW * bool(lost))
 
 
 def bounds_remark(data: Dataset) -> str:
-    """`marked_trials_remark`, and `threshold_remark`."""
-    return f"{marked_trials_remark(data)} {threshold_remark(data)}".strip()
+    """For a chart of bounds."""
+    return joined(chart_remark(data), threshold_remark(data))
+
+
+def table_note(data: Dataset) -> str:
+    lost = lost_trials(data)
+    brackets, daggers = "Brackets hold 95% bootstrap intervals.", r"Such points have a $\dagger$."
+    return joined(run_remark(data), brackets, _too_few(data), lost, daggers * bool(lost))
+
+
+def _too_few(data: Dataset) -> str:
+    done = (data["status"] == "ok").sum("trial")
+    is_short = bool(((done > 0) & (done < LEAST_TRIALS)).any())
+    return f"Those of fewer than {LEAST_TRIALS} trials are too narrow." * is_short
 
 
 def threshold_remark(data: Dataset) -> str:
@@ -90,11 +88,4 @@ def lost_trials(data: Dataset) -> str:
         numbers = zip(labels(data).values(), found.sum(["point", "trial"]).values, strict=True)
         if parts := [f"{number} of {total} for {label}" for label, number in numbers if number]:
             sentences.append(f"{kind}: {'; '.join(parts)}.")
-    return " ".join(sentences)
-
-
-def _snapshots(data: Dataset) -> str:
-    """Empty if T is what the figure varies."""
-    lengths = set(data["point_snapshots"].values.tolist())
-    varies = len(lengths) > 1 or "estimator_snapshots" in data
-    return "" if varies else f"; T = {scientific(lengths.pop())} snapshots"
+    return joined(*sentences)
