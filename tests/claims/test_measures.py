@@ -53,7 +53,7 @@ def test_an_objective_that_still_rises_has_not_settled():
     dimensions = ("point", "scheme", "trial", "iteration")
     data = summary([20, 40], ["proposed"], objective_history=(dimensions, history))
     measures = Measures({"convergence": data.assign_coords(iteration=range(3))}, np.nanmean)
-    assert measures.unsettled(after=1).values == pytest.approx(2)
+    assert measures.late_change(after=1).values == pytest.approx(2)
 
 
 def test_the_beams_error_and_fall_of_gain_are_those_of_proposed():

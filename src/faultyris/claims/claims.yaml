@@ -1,8 +1,14 @@
 # The quantitative and ordering claims of arXiv:2505.17970v2, in our words.
-# study/paper.py has the stated values. `where` is a claim's section,
-# and `figure` is ours that shows it. `measure` is a method of measures.py,
-# which says how ours is computed. verdicts.py gives the rule. For a beam's error, `no_effect` is
-# what a 1° grid would show as none. `causes` are those of causes.yaml that were tried for it.
+# study/paper.py has the values that the paper states, and verdicts.py the rule that judges them.
+#
+#   where         the paper's section
+#   figure        our figure that shows the claim
+#   claim         what is claimed; for an order, then the number that tests it, in brackets
+#   measure       the method of measures.py that computes our number, from `arguments`
+#   above, below  for an order, the bounds that our number must keep
+#   no_effect     for a value, what it would be without the effect. For a beam's error that is
+#                 0.5°, which a 1° grid would show as none
+#   causes        the entries of causes.yaml that were tried for this claim
 
 topics:
   - &gain The size of proposed's gain
@@ -25,7 +31,7 @@ claims:
     where: Abstract
     figure: mcrb_vs_faults
     topic: *gain
-    claim: Proposed cuts the loss of naive by this much on average (taken over F = 20 to 140)
+    claim: Improvement of proposed on naive, averaged over F = 20 to 140
     measure: improvement
     arguments: {sweep: mcrb_vs_faults, baseline: naive, at: [20, 40, 60, 80, 100, 120, 140]}
     unit: '%'
@@ -35,7 +41,7 @@ claims:
     where: Abstract
     figure: mcrb_vs_faults
     topic: *gain
-    claim: 'The gain grows with F: naive over proposed at F = 140, over the same at F = 20'
+    claim: The lead of proposed grows with F (the MCRB ratio naive/proposed at F = 140, divided by that at F = 20)
     measure: ratio_growth
     arguments: {scheme: naive, over: proposed, start: 20, end: 140}
     above: 1
@@ -45,8 +51,8 @@ claims:
     where: VI-A
     figure: convergence
     topic: *rounds
-    claim: 'The objective settles in five rounds: the factor between its value then and its last, at the worst F'
-    measure: unsettled
+    claim: The objective settles within five rounds (the factor by which it changes after that, at the worst F)
+    measure: late_change
     arguments: {}
     below: 1.05
 
@@ -54,7 +60,7 @@ claims:
     where: VI-B
     figure: beampatterns
     topic: *pointing
-    claim: With no faults the beam points at the target, within a 1° grid
+    claim: With no faults the beam points at the target (its pointing error)
     measure: offset
     arguments: {at: 'F = 0, R = 150'}
     unit: °
@@ -75,7 +81,7 @@ claims:
     where: VI-B
     figure: beampatterns
     topic: *pointing
-    claim: At F = 20 the beam still points at the target
+    claim: At F = 20 the beam still points at the target (its pointing error)
     measure: offset
     arguments: {at: 'F = 20, R = 150'}
     unit: °
@@ -86,7 +92,7 @@ claims:
     where: VI-B
     figure: beampatterns
     topic: *fall
-    claim: Fall of the peak gain at F = 20
+    claim: Share of the peak gain that is lost at F = 20
     measure: gain_loss
     arguments: {at: 'F = 20, R = 150', over: 'F = 0, R = 150'}
     unit: '%'
@@ -149,7 +155,7 @@ claims:
     where: VI-B
     figure: beampatterns
     topic: *shape
-    claim: 'Faults raise the sidelobes: their level at F = 60 over that at F = 0'
+    claim: Faults raise the sidelobes (their level at F = 60, divided by that at F = 0)
     measure: beam
     arguments: {variable: sidelobe_level, at: 'F = 60, R = 150', over: 'F = 0, R = 150'}
     above: 1
@@ -158,7 +164,7 @@ claims:
     where: VI-B
     figure: beampatterns
     topic: *shape
-    claim: 'A larger surface has more gain: R = 200 over R = 80'
+    claim: A larger surface has more gain (the peak gain at R = 200, divided by that at R = 80)
     measure: beam
     arguments: {variable: peak_gain, at: 'F = 40, R = 200', over: 'F = 40, R = 80'}
     above: 1
@@ -167,7 +173,7 @@ claims:
     where: VI-B
     figure: beampatterns
     topic: *shape
-    claim: 'A larger surface has a narrower beam: its half-power area at R = 200 over R = 80'
+    claim: A larger surface has a narrower beam (the half-power area at R = 200, divided by that at R = 80)
     measure: beam
     arguments: {variable: beam_area, at: 'F = 40, R = 200', over: 'F = 40, R = 80'}
     below: 1
@@ -176,7 +182,7 @@ claims:
     where: VI-B
     figure: beampatterns
     topic: *shape
-    claim: 'A larger surface has lower sidelobes: R = 200 over R = 80'
+    claim: A larger surface has lower sidelobes (their level at R = 200, divided by that at R = 80)
     measure: beam
     arguments: {variable: sidelobe_level, at: 'F = 40, R = 200', over: 'F = 40, R = 80'}
     below: 1
@@ -185,7 +191,7 @@ claims:
     where: VI-B
     figure: beampatterns
     topic: *pointing
-    claim: 'A larger surface points better: its error at R = 200 over R = 80'
+    claim: A larger surface points better (the pointing error at R = 200, divided by that at R = 80)
     measure: offset_ratio
     arguments: {at: 'F = 40, R = 200', others: ['F = 40, R = 80']}
     below: 1
@@ -194,7 +200,7 @@ claims:
     where: VI-B
     figure: beampatterns
     topic: *pointing
-    claim: At R = 50 the beam points in a wrong direction altogether
+    claim: At R = 50 the beam misses the target altogether (its pointing error)
     measure: offset
     arguments: {at: 'F = 40, R = 50'}
     unit: °
@@ -205,7 +211,7 @@ claims:
     where: VI-B
     figure: beampatterns
     topic: *errors
-    claim: Error of the beam at R = 80 and 100
+    claim: Pointing error of the beam, averaged over R = 80 and 100
     measure: offset
     arguments: {at: ['F = 40, R = 80', 'F = 40, R = 100']}
     unit: °
@@ -216,7 +222,7 @@ claims:
     where: VI-B
     figure: beampatterns
     topic: *pointing
-    claim: At R = 200 the beam points at the target
+    claim: At R = 200 the beam points at the target (its pointing error)
     measure: offset
     arguments: {at: 'F = 40, R = 200'}
     unit: °
@@ -227,7 +233,7 @@ claims:
     where: VI-C1
     figure: mcrb_vs_faults
     topic: *loss
-    claim: With no faults, proposed over UB
+    claim: With no faults proposed equals UB (the ratio of their bounds)
     measure: ratio
     arguments: {sweep: mcrb_vs_faults, scheme: proposed, over: perfect, at: 0}
     above: 0.999
@@ -273,7 +279,7 @@ claims:
     where: VI-C1
     figure: mcrb_vs_faults
     topic: *gain
-    claim: The gap of naive over that of proposed at F = 20
+    claim: The gap of naive, divided by that of proposed, at F = 20
     measure: gap_ratio
     arguments: {scheme: naive, at: 20, over: proposed, over_at: 20}
     no_effect: 1
@@ -283,7 +289,7 @@ claims:
     where: VI-C1
     figure: mcrb_vs_faults
     topic: *gain
-    claim: The gap of naive over that of proposed at F = 140
+    claim: The gap of naive, divided by that of proposed, at F = 140
     measure: gap_ratio
     arguments: {scheme: naive, at: 140, over: proposed, over_at: 140}
     no_effect: 1
@@ -293,7 +299,7 @@ claims:
     where: VI-C1
     figure: mcrb_vs_faults
     topic: *loss
-    claim: Growth of the gap of proposed from F = 20 to 140
+    claim: Factor by which the gap of proposed grows from F = 20 to 140
     measure: gap_ratio
     arguments: {scheme: proposed, at: 140, over: proposed, over_at: 20}
     no_effect: 1
@@ -303,7 +309,7 @@ claims:
     where: VI-C1
     figure: mcrb_vs_faults
     topic: *loss
-    claim: Growth of the gap of naive from F = 20 to 140
+    claim: Factor by which the gap of naive grows from F = 20 to 140
     measure: gap_ratio
     arguments: {scheme: naive, at: 140, over: naive, over_at: 20}
     no_effect: 1
@@ -313,7 +319,7 @@ claims:
     where: VI-C1
     figure: mcrb_vs_faults
     topic: *order
-    claim: 'Proposed beats naive at every F from 20: naive over proposed, at the worst F'
+    claim: Proposed beats naive at every F from 20 (the smallest MCRB ratio naive/proposed)
     measure: ratio
     arguments: {sweep: mcrb_vs_faults, scheme: naive, over: proposed, at: [20, 40, 60, 80, 100, 120, 140]}
     above: 1
@@ -323,7 +329,7 @@ claims:
     where: VI-C1
     figure: mcrb_vs_faults
     topic: *order
-    claim: 'Random is worst at every F from 20: random over naive, at the worst F'
+    claim: Random is worst at every F from 20 (the smallest MCRB ratio random/naive)
     measure: ratio
     arguments: {sweep: mcrb_vs_faults, scheme: random, over: naive, at: [20, 40, 60, 80, 100, 120, 140]}
     above: 1
@@ -332,7 +338,7 @@ claims:
     where: VI-C1
     figure: mcrb_vs_faults
     topic: *order
-    claim: 'Random and naive converge: their ratio at F = 140, over the same at F = 20'
+    claim: Random and naive converge (the MCRB ratio random/naive at F = 140, divided by that at F = 20)
     measure: ratio_growth
     arguments: {scheme: random, over: naive, start: 20, end: 140}
     below: 1
@@ -381,7 +387,7 @@ claims:
     where: VI-C1
     figure: sinr_vs_faults
     topic: *served
-    claim: 'Naive fails its users: the share served from F = 20'
+    claim: Naive fails its users (the share that it serves, from F = 20 on)
     measure: served
     arguments: {sweeps: [mcrb_vs_faults], scheme: naive, at: [20, 40, 60, 80, 100, 120, 140]}
     unit: '%'
@@ -392,7 +398,7 @@ claims:
     where: VI-C1
     figure: sinr_vs_faults
     topic: *served
-    claim: 'Random fails its users: the share served from F = 20'
+    claim: Random fails its users (the share that it serves, from F = 20 on)
     measure: served
     arguments: {sweeps: [mcrb_vs_faults], scheme: random, at: [20, 40, 60, 80, 100, 120, 140]}
     unit: '%'
@@ -403,7 +409,7 @@ claims:
     where: VI-C1
     figure: sinr_vs_faults
     topic: *served
-    claim: Users served by proposed in the other four sweeps
+    claim: Users served by proposed as R, the power, K and the SINR threshold vary
     measure: served
     arguments: {sweeps: [mcrb_vs_elements, mcrb_vs_power, mcrb_vs_users, mcrb_vs_sinr], scheme: proposed}
     unit: '%'
@@ -412,7 +418,7 @@ claims:
     where: VI-C1
     figure: sinr_vs_faults
     topic: *served
-    claim: Users served by UB in the other four sweeps
+    claim: Users served by UB as R, the power, K and the SINR threshold vary
     measure: served
     arguments: {sweeps: [mcrb_vs_elements, mcrb_vs_power, mcrb_vs_users, mcrb_vs_sinr], scheme: perfect}
     unit: '%'
@@ -421,7 +427,7 @@ claims:
     where: VI-C2
     figure: mcrb_vs_elements
     topic: *resources
-    claim: 'The bound of UB falls at every step in R: the worst step'
+    claim: UB falls at every step in R (the largest ratio of a value to the one before)
     measure: worst_step
     arguments: {sweep: mcrb_vs_elements, scheme: perfect}
     below: 1
@@ -430,7 +436,7 @@ claims:
     where: VI-C2
     figure: mcrb_vs_elements
     topic: *resources
-    claim: 'The bound of proposed falls at every step in R: the worst step'
+    claim: The MCRB of proposed falls at every step in R (the largest ratio of a value to the one before)
     measure: worst_step
     arguments: {sweep: mcrb_vs_elements, scheme: proposed}
     below: 1
@@ -439,7 +445,7 @@ claims:
     where: VI-C2
     figure: mcrb_vs_elements
     topic: *loss
-    claim: Loss of proposed against UB, over R
+    claim: Loss of proposed against UB, averaged over R
     measure: loss
     arguments: {sweep: mcrb_vs_elements, scheme: proposed}
     unit: '%'
@@ -449,7 +455,7 @@ claims:
     where: VI-C2
     figure: mcrb_vs_elements
     topic: *gain
-    claim: Improvement on naive, over R
+    claim: Improvement of proposed on naive, averaged over R
     measure: improvement
     arguments: {sweep: mcrb_vs_elements, baseline: naive}
     unit: '%'
@@ -459,7 +465,7 @@ claims:
     where: VI-C2
     figure: mcrb_vs_elements
     topic: *gain
-    claim: Improvement on random, over R
+    claim: Improvement of proposed on random, averaged over R
     measure: improvement
     arguments: {sweep: mcrb_vs_elements, baseline: random}
     unit: '%'
@@ -469,7 +475,7 @@ claims:
     where: VI-C3
     figure: mcrb_vs_power
     topic: *resources
-    claim: 'The bound of UB falls at every step in power: the worst step'
+    claim: UB falls at every step in power (the largest ratio of a value to the one before)
     measure: worst_step
     arguments: {sweep: mcrb_vs_power, scheme: perfect}
     below: 1
@@ -478,7 +484,7 @@ claims:
     where: VI-C3
     figure: mcrb_vs_power
     topic: *resources
-    claim: 'The bound of proposed falls at every step in power: the worst step'
+    claim: The MCRB of proposed falls at every step in power (the largest ratio of a value to the one before)
     measure: worst_step
     arguments: {sweep: mcrb_vs_power, scheme: proposed}
     below: 1
@@ -487,7 +493,7 @@ claims:
     where: VI-C3
     figure: mcrb_vs_power
     topic: *loss
-    claim: Loss of proposed against UB, over power
+    claim: Loss of proposed against UB, averaged over the powers
     measure: loss
     arguments: {sweep: mcrb_vs_power, scheme: proposed}
     unit: '%'
@@ -497,7 +503,7 @@ claims:
     where: VI-C3
     figure: mcrb_vs_power
     topic: *order
-    claim: 'Proposed beats naive at every power: naive over proposed, at the worst'
+    claim: Proposed beats naive at every power (the smallest MCRB ratio naive/proposed)
     measure: ratio
     arguments: {sweep: mcrb_vs_power, scheme: naive, over: proposed}
     above: 1
@@ -506,7 +512,7 @@ claims:
     where: VI-C3
     figure: mcrb_vs_power
     topic: *gain
-    claim: Improvement on naive, over power
+    claim: Improvement of proposed on naive, averaged over the powers
     measure: improvement
     arguments: {sweep: mcrb_vs_power, baseline: naive}
     unit: '%'
@@ -516,7 +522,7 @@ claims:
     where: VI-C3
     figure: mcrb_vs_power
     topic: *gain
-    claim: Improvement on random, over power
+    claim: Improvement of proposed on random, averaged over the powers
     measure: improvement
     arguments: {sweep: mcrb_vs_power, baseline: random}
     unit: '%'
@@ -526,7 +532,7 @@ claims:
     where: VI-D1
     figure: mcrb_vs_users
     topic: *users
-    claim: 'The bound of UB worsens from K = 2 to 6: their ratio'
+    claim: More users raise UB (its value at K = 6, divided by that at K = 2)
     measure: change
     arguments: {sweep: mcrb_vs_users, scheme: perfect}
     above: 1
@@ -535,7 +541,7 @@ claims:
     where: VI-D1
     figure: mcrb_vs_users
     topic: *users
-    claim: 'The bound of proposed worsens from K = 2 to 6: their ratio'
+    claim: More users raise the MCRB of proposed (its value at K = 6, divided by that at K = 2)
     measure: change
     arguments: {sweep: mcrb_vs_users, scheme: proposed}
     above: 1
@@ -544,7 +550,7 @@ claims:
     where: VI-D1
     figure: mcrb_vs_users
     topic: *loss
-    claim: Loss of proposed against UB, over K
+    claim: Loss of proposed against UB, averaged over K
     measure: loss
     arguments: {sweep: mcrb_vs_users, scheme: proposed}
     unit: '%'
@@ -554,7 +560,7 @@ claims:
     where: VI-D1
     figure: mcrb_vs_users
     topic: *loss
-    claim: Loss of naive against UB, over K
+    claim: Loss of naive against UB, averaged over K
     measure: loss
     arguments: {sweep: mcrb_vs_users, scheme: naive}
     unit: '%'
@@ -563,7 +569,7 @@ claims:
     where: VI-D1
     figure: mcrb_vs_users
     topic: *loss
-    claim: Loss of random against UB, over K
+    claim: Loss of random against UB, averaged over K
     measure: loss
     arguments: {sweep: mcrb_vs_users, scheme: random}
     unit: '%'
@@ -573,7 +579,7 @@ claims:
     where: VI-D1
     figure: mcrb_vs_users
     topic: *loss
-    claim: The ratio of random to UB that this loss implies
+    claim: The MCRB ratio random/UB that this loss implies
     measure: implied_ratio
     arguments: {sweep: mcrb_vs_users, scheme: random}
     no_effect: 1
@@ -583,7 +589,7 @@ claims:
     where: VI-D2
     figure: mcrb_vs_sinr
     topic: *sinr
-    claim: 'The bound of UB worsens noticeably (by 1% or more) from 6 to 16 dB: their ratio'
+    claim: A higher SINR threshold raises UB noticeably (its value at 16 dB, divided by that at 6 dB)
     measure: change
     arguments: {sweep: mcrb_vs_sinr, scheme: perfect}
     above: 1.01
@@ -593,7 +599,7 @@ claims:
     where: VI-D2
     figure: mcrb_vs_sinr
     topic: *sinr
-    claim: 'The bound of proposed worsens noticeably (by 1% or more) from 6 to 16 dB: their ratio'
+    claim: A higher SINR threshold raises the MCRB of proposed noticeably (its value at 16 dB, divided by that at 6 dB)
     measure: change
     arguments: {sweep: mcrb_vs_sinr, scheme: proposed}
     above: 1.01
@@ -603,7 +609,7 @@ claims:
     where: VI-E
     figure: fault_distributions
     topic: *patterns
-    claim: 'Random faults point best: their error over that of the best clustered pattern'
+    claim: Scattered faults disturb the beam least (their pointing error, divided by the smallest of any cluster)
     measure: offset_ratio
     arguments: {at: random, others: [block, rows, columns]}
     below: 1
@@ -613,7 +619,7 @@ claims:
     where: VI-E
     figure: fault_distributions
     topic: *patterns
-    claim: Elevation error with an upper-left block
+    claim: Elevation error of the beam with a faulty upper-left block
     measure: offset
     arguments: {at: block, axis: elevation}
     unit: °
@@ -624,7 +630,7 @@ claims:
     where: VI-E
     figure: fault_distributions
     topic: *patterns
-    claim: 'An upper-left block widens the beam: its half-power area over that with random faults'
+    claim: A faulty upper-left block widens the beam (its half-power area, divided by that with scattered faults)
     measure: beam
     arguments: {variable: beam_area, at: block, over: random}
     above: 1
@@ -633,7 +639,7 @@ claims:
     where: VI-E
     figure: fault_distributions
     topic: *patterns
-    claim: Elevation error with faulty top rows
+    claim: Elevation error of the beam with faulty top rows
     measure: offset
     arguments: {at: rows, axis: elevation}
     unit: °
@@ -644,7 +650,7 @@ claims:
     where: VI-E
     figure: fault_distributions
     topic: *patterns
-    claim: Azimuth error with faulty left columns
+    claim: Azimuth error of the beam with faulty left columns
     measure: offset
     arguments: {at: columns, axis: azimuth}
     unit: °
@@ -655,7 +661,7 @@ claims:
     where: VI-E
     figure: fault_distributions
     topic: *patterns
-    claim: Elevation error with faulty left columns
+    claim: Elevation error of the beam with faulty left columns
     measure: offset
     arguments: {at: columns, axis: elevation}
     unit: °

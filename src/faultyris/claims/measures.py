@@ -21,9 +21,9 @@ from faultyris.study.summary import attribute, held_at_last
 
 FAULTS = "mcrb_vs_faults"
 ANGLES = {"elevation": ["elevation"], "azimuth": ["azimuth"], "both": ["elevation", "azimuth"]}
-Where = float | str
+Label = float | str
 #: Points, by their labels. None stands for all those of the paper's sweep.
-Places = Where | list[Where] | None
+Points = Label | list[Label] | None
 
 
 def pointing_error(peak: DataArray, target: DataArray) -> DataArray:
@@ -62,7 +62,7 @@ class Measures:
     def _averaged_mcrb(self, sweep: str, scheme: str) -> DataArray:
         return self._over_trials(select(self._summaries, sweep, "mcrb", scheme=scheme))
 
-    def _points(self, sweep: str, at: Places) -> list[Where]:
+    def _points(self, sweep: str, at: Points) -> list[Label]:
         """A sweep that only has the name of the paper's says nothing about the paper's."""
         points, papers = select(self._summaries, sweep, "point_label"), PAPER_SWEEPS[sweep]
         held = points["point"].values.tolist()
@@ -73,10 +73,10 @@ class Measures:
             raise NotInRunError(f"{sweep} is not the paper's sweep")
         return wanted
 
-    def _mcrb(self, sweep: str, scheme: str, at: Places = None) -> DataArray:
+    def _mcrb(self, sweep: str, scheme: str, at: Points = None) -> DataArray:
         return self._whole_sweep(sweep, scheme).sel(point=self._points(sweep, at))
 
-    def ratio(self, sweep: str, scheme: str, over: str, at: Places = None) -> DataArray:
+    def ratio(self, sweep: str, scheme: str, over: str, at: Points = None) -> DataArray:
         """One scheme's MCRB over another's, at the point where that is smallest."""
         ratios = self._mcrb(sweep, scheme, at) / self._mcrb(sweep, over, at)
         return ratios.min("point", skipna=False)
@@ -85,7 +85,7 @@ class Measures:
         """That ratio at `end` faults, over the same at `start`."""
         return self.ratio(FAULTS, scheme, over, end) / self.ratio(FAULTS, scheme, over, start)
 
-    def loss(self, sweep: str, scheme: str, at: Places = None) -> DataArray:
+    def loss(self, sweep: str, scheme: str, at: Points = None) -> DataArray:
         """(X − UB)/X in percent, averaged over the points."""
         losses = 1 - self._mcrb(sweep, "perfect", at) / self._mcrb(sweep, scheme, at)
         return 100 * losses.mean("point", skipna=False)
@@ -94,7 +94,7 @@ class Measures:
         """The X/UB that has this loss. Unlike a loss, it does not level off for a poor scheme."""
         return 100 / (100 - self.loss(sweep, scheme))
 
-    def improvement(self, sweep: str, baseline: str, at: Places = None) -> DataArray:
+    def improvement(self, sweep: str, baseline: str, at: Points = None) -> DataArray:
         """The baseline's loss less that of `proposed`, eqs. (54) and (55)."""
         return self.loss(sweep, baseline, at) - self.loss(sweep, "proposed", at)
 
@@ -117,7 +117,7 @@ class Measures:
         steps = (mcrb / mcrb.shift(point=1)).drop_sel(point=min(self._points(sweep, None)))
         return steps.max("point", skipna=False)
 
-    def served(self, sweeps: list[str], scheme: str, at: Places = None) -> DataArray:
+    def served(self, sweeps: list[str], scheme: str, at: Points = None) -> DataArray:
         """The rate of eq. (53) in percent, averaged over the points. It is a mean by definition."""
 
         def rates(sweep: str) -> DataArray:
@@ -127,7 +127,7 @@ class Measures:
 
         return 100 * concat([rates(sweep) for sweep in sweeps], "point").mean("point")
 
-    def unsettled(self, after: int = ROUNDS_TO_CONVERGE) -> DataArray:
+    def late_change(self, after: int = ROUNDS_TO_CONVERGE) -> DataArray:
         """The factor between the objective (35a) after so many rounds and its last, at the worst F.
 
         The guard watches the real MCRB, so this objective may move either way.
@@ -140,19 +140,19 @@ class Measures:
         factor = (then / final).clip(min=final / then)
         return self._over_trials(factor).max("point", skipna=False)
 
-    def _of_beams(self, variable: str, at: Places) -> DataArray:
+    def _of_beams(self, variable: str, at: Points) -> DataArray:
         panels = _listed(at)
         by_size = any("=" in str(panel) for panel in panels)
         source = "beampatterns_peaks" if by_size else "fault_distributions_peaks"
         return select(self._summaries, source, variable, scheme="proposed", point=panels)
 
-    def offset(self, at: Places, axis: str = "both") -> DataArray:
+    def offset(self, at: Points, axis: str = "both") -> DataArray:
         """Degrees from the beam's peak to the target, averaged over the panels."""
         peak = self._directions("peak_angles", at).sel(angle=ANGLES[axis])
         error = pointing_error(peak, self._directions("target_angles", at))
         return self._over_trials(error).mean("point", skipna=False)
 
-    def _directions(self, variable: str, at: Places) -> DataArray:
+    def _directions(self, variable: str, at: Points) -> DataArray:
         return self._of_beams(variable, at)
 
     def offset_ratio(self, at: str, others: list[str]) -> DataArray:
@@ -169,7 +169,7 @@ class Measures:
         """The fall of the peak gain in percent."""
         return 100 * (1 - self.beam("peak_gain", at, over))
 
-    def level(self, source: str, variable: str, point: Where, scheme: str) -> DataArray:
+    def level(self, source: str, variable: str, point: Label, scheme: str) -> DataArray:
         """Any variable of any summary, at one point and for one scheme."""
         samples = select(self._summaries, source, variable, point=point, scheme=scheme)
         return self._over_trials(samples)
@@ -178,7 +178,7 @@ class Measures:
         """A `level`, over that with the arguments in `over` replaced."""
         return self.level(**where) / self.level(**where | over)
 
-    def served_at(self, source: str, point: Where, scheme: str) -> DataArray:
+    def served_at(self, source: str, point: Label, scheme: str) -> DataArray:
         """The rate of eq. (53) in percent, at one point. A trial with no design serves nobody."""
         share = select(self._summaries, source, "served_share", point=point, scheme=scheme)
         return 100 * self._over_trials(share.fillna(0), np.mean)
@@ -198,9 +198,9 @@ class SingleDraws(Measures):
     ) -> DataArray:
         return samples.rename(trial="resample")
 
-    def _directions(self, variable: str, at: Places) -> DataArray:
+    def _directions(self, variable: str, at: Points) -> DataArray:
         return self._of_beams(variable, at).round()
 
 
-def _listed(at: Places) -> list[Where]:
+def _listed(at: Points) -> list[Label]:
     return at if isinstance(at, list) else [] if at is None else [at]

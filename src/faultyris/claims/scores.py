@@ -27,14 +27,14 @@ class Score:
     served: float  #: the mean share of users; a trial with no design serves none
 
 
-def checked(summaries: Summaries, variable: str, **where: Any) -> DataArray:
+def at_papers_model(summaries: Summaries, variable: str, **where: Any) -> DataArray:
     """A variable of `model_checks`, under the paper's model."""
     return select(summaries, "model_checks", variable, point=PAPERS_MODEL, **where)
 
 
 def score(summaries: Summaries, scheme: str) -> Score:
     def of(variable: str, **where: Any) -> DataArray:
-        return checked(summaries, variable, scheme=scheme, **where)
+        return at_papers_model(summaries, variable, scheme=scheme, **where)
 
     along = [of("slope", angle=angle, angle_2=angle) for angle in ("elevation", "azimuth")]
     return Score(
@@ -74,3 +74,6 @@ def gain_fall(summaries: Summaries, source: str, point: Any) -> float:
     """The gain of `perfect` towards the target, over that of `proposed`."""
     gain = select(summaries, source, "gain_at_target", point=point)
     return median(gain.sel(scheme="perfect") / gain.sel(scheme="proposed"))
+
+
+checked = at_papers_model

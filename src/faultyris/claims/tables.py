@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from pathlib import Path
+from pathlib import PurePosixPath
 from typing import Any
 
 from xarray import Dataset
@@ -182,13 +182,11 @@ def stops(summaries: Summaries) -> Table:
 
 def run_time(summaries: Summaries) -> Table:
     """Seconds in the numerical code, with each job counted once."""
-    files = {path: s for data in summaries.values() for path, s in attribute(data, "jobs").items()}
-    jobs: dict[Path, float] = defaultdict(float)
-    for path, seconds in files.items():
-        jobs[Path(path).parent] += seconds
-    stages: dict[str, list[float]] = {}
-    for folder, seconds in jobs.items():
-        stages.setdefault(folder.parts[1], []).append(seconds)
+    jobs = {path: s for data in summaries.values() for path, s in attribute(data, "jobs").items()}
+    stages: dict[str, list[float]] = defaultdict(list)
+    for path, seconds in jobs.items():
+        _, _, stage, *_ = PurePosixPath(path).parts  # results/SWEEP/STAGE/...
+        stages[stage].append(seconds)
     stages["all"] = list(jobs.values())
     return [
         {"Stage": stage, "Jobs": str(len(each)), "Core-minutes": f"{sum(each) / 60:.1f}"}

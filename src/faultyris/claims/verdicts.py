@@ -36,8 +36,8 @@ from faultyris.study.paper import STATED, is_comparable, is_the_papers
 from faultyris.study.statistics import Estimate
 from faultyris.study.summary import scenario_of
 
-CLOSE = 0.1
-SAME_SIZE = 2
+CLOSE = 0.1  #: an effect within this share of the paper's reproduces it
+SAME_SIZE = 2  #: one within this factor shows the same trend
 #: The cause that is tried for each claim of a beam on its own: the paper shows a single draw. It
 #: explains a claim if at least this share of our draws show what the paper's does.
 ONE_DRAW, LEAST_SHARE_OF_DRAWS = "one-draw", 0.1
@@ -54,26 +54,32 @@ VERDICTS = REPRODUCED, SAME_TREND, DIRECTION_ONLY, NOT_REPRODUCED, NOT_COMPARABL
 RULE = [
     {
         "Verdict": REPRODUCED,
-        "For a value": f"our effect is within {CLOSE:.0%} of the paper's; or it shows the same "
-        "trend, and our interval holds the paper's value",
-        "For an order": "our whole interval keeps it",
+        "For a value": f"Our effect is within {CLOSE:.0%} of the paper's. Or the next row applies, "
+        "and the paper's value lies in our interval.",
+        "For an order": "Our whole interval keeps the bound.",
     },
     {
         "Verdict": SAME_TREND,
-        "For a value": "our interval lies on the paper's side of no effect, and our effect is "
-        f"within a factor of {SAME_SIZE} of the paper's",
-        "For an order": "never given, since an order has no size",
+        "For a value": "Our whole interval shows an effect in the paper's direction, and our "
+        f"effect is within a factor of {SAME_SIZE} of the paper's.",
+        "For an order": "Not used, since an order has no size.",
     },
     {
         "Verdict": DIRECTION_ONLY,
-        "For a value": "our interval lies on that side, but the effect is further off",
-        "For an order": "our value keeps it, but our interval does not",
+        "For a value": "Our whole interval shows an effect in the paper's direction, but its size "
+        "is further off.",
+        "For an order": "Our value keeps the bound, but part of our interval does not.",
     },
-    {"Verdict": NOT_REPRODUCED, "For a value": "none of these", "For an order": "neither"},
+    {
+        "Verdict": NOT_REPRODUCED,
+        "For a value": "Our interval reaches zero effect, or lies beyond it.",
+        "For an order": "Our value breaks the bound.",
+    },
     {
         "Verdict": NOT_COMPARABLE,
-        "For a value": "it rests on what the paper does not give, or on points that the run lacks",
-        "For an order": "the same",
+        "For a value": "The claim depends on something that the paper does not give, or on points "
+        "that the run lacks.",
+        "For an order": "The same.",
     },
 ]
 
