@@ -11,24 +11,22 @@ import psutil
 
 import faultyris
 from benchmarks.common import print_table, timed
-from faultyris.schemes import as_printed, perfect, proposed
+from faultyris.schemes import perfect, proposed
 from faultyris.schemes.running import one_blas_thread
 from faultyris.solvers import memory
 
 CASES = {
-    "32 users": (proposed, {"users.count": 32}),
-    "256 antennas": (proposed, {"bs.antennas": 256}),
-    "32 × 32": (proposed, {"ris.rows": 32, "ris.columns": 32}),
-    "64 × 64": (proposed, {"ris.rows": 64, "ris.columns": 64}),
-    "20 × 20, as printed": (as_printed, {"ris.rows": 20, "ris.columns": 20}),
-    "24 users, as printed": (as_printed, {"users.count": 24}),
-    "Clarabel, 30 working": (proposed, {"faults.count": 120, "solver.backend": "clarabel"}),
+    "32 users": {"users.count": 32},
+    "256 antennas": {"bs.antennas": 256},
+    "32 × 32": {"ris.rows": 32, "ris.columns": 32},
+    "64 × 64": {"ris.rows": 64, "ris.columns": 64},
+    "Clarabel, 30 working": {"faults.count": 120, "solver.backend": "clarabel"},
 }
 
 
 def measure(name):
     """One round, since later ones need no more."""
-    scheme, changes = CASES[name]
+    changes = CASES[name]
     scenario = faultyris.load_scenario(overrides=changes | {"solver.max_rounds": 1})
     system, estimates = faultyris.draw_system(scenario), []
     shortage = memory.memory_shortage
@@ -37,7 +35,7 @@ def measure(name):
         nominal = perfect.design(faultyris.Task(system.without_faults(), scenario.solver, None))
         before = psutil.Process().memory_info().rss
         _, seconds = timed(
-            scheme.design, faultyris.Task(system, scenario.solver, lambda _: nominal)
+            proposed.design, faultyris.Task(system, scenario.solver, lambda _: nominal)
         )
     peak = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
     return {

@@ -29,21 +29,21 @@ def design(task: Task) -> Design:
     system, settings = task.system, task.settings
     if not system.faulty.any():
         return fault_free(task)
-    require_memory(system, settings.backend, rank_one=False)
+    require_memory(system, settings.backend)
     solve = get_backend(settings.backend)
     held, first = start_up(task, solve, repaired=False)
-    rounds, gaining = [held.holding(first)], True
+    rounds, falling = [held.holding(first)], True
     refusals: list[StepError] = []
-    while gaining and not refusals and len(rounds) <= settings.max_rounds:
+    while falling and not refusals and len(rounds) <= settings.max_rounds:
         progress.report("Algorithm 3", len(rounds) - 1, settings.max_rounds)
         with collecting(refusals):
             step = BeamformingStep(rounds[-1], settings, repaired=False)
             *_, last = step.majorise_minimise(warm_started(solve))
             moved = held.holding(penalty_sca(held.holding(last), settings, solve, repaired=False))
-            gain = 1 - moved.relaxed_objective / rounds[-1].relaxed_objective
-            gaining = not gain < settings.round_tolerance
+            decrease = 1 - moved.relaxed_objective / rounds[-1].relaxed_objective
+            falling = not decrease < settings.round_tolerance
             rounds.append(moved)
-    reason = stop_reason(refusals, at_limit=gaining and not refusals)
+    reason = stop_reason(refusals, at_limit=falling and not refusals)
     if reason == SOLVER_FAILED and len(rounds) == 1:
         require_usable_backend(solve)
     return replace(

@@ -55,7 +55,7 @@ def design(task: Task, solve: Backend | None = None) -> Design:
     """
     if not task.system.faulty.any():
         return fault_free(task)
-    require_memory(task.system, task.settings.backend, rank_one=True)
+    require_memory(task.system, task.settings.backend)
     solve = solve or get_backend(task.settings.backend)
     from_start = _from_paper_start if task.settings.start == "paper" else _from_served_starts
     history = from_start(task, solve)
@@ -82,7 +82,7 @@ def _from_paper_start(task: Task, solve: Backend) -> History:
 
 
 def _from_served_starts(task: Task, solve: Backend) -> History:
-    """The best run. A further start is tried only while none has beaten leaving the faults alone.
+    """The best result. A further start is tried only while none has beaten the naive design.
 
     That is the sign that hiding the beam from the users cost more than the rounds could win back.
     """

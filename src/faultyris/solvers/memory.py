@@ -30,19 +30,17 @@ def algorithm_bytes(scenario: Scenario) -> int:
     counted = faults.file is None and faults.probability is None
     working = scenario.ris.elements - (faults.count if counted else 0)
     sizes = (working, scenario.users.count, scenario.bs.antennas)
-    return _largest_sdp_bytes(scenario.solver.backend, *sizes, rank_one=False)
+    return _peak_bytes(scenario.solver.backend, *sizes, rank_one=False)
 
 
-def require_memory(system: System, backend: str, *, rank_one: bool) -> None:
-    """Raises InputError if the SDPs of Algorithm 3 would not fit.
+def require_memory(system: System, backend: str) -> None:
+    """Raises InputError if Algorithm 3 would not fit, with this `solver.backend`.
 
-    Args:
-        system: gives the sizes.
-        backend: a `solver.backend`.
-        rank_one: whether the phase step may stay at rank one, which only `native` can do.
+    The native solver seldom leaves rank one, and checks for the rest of its memory when it does.
     """
     working = int(system.working.sum())
-    needed = _largest_sdp_bytes(backend, working, system.users, system.antennas, rank_one=rank_one)
+    sizes = (working, system.users, system.antennas)
+    needed = _peak_bytes(backend, *sizes, rank_one=True)
     if shortage := memory_shortage(needed):
         remedy = "use the scheme direct, which solves no SDP"
         raise InputError(
@@ -81,20 +79,19 @@ def _rank_one_bytes(size: int, columns: int) -> int:
     return _COMPLEX * (5 * size**2 + 10 * size * columns)
 
 
-def _largest_sdp_bytes(
-    backend: str, working: int, users: int, antennas: int, *, rank_one: bool
-) -> int:
+def _peak_bytes(backend: str, working: int, users: int, antennas: int, *, rank_one: bool) -> int:
     """From the sizes of the two steps, as schemes/bcd builds them."""
     dimension, blocks = min(users + 8, antennas), max(users, 1)
     beamforming_traces, phase_traces = users + 19, users + 10
+    checks = _COMPLEX * antennas * (48 * working + 16 * antennas)  # of each step's design
     if backend == "native":
         columns = 13 + users * (users + dimension)
         phase_step = (_rank_one_bytes if rank_one else full_rank_bytes)(working + 1, columns)
-        return _COMPLEX * 6 * beamforming_traces * blocks * dimension**2 + phase_step
-    return _CVXPY_BYTES + max(
-        blocks * _cvxpy_block_bytes(backend, dimension, beamforming_traces),
-        _cvxpy_block_bytes(backend, working + 1, phase_traces),
-    )
+        beamforming_step = _COMPLEX * 6 * beamforming_traces * blocks * dimension**2
+        return checks + beamforming_step + phase_step
+    beamforming_step = blocks * _cvxpy_block_bytes(backend, dimension, beamforming_traces)
+    phase_step = _cvxpy_block_bytes(backend, working + 1, phase_traces)
+    return checks + _CVXPY_BYTES + max(beamforming_step, phase_step)
 
 
 def _cvxpy_block_bytes(backend: str, size: int, traces: int) -> int:

@@ -17,9 +17,9 @@ from faultyris.solvers.backends import Backend, warm_started
 logger = logging.getLogger(__name__)
 
 # The reserve is the share of the power that a round spends on SINR above the threshold. It raises
-# the MCRB by about that share, so it is at most a part of what the round before gained.
+# the MCRB by about that share, so it is at most a part of the last round's decrease.
 MAX_RESERVE = 0.01
-RESERVE_OVER_GAIN = 0.25
+RESERVE_OVER_DECREASE = 0.25
 # Algorithm 1 keeps this share of the start's echo energy, B_αα. It would otherwise trade the beam
 # for its derivatives.
 MIN_ECHO_SHARE = 0.5
@@ -40,7 +40,7 @@ class History:
 
 
 def alternate(start: Iterate, settings: Solver, solve: Backend) -> History:
-    """Algorithms 1 and 2 in turn, until a round gains less than `settings.round_tolerance`.
+    """Algorithms 1 and 2 in turn, until the MCRB falls by less than `settings.round_tolerance`.
 
     Each step is judged at the pseudo-true parameter refitted to it. One that is refused leaves its
     block as it was, and the other goes on.
@@ -69,12 +69,12 @@ def alternate(start: Iterate, settings: Solver, solve: Backend) -> History:
             logger.info("round %d: %s", count + 1, lost)
 
         best = min(reached, key=lambda iterate: iterate.mcrb)
-        gain = 1 - best.mcrb / rounds[-1].mcrb
-        if gain > 0:
+        decrease = 1 - best.mcrb / rounds[-1].mcrb
+        if decrease > 0:
             rounds.append(best)
-        if max(gain, reserve) < settings.round_tolerance:
+        if max(decrease, reserve) < settings.round_tolerance:
             return History(rounds, stop_reason(refusals))
-        reserve = min(reserve, RESERVE_OVER_GAIN * gain)
+        reserve = min(reserve, RESERVE_OVER_DECREASE * decrease)
     return History(rounds, stop_reason(refusals, at_limit=True))
 
 

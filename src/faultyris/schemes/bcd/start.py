@@ -15,7 +15,8 @@ from faultyris.schemes import naive
 from faultyris.schemes.bcd.beamforming import BeamformingStep
 from faultyris.schemes.bcd.iterate import Iterate, refitted, require_feasible
 from faultyris.schemes.bcd.stops import StepError, collecting
-from faultyris.schemes.gradient.starts import Start, ranked_starts
+from faultyris.schemes.gradient.parametrisation import Variables
+from faultyris.schemes.gradient.starts import ranked_starts
 from faultyris.schemes.least_power import least_power, scaled_rows
 from faultyris.schemes.task import Task
 from faultyris.solvers.backends import Backend
@@ -90,7 +91,7 @@ def _matched_phases(system: System, assumed: Aperture) -> Array:
     return np.exp(-1j * np.angle(assumed.beam(system.target_angles).conj() @ through))
 
 
-def _iterate_at(task: Task, search: AngleSearch, start: Start) -> Iterate:
+def _iterate_at(task: Task, search: AngleSearch, start: Variables) -> Iterate:
     made = start.design(task.system, task.reference("perfect").surface)
     design = task.design(made.surface, made.beamformers, made.sensing_covariance)
     require_feasible(task.system, design)
