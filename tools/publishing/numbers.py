@@ -1,6 +1,7 @@
 """The numbers that a page can quote in its prose, by name."""
 
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from faultyris.claims.scores import (
     score,
 )
 from faultyris.claims.selection import median, median_bound, select
+from faultyris.figures import sequences
 from faultyris.figures.channel_errors import SCORED_DB
 from faultyris.study.causes import BASELINE, PAPERS_START
 from faultyris.study.loading import load_study
@@ -61,9 +63,8 @@ def _wins_with_ten_elements(summaries, scheme):
 
 def quotable(published):
     """Each name, with a function that gives its text, and may raise NotInRunError."""
-    return (
-        _of_claims(published) | _of_schemes(published) | _of_errors(published) | _of_run(published)
-    )
+    kinds = (_of_claims, _of_schemes, _of_errors, _of_sequences, _of_run)
+    return {name: text for kind in kinds for name, text in kind(published).items()}
 
 
 def _of_claims(published):
@@ -124,11 +125,33 @@ def _of_errors(published):
     }
 
 
+def _of_sequences(published):
+    """Medians on the exact echo, by scheme and number of patterns: `sequences.rmse.regional.4`."""
+
+    def error(variable, source="sequences", **where):
+        return root_degrees(median_bound(select(published.summaries, source, variable, **where)))
+
+    def over_bound(**where):
+        real, bound = (
+            select(published.summaries, "sequences", variable, **where)
+            for variable in ("simulated_mse", "regional_lb")
+        )
+        return decimals(median((real / bound) ** 0.5))
+
+    numbers = {"sequences.bound.proposed.1": partial(error, "regional_lb", "sequences_baseline")}
+    for scheme, count in product(sequences.SCHEMES, published.study.extensions.pattern_counts):
+        where = {"scheme": scheme, "point": count}
+        numbers[f"sequences.bound.{scheme}.{count}"] = partial(error, "regional_lb", **where)
+        numbers[f"sequences.rmse.{scheme}.{count}"] = partial(error, "simulated_mse", **where)
+        numbers[f"sequences.over-bound.{scheme}.{count}"] = partial(over_bound, **where)
+    return numbers
+
+
 def _of_run(published):
     summaries = published.summaries
 
     def trials(source):
-        return lambda: str(summaries[source].sizes["trial"])
+        return lambda: str(select(summaries, source, "status").sizes["trial"])
 
     def length(source):
         return lambda: snapshots(scenario_of(summaries[source]).sensing.snapshots)
@@ -144,6 +167,7 @@ def _of_run(published):
         "trials.sweeps": trials("mcrb_vs_faults"),
         "trials.claims": trials("causes"),
         "trials.extensions": trials("model_checks"),
+        "trials.sequences": trials("sequences"),
         "snapshots": length("model_checks"),
         "snapshots.sweeps": length("mcrb_vs_faults"),
     }

@@ -27,8 +27,8 @@ class Figure:
         caption: A sentence or two that hold for any run.
         request: The data that it needs; figures may share one.
         draw: It is given the summary of each of `requests`, and then the `Theme`.
-        remarks: From the summary of `request`, what the caption says of one run: its trials, those
-            that have no result, and T.
+        remarks: From the same summaries, what the caption says of one run: its trials, those that
+            have no result, and T.
         group: The target that builds it. "details" are built by name, or with the report.
         number: In the paper.
         wide: It spans the page, not one column.
@@ -43,7 +43,7 @@ class Figure:
     caption: str
     request: Request | None
     draw: Callable[..., Chart | Picture]
-    remarks: Callable[[Dataset], str] = chart_remark
+    remarks: Callable[..., str] = chart_remark
     group: Group = "extensions"
     number: int | None = None
     wide: bool = False
@@ -70,4 +70,4 @@ class Figure:
         """The caption, with what the summaries of `requests` add to it."""
         if not summaries:
             return self.caption
-        return f"{self.caption} {self.remarks(relabelled(summaries[0], style))}"
+        return f"{self.caption} {self.remarks(*(relabelled(each, style) for each in summaries))}"

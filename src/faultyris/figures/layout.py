@@ -136,6 +136,8 @@ def draw_topology(data: Dataset, theme: Theme) -> Picture:
     for axis, name in zip((axes.xaxis, axes.yaxis, axes.zaxis), "xyz", strict=True):
         axis.set_label_text(f"${name}$ (m)")
         axis.labelpad = 1.5 * theme.style.font_size_pt - 17
+    axes.zaxis.set_rotate_label(False)
+    axes.zaxis.label.set_rotation(90)
     axes.tick_params(pad=-1)
     axes.view_init(elev=24, azim=-32)
     axes.set_box_aspect((1, 1.6, 0.7), zoom=0.98)

@@ -7,7 +7,7 @@ from faultyris.figures.declaration import PGFPLOTS, TABLE, Figure
 from faultyris.figures.drawing import latex, pgfplots
 from faultyris.figures.drawing.captions import table_note
 from faultyris.figures.drawing.chart import Chart
-from faultyris.figures.drawing.files import save_picture, write_rows, write_text
+from faultyris.figures.drawing.files import lay_out, save_picture, write_rows, write_text
 from faultyris.figures.drawing.fonts import texts_in
 from faultyris.figures.drawing.painting import paint_chart
 from faultyris.figures.drawing.theme import Theme, relabelled
@@ -33,9 +33,7 @@ def render(declared: Figure, summaries: Sequence[Path], style: Style, folder: Pa
         if declared.latex and not isinstance(drawn, Chart):
             raise TypeError(f"{name} is no Chart, so declare it with latex=()")
         figure, axes = paint_chart(drawn, theme) if isinstance(drawn, Chart) else (drawn.figure, [])
-        if engine := figure.get_layout_engine():  # once, so that every format has the same layout
-            engine.execute(figure)
-            figure.set_layout_engine("none")
+        lay_out(figure)
         for suffix in style.picture_suffixes:
             save_picture(figure, folder / f"{name}.{suffix}")
         if isinstance(drawn, Chart) and PGFPLOTS in declared.latex:

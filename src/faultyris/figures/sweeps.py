@@ -19,7 +19,7 @@ from faultyris.figures.drawing.series import (
     scheme_panel,
     summarised,
 )
-from faultyris.figures.drawing.theme import DOTTED, LegendEntry, Pen, Theme
+from faultyris.figures.drawing.theme import DOTTED, Pen, Theme
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.store.coordinates import key_units
 from faultyris.study.points import sweep_points
@@ -153,27 +153,32 @@ class SweepPlots:
 
     def plain(self, data: Dataset, theme: Theme) -> Chart:
         """One panel of means. Its CSV also has the numbers that only the detail draws."""
-        rows, means, *_ = self._compared(data, theme)
+        means, rows = self._panel(data, theme, self.quantity, np.mean)
+        ratios = self._ratios(data, theme, rows)
+        rows = rows + self._panel(data, theme, self.quantity, np.median)[1] + ratios.rows
         if self.x is None:
             return Chart([means], rows, table=[means])
         across, x_rows = self._panel(data, theme, self.x, np.mean)
         for row, x_row in zip(means.rows, across.rows, strict=True):
             row["x"] = x_row["value"]
         curves = scheme_curves(data, theme, means.rows, x="x", bars=True)
-        x = replace(across.y, log=across.y.log and bool((curves[0].places > 0).any()))
-        return Chart([Panel(curves, x, means.y)], rows + x_rows, table=[means, across])
+        return Chart([Panel(curves, across.y, means.y)], rows + x_rows, table=[means, across])
 
     def detail(self, data: Dataset, theme: Theme) -> Chart:
-        rows, means, medians, ratios, legend = self._compared(data, theme)
+        means, rows = self._panel(data, theme, self.quantity, np.mean)
+        medians, median_rows = self._panel(data, theme, self.quantity, np.median)
+        ratios = self._ratios(data, theme, rows)
         median = replace(_MEDIAN, marker="x", dashes=None, size=3) if means.x.names else _MEDIAN
         thin = [
             replace(curve, pen=replace(median, color=curve.pen.color), label="", interval=None)
             for curve in medians.curves
         ]
         calibrated, more_rows = self._panel(data, theme, "calibrated_mcrb", np.median)
-        panels = [replace(means, curves=thin + means.curves, trials="dots"), *ratios, calibrated]
-        legend = [("Median", median), TRIAL_ENTRY, *legend]
-        return Chart(panels, rows + more_rows, len(panels), height=0.7, more_legend=legend)
+        means = replace(means, curves=thin + means.curves, trials="dots")
+        panels = [means, *ratios.panels, calibrated]
+        legend = [("Median", median), TRIAL_ENTRY, *ratios.more_legend]
+        rows = rows + median_rows + ratios.rows + more_rows
+        return Chart(panels, rows, len(panels), height=0.7, more_legend=legend)
 
     def bias(self, data: Dataset, theme: Theme) -> Chart:
         panel, rows = self._panel(data, theme, "bias", np.median)
@@ -213,20 +218,16 @@ class SweepPlots:
             rows = rows + drawn
         return scheme_panel(data, theme, drawn, self.key_label, y), rows
 
-    def _compared(
-        self, data: Dataset, theme: Theme
-    ) -> tuple[list[Row], Panel, Panel, list[Panel], list[LegendEntry]]:
-        """All the rows; the means, the medians and perhaps the ratios; and the stars' legend."""
-        means, mean_rows = self._panel(data, theme, self.quantity, np.mean)
-        medians, median_rows = self._panel(data, theme, self.quantity, np.median)
-        variances = [row for row in mean_rows if row["quantity"].endswith("_rad2")]
+    def _ratios(self, data: Dataset, theme: Theme, means: list[Row]) -> Chart:
+        """A bound over the perfect surface's, with the paper's. Anything else has no panel."""
+        variances = [row for row in means if row["quantity"].endswith("_rad2")]
         if not (ratios := _over_perfect(variances, self.quantity)):
-            return mean_rows + median_rows, means, medians, [], []
+            return Chart([], [])
         panel = scheme_panel(data, theme, rooted(ratios), self.key_label, _RATIO_AXIS)
         papers = self.papers if self.quantity == "mcrb" else None
         marks, legend = stars.ratio_marks(papers, variances, theme.pens(data))
         panel = replace(panel, curves=marks + panel.curves)
-        return mean_rows + median_rows + ratios + panel.rows, means, medians, [panel], legend
+        return Chart([panel], ratios + panel.rows, more_legend=legend)
 
 
 def _over_perfect(means: list[Row], quantity: str) -> list[Row]:

@@ -110,6 +110,7 @@ _TABLE = {
     # Experiments
     "true_offset": ("offset", "degree", "offset of the target from the design angle"),
     "estimated_offset": ("angle offset", "degree", "offset of the pseudo-true angle on that axis"),
+    "simulated_mse": ("", "rad^2", "mean squared error of the estimator over the region, at T"),
     "estimator_snapshots": ("length", "1", "number of snapshots T"),
     "estimator_mse": ("length", "rad^2", "mean squared error of the simulated estimator"),
     "estimator_mse_error": ("length", "rad^2", "standard error of estimator_mse"),

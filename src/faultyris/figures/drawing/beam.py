@@ -1,5 +1,6 @@
 """One beampattern."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
 from faultyris.arrays import Array
-from faultyris.figures.drawing.files import save_picture
+from faultyris.figures.drawing.files import lay_out, save_picture
 from faultyris.figures.drawing.legend import handles
 from faultyris.figures.drawing.notebook import styled_axes
 from faultyris.figures.drawing.text import for_matplotlib
@@ -23,13 +24,18 @@ ZOOM_DEG = 12  #: how far the zoom reaches from the target, which takes in a mai
 ANGLE_AXES = {"elevation": "Elevation (degrees)", "azimuth": "Azimuth (degrees)"}
 _TARGET = Pen("#0173b2", "o", None, size=7, hollow=True)
 _PEAK = Pen("#00a878", "+", None, size=4)
+_OWN_PEAK = Pen(_PEAK.color, ".", None, size=3)
 _WINDOW = Pen(GREY, "s", None, size=7, hollow=True)
 _INSET = 0.42  # of the map's side
 LEGEND: list[LegendEntry] = [(f"Zoom, ±{ZOOM_DEG}°", _WINDOW), ("Target", _TARGET), ("Peak", _PEAK)]
 
 
 def plot_beam(
-    pattern: Beampattern, target_angles: Array, ax: Axes | None = None, title: str = ""
+    pattern: Beampattern,
+    target_angles: Array,
+    ax: Axes | None = None,
+    title: str = "",
+    each_pattern: Sequence[Beampattern] = (),
 ) -> Axes:
     """Draw the power that leaves the surface, in dB below its peak, with a zoom on the target.
 
@@ -38,34 +44,43 @@ def plot_beam(
         target_angles: (2,), elevation and azimuth in radians.
         ax: where to draw; None opens a pyplot figure. No setting of Matplotlib's is changed.
         title: stands above the peak's power and its offset from the target.
+        each_pattern: those of a sequence one by one, whose peaks are marked too.
 
     Returns:
         The axes.
     """
+    peak, target = np.degrees([pattern.peak_angles, target_angles])
+    found, legend = f"Peak of {pattern.peak_gain:.2g} W, {offset(peak, target)}", LEGEND
     with styled_axes(ax, [title]) as ax:
-        _paint_alone(ax, pattern, target_angles, title)
+        image = paint_beam(ax, pattern.beam_gain / pattern.peak_gain, peak, target)
+        if len(each_pattern) > 1:
+            title = ", ".join(filter(None, [title, f"mean of {len(each_pattern)} patterns"]))
+            legend = [*LEGEND, ("A pattern's peak", _OWN_PEAK)]
+            for own in np.degrees([each.peak_angles for each in each_pattern]):
+                _mark(ax, own, target, _OWN_PEAK)
+        ax.set_title(for_matplotlib(f"{title}\n{found}".strip()))
+        ax.set(xlabel=ANGLE_AXES["azimuth"], ylabel=ANGLE_AXES["elevation"])
+        bar = ax.inset_axes((1.04, 0, 0.045, 1))
+        ax.figure.colorbar(image, bar, label="Gain over the peak (dB)", ticks=bar_ticks(RANGE_DB))
+        look = {"frameon": True, "edgecolor": "none", "handlelength": 1, "columnspacing": 0.7}
+        ax.legend(handles=handles(legend), loc="lower center", ncols=2 if legend[3:] else 3, **look)
     return ax
 
 
-def save_beampattern(path: Path, pattern: Beampattern, target_angles: Array, title: str) -> None:
+def save_beampattern(
+    path: Path,
+    pattern: Beampattern,
+    target_angles: Array,
+    title: str,
+    each_pattern: Sequence[Beampattern] = (),
+) -> None:
     """Write the picture of `plot_beam`, one column wide, in the format that the suffix names."""
     theme = Theme()
     with theme.applied([title]):
         figure = theme.figure(0.88 * theme.width)
-        _paint_alone(figure.subplots(), pattern, target_angles, title)
+        plot_beam(pattern, target_angles, figure.subplots(), title, each_pattern)
+        lay_out(figure)
         save_picture(figure, path)
-
-
-def _paint_alone(axes: Axes, pattern: Beampattern, target_angles: Array, title: str) -> None:
-    peak, target = np.degrees([pattern.peak_angles, target_angles])
-    image = paint_beam(axes, pattern.beam_gain / pattern.peak_gain, peak, target)
-    found = f"Peak of {pattern.peak_gain:.2g} W, {offset(peak, target)}"
-    axes.set_title(for_matplotlib(f"{title}\n{found}".strip()))
-    axes.set(xlabel=ANGLE_AXES["azimuth"], ylabel=ANGLE_AXES["elevation"])
-    bar = axes.inset_axes((1.04, 0, 0.045, 1))
-    axes.figure.colorbar(image, bar, label="Gain over the peak (dB)", ticks=bar_ticks(RANGE_DB))
-    look = {"frameon": True, "edgecolor": "none", "handlelength": 1, "columnspacing": 0.7}
-    axes.legend(handles=handles(LEGEND), loc="lower center", ncols=len(LEGEND), **look)
 
 
 def bar_ticks(range_db: int) -> list[int]:
@@ -137,6 +152,12 @@ def paint_beam(
     zoom = axes.inset_axes((left, 0.98 - _INSET, _INSET, _INSET))
     paint_zoom(zoom, gain, target_deg, ZOOM_DEG, range_db)
     zoom.spines[:].set_color("white")
-    is_near = np.abs(peak_deg - target_deg).max() < ZOOM_DEG
-    (zoom if is_near else axes).plot(*peak_deg[::-1], **_PEAK.keywords(), markeredgewidth=0.8)
+    _mark(axes, peak_deg, target_deg, _PEAK)
     return image
+
+
+def _mark(axes: Axes, angles_deg: Array, target_deg: Array, pen: Pen) -> None:
+    """In the zoom of `axes`, if the angles lie within it."""
+    is_near = np.abs(angles_deg - target_deg).max() < ZOOM_DEG
+    shown: Any = axes.child_axes[-1] if is_near else axes
+    shown.plot(*angles_deg[::-1], **pen.keywords(), markeredgewidth=0.8)

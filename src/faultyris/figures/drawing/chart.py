@@ -159,8 +159,10 @@ class Chart:
 
     @property
     def legend(self) -> list[LegendEntry]:
+        """An entry that several panels have stands once."""
         entries = [entry for panel in self.panels for entry in panel.legend] + self.more_legend
-        return list(dict.fromkeys(entries))
+        first = {(label, pen.color): (label, pen) for label, pen in reversed(entries)}
+        return [first[key] for key in dict.fromkeys((label, pen.color) for label, pen in entries)]
 
 
 def side_by_side(curves: list[Curve]) -> list[Curve]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from PIL import Image
 
 from faultyris.figures.drawing.chart import SAMPLES, VIOLATED, Row
@@ -33,6 +34,16 @@ class Picture:
 
     figure: Figure
     rows: Sequence[Row | Block]
+
+
+def lay_out(figure: Figure) -> None:
+    """Once and for all, so that every format shows the same."""
+    for text in figure.findobj(Text):
+        if "\n" in text.get_text():
+            text.set_linespacing(1.1)  # STIX asks for far more
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine("none")
 
 
 def save_picture(figure: Figure, path: Path) -> None:

@@ -50,6 +50,8 @@ def paint_chart(chart: Chart, theme: Theme) -> tuple[Figure, list[tuple[Panel, A
         places = [top, bottom] if len(parts) == 2 else [grid[2 * line : 2 * line + 2, column]]
         sharey = painted[0][1] if chart.shared_y and painted else None
         own = [figure.add_subplot(place, sharey=sharey) for place in places]
+        if len(own) == 2:
+            own[0].set_ymargin(0.15)
         for part, axes in zip(parts, own, strict=True):
             paint_panel(axes, part, theme)
             axes.tick_params(labelbottom=has_x, labelleft=has_y)
@@ -88,8 +90,8 @@ def _mark_break(upper: Axes, lower: Axes) -> None:
     lower.spines["top"].set_visible(False)
     upper.tick_params(which="both", bottom=False, labelbottom=False)
     upper.set_xlim(lower.get_xlim())
-    upper.set_ymargin(0.18)
     lower.yaxis.label.set_y(0.5 / (1 - _ABOVE_BREAK))
+    lower.yaxis.labelpad += 2
     for axes, edge in (upper, 0), (lower, 1):
         slash = {"marker": [(-1, -0.5), (1, 0.5)], "markersize": 6, "markeredgewidth": 0.6}
         axes.plot([0, 1], [edge] * 2, "k", ls="", transform=axes.transAxes, clip_on=False, **slash)
@@ -98,7 +100,7 @@ def _mark_break(upper: Axes, lower: Axes) -> None:
 def paint_panel(axes: Axes, panel: Panel, theme: Theme) -> None:
     """All but the legend."""
     values = np.concatenate([[], *map(panel.drawn_values, panel.curves)])
-    if panel.x.log:
+    if panel.x.log and any((curve.places > 0).any() for curve in panel.curves):
         axes.set_xscale("log")
     if panel.y.log and (values > 0).any():  # not so if every trial is infeasible
         axes.set_yscale("log")
@@ -112,7 +114,7 @@ def paint_panel(axes: Axes, panel: Panel, theme: Theme) -> None:
         else:
             _paint_curve(axes, curve, panel, theme)
         # A point at which no trial has a result keeps its place on the axis.
-        axes.update_datalim([(place, 1) for place in curve.places], updatey=False)
+        axes.update_datalim([(x, 1) for x in curve.places if np.isfinite(x)], updatey=False)
     axes.autoscale()
     if values.size and np.ptp(values) < 1e-3 * abs(values[0]) and not panel.levels:
         axes.set_ylim(sorted(values[0] * np.array([0.9, 1.1])), auto=None)  # no zoom on rounding

@@ -125,7 +125,18 @@ def scheme_panel(data: Dataset, theme: Theme, rows: list[Row], x_label: str, y: 
     """The `scheme_curves` along the points."""
     x = axis_along(x_label, list(dict.fromkeys(row["point"] for row in rows)))
     curves = scheme_curves(data, theme, rows)
-    return Panel(side_by_side(curves) if x.names else curves, x, y)
+    return Panel(side_by_side(curves) if x.names else _uncovered(curves), x, y)
+
+
+def _uncovered(curves: list[Curve]) -> list[Curve]:
+    """A curve that a later one would hide gets larger markers."""
+    values = [curve.column(curve.y) for curve in curves]
+    return [
+        replace(curve, pen=replace(curve.pen, size=1.6 * curve.pen.size))
+        if any(np.allclose(values[index], later, 0.01, 0) for later in values[index + 1 :])
+        else curve
+        for index, curve in enumerate(curves)
+    ]
 
 
 def axis_along(label: str, values: list[Any]) -> Axis:

@@ -19,13 +19,15 @@ def set_ticks(drawn: axis.Axis, wanted: Axis, theme: Theme) -> None:
     low, high = sorted(np.abs(drawn.get_view_interval()))
     is_log = drawn.get_scale() == "log"
     decades = np.log10(high / low) if is_log else 0
+    is_narrow = decades < 0.85  # so its round numbers are those of a linear axis
     if wanted.ticks:
         drawn.set_major_locator(ticker.FixedLocator(wanted.ticks))
-    elif decades < 0.6:
+    elif is_narrow:
         drawn.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10]))
-    elif decades < max(1.5, min(2.3, drawn.get_tick_space() / 3)):
-        drawn.set_major_locator(ticker.LogLocator(subs=(1, 2, 5), numticks=10))
-    if wanted.ticks or decades < 0.6:
+    elif decades < max(2, min(2.3, drawn.get_tick_space() / 3)):
+        steps = (1, 2, 5) if 2 * decades < drawn.get_tick_space() else (1, 3)
+        drawn.set_major_locator(ticker.LogLocator(subs=steps, numticks=10))
+    if wanted.ticks or is_narrow:
         drawn.set_minor_locator(ticker.NullLocator())
     drawn.set_minor_formatter(ticker.NullFormatter())
 
