@@ -22,7 +22,7 @@ from benchmarks.common import print_table
 from faultyris.store import netcdf
 from faultyris.study.bundle import PRESETS, ROOT
 
-TESTS = {"tests": [], "workflow-tests": ["-n", "0", "tests/workflow", "tests/pipeline"]}
+TESTS = {"tests": [], "workflow-tests": ["-n", "0", "tests/workflow"]}
 PR_SET_CHILD_SUBREAPER = 36
 
 
@@ -56,8 +56,8 @@ def build(checkout, options, directory):
     if preset := PRESETS[options.what]:
         arguments += ["--configfile", checkout / "config" / preset.name]
     wall, processor, lines = timed_in(checkout, *arguments)
-    results = [*directory.glob("results/*/*/[0-9]*.nc"), *directory.glob("results/*/*/[0-9]*/*.nc")]
-    numerical = sum(np.sum(netcdf.read(path, ()).attributes["seconds"]) for path in results)
+    stored = (netcdf.load(path, ()).attrs for path in directory.glob("results/**/*.nc"))
+    numerical = sum(np.sum(each.get("seconds", 0)) for each in stored)  # a summary has none
     logs = [path.read_text().splitlines() for path in directory.glob("logs/**/*.tsv")]
     memory = [next(csv.DictReader(lines, delimiter="\t"))["max_rss"] for lines in logs]
     return {

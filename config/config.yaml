@@ -4,7 +4,7 @@
 # Paths are relative to this file.
 
 trials: 5                         # Monte Carlo trials at each point
-trials_per_job: 50                # smaller gives more, shorter jobs; the numbers stay the same
+trials_per_job: null              # null is 50, and 500 past the 500th trial; the numbers stay the same
 
 # In the paper's figures. There are also as-printed, direct, regional, fault-aware, robust and
 # robust-pilots.

@@ -1,10 +1,18 @@
-"""Compute the beampatterns of the designs of a block of trials."""
+"""Compute the beampatterns of a block of one scheme's designs.
+
+The rule `experiment` runs this too: sweep.yaml names the function that records each trial.
+"""
 
 from rule_support import command_line
 
-from faultyris.pipeline.job_file import JobFile
-from faultyris.pipeline.paths import block_named
-from faultyris.pipeline.runner import run_job
+from faultyris.schemes.own import scheme_named
+from faultyris.study.block_files import read_block, write_block
+from faultyris.study.blocks import score_designs
+from faultyris.study.sweep import read_sweep
 
-with command_line(__doc__, trials=True) as options:
-    run_job(JobFile.read(options.job), block_named(options.trials), options.inputs, options.out)
+with command_line(__doc__, "sweep trials scheme own systems designs out") as options:
+    sweep, scheme = read_sweep(options.sweep), scheme_named(options.scheme, options.own)
+    systems = read_block(options.systems, sweep, options.trials)
+    designs = read_block(options.designs, sweep, options.trials)
+    records = score_designs(sweep, scheme, systems, designs)
+    write_block(options.out, sweep, records, made_from=[systems, designs])

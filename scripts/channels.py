@@ -1,10 +1,12 @@
-"""Draw the channels of a block of trials, or take them from the user's file."""
+"""Draw the channels, faults and targets of a block of trials, at each point of a sweep."""
 
 from rule_support import command_line
 
-from faultyris.pipeline.job_file import JobFile
-from faultyris.pipeline.paths import block_named
-from faultyris.pipeline.runner import run_job
+from faultyris.study.block_files import write_block
+from faultyris.study.blocks import draw_systems
+from faultyris.study.sweep import read_sweep
 
-with command_line(__doc__, trials=True) as options:
-    run_job(JobFile.read(options.job), block_named(options.trials), options.inputs, options.out)
+with command_line(__doc__, "sweep trials out") as options:
+    sweep = read_sweep(options.sweep)
+    systems = draw_systems(sweep, options.trials)
+    write_block(options.out, sweep, systems)

@@ -1,10 +1,23 @@
-"""Score the designs of a block of trials: their bounds, their bias and each user's SINR."""
+"""Score a block of one scheme's designs: their bounds, each user's SINR, and every metric."""
 
 from rule_support import command_line
 
-from faultyris.pipeline.job_file import JobFile
-from faultyris.pipeline.paths import block_named
-from faultyris.pipeline.runner import run_job
+import faultyris
+from faultyris.schemes.own import FunctionInFile, scheme_named
+from faultyris.study.block_files import read_block, write_block
+from faultyris.study.blocks import score_designs
+from faultyris.study.metrics import own_metric
+from faultyris.study.sweep import read_sweep
 
-with command_line(__doc__, trials=True) as options:
-    run_job(JobFile.read(options.job), block_named(options.trials), options.inputs, options.out)
+with command_line(__doc__, "sweep trials scheme own metrics systems designs out") as options:
+    sweep, scheme = read_sweep(options.sweep), scheme_named(options.scheme, options.own)
+    metrics = [
+        own_metric(
+            name, FunctionInFile(each["file"], each["function"]), each["label"], faultyris.Result
+        )
+        for name, each in options.metrics.items()
+    ]
+    systems = read_block(options.systems, sweep, options.trials)
+    designs = read_block(options.designs, sweep, options.trials)
+    evaluations = score_designs(sweep, scheme, systems, designs, metrics)
+    write_block(options.out, sweep, evaluations, made_from=[systems, designs])

@@ -2,11 +2,10 @@
 
 from rule_support import command_line
 
-from faultyris.pipeline.job_file import JobFile, record_provenance
 from faultyris.report.page import write_page
 from faultyris.study.schema import Study
+from faultyris.study.sweep import read_yaml
 
-with command_line(__doc__, provenance=True) as options:
-    study = Study(**JobFile.read(options.job).settings["study"])
-    record_provenance(options.job, options.provenance)
-    write_page(options.out, study, options.inputs)
+with command_line(__doc__, "config summaries out") as options:
+    study = Study(**read_yaml(options.config))
+    write_page(options.out, study, options.summaries)

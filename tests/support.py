@@ -12,9 +12,12 @@ import h5py
 import numpy as np
 
 import faultyris
+from faultyris.cli.plan import Plan
 from faultyris.model.streams import complex_normal, unit_phasors
-from faultyris.pipeline.launch import checked_plan
+from faultyris.schemes.registry import built_in_schemes
+from faultyris.schemes.running import one_blas_thread, run_scheme
 from faultyris.study.loading import load_study
+from faultyris.study.trial import Trial
 
 ROOT = Path(__file__).resolve().parents[1]
 SMALL = {
@@ -93,7 +96,7 @@ def snakemake_command(directory, *arguments, root=ROOT, cores=2, configs=()):
 
 def planned(directory, config="trials: 5", preset="default"):
     (directory / "config.yaml").write_text(config, encoding="utf-8")
-    return checked_plan(load_study([directory / "config.yaml"], preset=preset))
+    return Plan(load_study([directory / "config.yaml"], preset=preset), directory)
 
 
 def jobs_run(done):
@@ -148,3 +151,11 @@ def gradient_error(function, point, direction, step=1e-5):
     values = [function(point + k * step * direction)[0] for k in (-2, -1, 1, 2)]
     difference = np.dot([1, -8, 8, -1], values) / (12 * step)
     return float(abs(function(point)[1] @ direction - difference) / abs(difference))
+
+
+def trial_of(scheme, changes=None, number=0):
+    """What a stage is given, on the small scenario with enough snapshots for its bounds."""
+    scenario = small({"sensing.snapshots": 10**6} | (changes or {}))
+    chosen, system = built_in_schemes()[scheme], faultyris.draw_system(scenario, number)
+    with one_blas_thread():
+        return Trial(scenario, chosen, system, run_scheme(system, scenario.solver, chosen))

@@ -60,7 +60,9 @@ class LogHandler(LogHandlerBase):
         elif record.levelno >= logging.WARNING:
             # Of a command that failed, the job's own log says more.
             if getattr(record, "exception", None) != "RuleException":
-                self._print(self.format(record))
+                text = self.format(record)
+                _, ours, message = text.partition(_OUR_MESSAGE)  # as an input function raised it
+                self._print(ours + message.partition("\n")[0] if ours else text)
         elif self._show == "plan" and not self._started and event in (None, LogEvent.RUN_INFO):
             self._print(self.format(record))
 
@@ -88,8 +90,8 @@ class LogHandler(LogHandlerBase):
             text = ours[-1]
         elif logs and not self.common_settings.show_failed_logs:
             heading = (
-                f"{_OUR_MESSAGE}a job of the rule {record.rule_name} was stopped or failed. If its "
-                f"log gives no cause, memory may have run out: use fewer --cores. {logs[0]} ends:"
+                f"{_OUR_MESSAGE}a job of the rule {record.rule_name} was stopped or failed. "
+                f"{_likely_cause(record)} {logs[0]} ends:"
             )
             text = "\n    ".join([heading, *lines[-_LINES_SHOWN:]])
         else:
@@ -103,3 +105,12 @@ class LogHandler(LogHandlerBase):
             self._bar.clear()
         if text and text != "None":
             print(text, file=sys.stdout if self.common_settings.stdout else sys.stderr, flush=True)
+
+
+def _likely_cause(record: Any) -> str:
+    """A scheduler says why it ended a job, as with TIMEOUT. A local job can only be guessed at."""
+    if record.rule_msg:
+        return record.rule_msg
+    if record.indent:  # Snakemake drops the scheduler's words for a group
+        return "It was submitted in a group; ask the scheduler why that ended."
+    return "If its log gives no cause, memory may have run out: use fewer --cores."

@@ -1,6 +1,7 @@
 import linecache
 import os
 import signal
+import sys
 import threading
 import time
 from collections import Counter
@@ -10,13 +11,11 @@ from functools import partial
 import numpy as np
 import pytest
 import xarray
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 from threadpoolctl import threadpool_info
 
 import faultyris
-from faultyris.api.work import plan
-from faultyris.schemes.registry import built_in_schemes
-from faultyris.study import trial
+from faultyris.study import blocks
 from tests.support import SMALL, small, small_result
 
 sweep = partial(faultyris.sweep, cores=1, progress=False)
@@ -30,7 +29,7 @@ def scaled(task, factor=1.0):
 @pytest.fixture
 def designs(monkeypatch):
     """Counts the designs that the sweep asks for, by scheme."""
-    counts, real = Counter(), trial.run_scheme
+    counts, real = Counter(), blocks.run_scheme
 
     def counted(system, settings, scheme, stored):
         def finished(name):
@@ -41,14 +40,14 @@ def designs(monkeypatch):
         counts[scheme.name] += 1
         return real(system, settings, scheme, finished)
 
-    monkeypatch.setattr(trial, "run_scheme", counted)
+    monkeypatch.setattr(blocks, "run_scheme", counted)
     return counts
 
 
 def test_the_numbers_are_those_of_design_on_a_grid_in_the_order_given(designs):
     grid = {"faults.count": np.array([4, 0]), "faults.pattern": ["random", "block", "rows"]}
     data = sweep(small(), grid, ["perfect", "naive"], 2)
-    assert designs == {"perfect": 2, "naive": 12}
+    assert designs == {"perfect": 2, "naive": 8}  # with no faults, their pattern is nothing
     assert data["mcrb"].dims == ("faults_count", "faults_pattern", "scheme", "trial")
     assert data["faults_count"].values.tolist() == [4, 0]
     found = data.sel(faults_count=4, faults_pattern="block", scheme="naive", trial=1)
@@ -71,9 +70,51 @@ def test_a_design_is_shared_between_evaluations_and_with_a_function(designs):
     assert data["mcrb"][0, 0] == data["mcrb"][0, 1] != data["mcrb"][1, 0]
 
 
-def test_each_design_is_planned_after_those_that_it_builds_on():
-    works = plan([small(), small({"faults.count": 2})], [built_in_schemes()["random"]])
-    assert [work.scheme.name for work in works] == ["perfect", *["proposed", "random"] * 2]
+def test_a_function_of_the_system_changes_what_every_scheme_designs_for():
+    def dead_row(system):
+        faulty = np.arange(system.elements) < 6
+        return replace(system, faulty=faulty, fault_values=np.zeros(system.elements))
+
+    data = sweep(small(), {}, "naive", 2, system=dead_row).sel(scheme="naive", trial=1)
+    expected = faultyris.design(dead_row(faultyris.draw_system(small(), 1)), "naive").evaluation
+    assert data["mcrb"] == expected.mcrb != small_result("naive", 1).evaluation.mcrb
+
+
+def test_rates_are_those_of_the_sinrs_and_a_users_metric_serves_as_ours_do(caplog):
+    def spoiling(result):
+        assert isinstance(result, faultyris.Result)
+        rate = np.log2(1 + result.evaluation.sinr).sum()
+        result.evaluation.sinr[:] = 0
+        return rate
+
+    data = sweep(small(), {}, ["perfect", "naive"], 2, metrics={"mine": spoiling})
+    rates = np.log2(1 + data["sinr"])
+    assert_allclose(data["sum_rate"], rates.sum("user"))
+    assert_allclose(data["min_rate"], rates.min("user"))
+    assert_allclose(data["min_rate"].sel(scheme="perfect"), np.log2(11), rtol=1e-2)
+    assert_array_equal(data["mine"], data["sum_rate"])
+    assert data["sum_rate"].units == "bit/s/Hz" and (data["seconds"] > 0).all()
+    compare = partial(faultyris.compare, data, "perfect", "naive")
+    assert compare("mine", better="higher")["gain"] == compare("sum_rate")["gain"] != 1
+    assert_allclose(compare("mine")["gain"], 1 / compare("sum_rate")["gain"])
+    assert caplog.text.count("A lower mine counts as better") == 1
+
+
+def test_a_metric_that_goes_wrong_holds_nan_and_is_told_once_with_its_count(caplog):
+    metrics = {"array": lambda result: result.evaluation.sinr, "exits": lambda result: sys.exit()}
+    data = sweep(small(), {}, "naive", 2, metrics=metrics)
+    assert data["array"].isnull().all() and data["mcrb"].notnull().all()
+    for words in ("not ndarray of shape (2,) (at test_sweeping.py", "it called exit()"):
+        [told] = [message for message in caplog.messages if words in message]
+        assert told.startswith("In 2 trials of naive, such as naive at trial 0: The metric")
+
+
+def test_a_warning_of_design_is_told_once_with_its_count(caplog):
+    near = small({"target.position_m": [1.5, 40.5, 5], "channel.carrier_ghz": 2})
+    sweep(near, {"faults.count": [2, 3]}, ["perfect", "naive"], 2)
+    [expected] = [each for each in faultyris.design(near, "naive").warnings if "far-field" in each]
+    [told] = [message for message in caplog.messages if "far-field" in message]
+    assert told.startswith("In 8 trials of perfect and naive") and told.endswith(expected)
 
 
 def test_ragged_users_lists_and_text_survive_netcdf(tmp_path):
@@ -122,6 +163,11 @@ def test_functions_that_share_a_name_stay_apart():
         ({"schemes": {"naive": scaled}}, "cannot name a function"),
         ({"schemes": [3]}, "a name or a function"),
         ({"schemes": []}, "is empty"),
+        ({"system": "mine.py"}, "system: must be a function"),
+        ({"metrics": [len]}, "metrics: must map names to functions"),
+        ({"metrics": {"mcrb": len}}, "metrics: 'mcrb': is the name of one of our own"),
+        ({"metrics": {"a b": len}}, "metrics: 'a b': a metric's name is a word"),
+        ({"metrics": {"mine": 3}}, "metrics: 'mine': must be a function"),
         ({"trials": 0}, "trials: must be a whole number"),
         ({"cores": 1.5}, "cores: must be a whole number"),
     ],
@@ -154,20 +200,25 @@ def test_each_fault_of_a_function_is_told_with_its_point_and_line(caplog):
         factor = 3
         return scaled(task, factor)
 
-    data = sweep(small(), {"faults.count": [2, 3]}, [raises, misshapen, undefined, greedy], 1)
+    def leaves(task):
+        sys.exit("no licence")
+
+    schemes = [raises, misshapen, undefined, leaves, greedy]
+    data = sweep(small(), {"faults.count": [2, 3]}, schemes, 1)
     assert data["status"].values[..., 0].tolist() == [
-        ["failed", "failed", "failed", "ok"],
-        ["ok", "failed", "failed", "ok"],
+        ["failed", "failed", "failed", "failed", "ok"],
+        ["ok", "failed", "failed", "failed", "ok"],
     ]
     assert "exceeds the budget" in data["violations"].sel(scheme="greedy")[0].item()
     for scheme, cause, line in [
         ("raises failed", "ZeroDivisionError", "return scaled(task, 1 /"),
         ("misshapen failed", "has shape (5,)", "return task.design(np.ones(5))"),
         ("undefined failed", "NaN", "return replace(made"),
-        ("greedy breaks a constraint", "exceeds the budget", "return scaled(task, factor)"),
+        ("leaves failed", "it called exit(no licence)", 'sys.exit("no licence")'),
     ]:
-        [told] = [m for m in caplog.messages if m.startswith(f"{scheme} at faults.count=2")]
+        [told] = [m for m in caplog.messages if m.startswith(f"{scheme} at point faults.count=2")]
         assert cause in told and line in told and "test_sweeping.py, line" in told
+    assert "return scaled(task, factor)" in data["cause"].sel(scheme="greedy")[0].item()
 
 
 def test_a_design_that_cannot_be_scored_costs_only_its_own_trial():
@@ -198,7 +249,7 @@ def test_an_interrupt_keeps_what_is_finished_and_says_so(caplog, capsys):
     data = sweep(small(), {}, impatient, 3, progress=True)
     assert data["status"].values.tolist() == [["ok", "not run", "not run"]]
     assert "interrupted. 1 of 3 results are finished" in caplog.text
-    assert "Sweep 3/6 designs" in capsys.readouterr().err
+    assert "Sweep 1/3 results" in capsys.readouterr().err
 
 
 def test_workers_run_a_cells_function_on_one_thread_and_stop_at_an_interrupt(tmp_path, monkeypatch):
@@ -252,7 +303,7 @@ def test_an_ignored_setting_and_unannounced_phases_are_each_told_once(caplog):
     sweep(small({"solver.echo": "exact"}), {"faults.count": [2, 4]}, [mirrored, scaled], 2)
     assert caplog.text.count("solver.echo is exact and evaluation.echo is not") == 1
     [told] = [message for message in caplog.messages if "is taken to assume" in message]
-    assert told.startswith("mirrored: ")
+    assert told.startswith("In 4 trials of mirrored, ")
 
 
 def test_a_second_sweep_sees_an_edit_to_the_users_module(tmp_path, monkeypatch):

@@ -19,7 +19,8 @@ import os, pathlib, time
 def design(task):
     mark = pathlib.Path("first submission")
     if "SLURM_JOB_ID" in os.environ and not mark.exists():
-        mark.touch()
+        pathlib.Path("id").write_text(os.environ["SLURM_JOB_ID"])
+        pathlib.Path("id").rename(mark)
         time.sleep(600)
     return task.reference("perfect")
 """
@@ -42,7 +43,7 @@ def test_a_run_without_accounting_survives_scancel_and_gives_the_numbers_of_a_lo
         return snakemake_command(directory, TARGET, *options, configs=[tmp_path / "config.yaml"])
 
     def designs():
-        files = cluster.glob("results/design/convergence-*/*/*.nc")
+        files = cluster.glob("results/convergence-*/designs/perfect/*.nc")
         return {path: path.stat().st_mtime_ns for path in files}
 
     submitting = command(cluster, "--profile", str(profile), *QUICK_POLLS)
@@ -53,14 +54,14 @@ def test_a_run_without_accounting_survives_scancel_and_gives_the_numbers_of_a_lo
         try:
             wait_for(lambda: (cluster / "first submission").exists() or driver.poll(), 600)
             assert driver.poll() is None, (tmp_path / "log").read_text()
-            [victim], finished = queue("RUNNING", "%i"), designs()
+            victim, finished = (cluster / "first submission").read_text(), designs()
             run("scancel", victim)
             assert driver.wait(timeout=1800) == 0, (tmp_path / "log").read_text()
         finally:
             driver.terminate()
 
     assert queue("CANCELLED", "%i") == [victim]
-    assert len(queue("COMPLETED", "%i")) == 4  # the channels, two of designs, and the figure
+    assert len(queue("COMPLETED", "%i")) == 5  # the channels, three schemes, and the figure
     assert finished and finished == designs()
     asked = int(queue("CANCELLED", "%m")[0].removesuffix("M"))
     assert f"{2 * asked}M" in queue("COMPLETED", "%m")

@@ -33,6 +33,6 @@ def test_jobs_run_in_it_and_give_the_numbers_of_a_plain_run(tmp_path):
     for directory, flags in ((plain, ()), (deployed, ("--software-deployment-method", "conda"))):
         target, configs = "figures/mcrb_vs_faults.pdf", [tmp_path / "config.yaml"]
         run(*snakemake_command(directory, target, *flags, configs=configs))
-    [log] = deployed.glob("logs/design/mine*/*.log")
+    [log] = deployed.glob("logs/*/designs/mine/*.log")
     assert f"ran in {deployed / '.snakemake/conda'}" in log.read_text()
     assert tables(deployed) == tables(plain) != {}

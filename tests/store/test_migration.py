@@ -14,13 +14,14 @@ from faultyris.study.summary import held_at_last, open_summary, scenario_of
 from tests.support import ROOT
 
 FORMAT_1, FORMAT_2 = ROOT / "tests/data/format-1", ROOT / "tests/data/format-2"
+FORMAT_3 = ROOT / "tests/data/format-3"
 
 
 @pytest.mark.parametrize(
     ("version", "path"),
     [
         pytest.param(n, path, id=f"{n}-{path.stem}")
-        for n, folder in enumerate([FORMAT_1, FORMAT_2], 1)
+        for n, folder in enumerate([FORMAT_1, FORMAT_2, FORMAT_3], 1)
         for path in sorted(folder.glob("*.nc"))
     ],
 )

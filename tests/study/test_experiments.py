@@ -8,16 +8,9 @@ from numpy.testing import assert_allclose
 
 import faultyris
 from faultyris.bounds.evaluation import evaluate
-from faultyris.schemes.registry import built_in_schemes
 from faultyris.study import experiments
 from faultyris.study.stages import BEAMPATTERN, CHANNELS
-from faultyris.study.trial import Trial
-from tests.support import small, steering_by_hand
-
-
-def trial_of(scheme, changes=None):
-    scenario = small({"sensing.snapshots": 10**6} | (changes or {}))
-    return Trial(scenario, built_in_schemes()[scheme], 0)
+from tests.support import steering_by_hand, trial_of
 
 
 @pytest.fixture(scope="module")
@@ -91,6 +84,6 @@ def test_a_beampatterns_record_is_in_degrees_and_shows_the_surface_from_the_fron
 
 
 def test_the_channels_record_is_the_drawn_system(naive):
-    record = CHANNELS.record(naive)
+    record = CHANNELS.record(naive.scenario, naive.drawn)
     assert (record["bs_ris_channel"] == faultyris.draw_system(naive.scenario).bs_ris_channel).all()
     assert (np.linalg.norm(record["user_position"] - [15, 40, 1], axis=1) <= 8).all()

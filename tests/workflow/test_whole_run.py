@@ -12,8 +12,7 @@ import pytest
 import xarray
 
 import faultyris
-from faultyris.pipeline.schedule import Schedule
-from tests.support import ROOT, jobs_run, planned, run, snakemake_command
+from tests.support import ROOT, jobs_run, run, snakemake_command
 
 PAPER_FIGURES = """system_model topology convergence beampatterns mcrb_vs_faults sinr_vs_faults
     mcrb_vs_elements mcrb_vs_power mcrb_vs_users mcrb_vs_sinr fault_distributions""".split()  # noqa: SIM905
@@ -27,12 +26,14 @@ pytestmark = pytest.mark.xdist_group("whole run")  # they share one run of the w
 def first_run(tmp_path_factory):
     """Most is made by the scripts alone. Snakemake then runs a job of each rule that is left."""
     directory = tmp_path_factory.mktemp("smoke")
-    run(sys.executable, Path(__file__).with_name("by_hand.py"), cwd=directory)
-    jobs = Schedule(planned(tmp_path_factory.mktemp("plan"), preset="smoke")).jobs
-    last = {job.file.rule: folder for folder, job in jobs.items()}
+    everything = snakemake_command(directory, *EVERYTHING)
+    run(*everything, "--until", "sweep", "resolved_config")
+    commands = run(*everything, "--dry-run", "--printshellcmds").stdout
+    run(sys.executable, Path(__file__).with_name("by_hand.py"), input=commands, cwd=directory)
     (directory / "figures/topology.png").unlink()
-    forced = ["--forcerun", last["beampattern"], last["experiment"]]
-    return directory, run(*snakemake_command(directory, *EVERYTHING, *forced))
+    last = ("beampatterns-*/beampatterns/*/*.nc", "fault_distributions-*/first_beam/*/*.nc")
+    forced = [min(directory.glob(f"results/{each}")).relative_to(directory) for each in last]
+    return directory, run(*everything, "--forcerun", *forced)
 
 
 @pytest.fixture
@@ -88,24 +89,25 @@ def test_every_figure_comes_as_pdf_png_and_csv_with_embedded_fonts(smoke):
 
 def test_snakemake_takes_what_the_scripts_made_by_hand_and_brings_back_a_deleted_figure(first_run):
     jobs = jobs_run(first_run[1])
-    assert {"beampattern", "experiment", "publish_picture", "claims", "page"} <= jobs.keys()
+    assert {"beampattern", "experiment", "plot_picture", "claims", "page"} <= jobs.keys()
     assert not {"channels", "optimize", "evaluate"} & jobs.keys()
 
 
 def test_a_piped_run_is_short_and_ends_with_its_outcome(first_run):
     directory, done = first_run
-    assert len((done.stdout + done.stderr).splitlines()) < 50
+    assert len((done.stdout + done.stderr).splitlines()) < 60
     assert re.search(r"Of \d+ trials, 0 failed and \d+ were infeasible", done.stdout)
     assert f"The figures are in {directory / 'figures'}" in done.stdout
     assert f"The report is {directory / 'figures/report.html'}" in done.stdout
 
 
 def test_every_stored_file_opens_in_plain_xarray_and_is_described(smoke):
-    one_of_each = {path.parts[-4]: path for path in smoke.glob("results/*/*/*/*.nc")}
-    assert {"channels", "design", "evaluation", "beampattern"} < one_of_each.keys()
+    files = (path for path in smoke.glob("results/*-*/**/*.nc"))
+    one_of_each = {path.relative_to(smoke).parts[2]: path for path in files}
+    assert {"systems", "designs", "evaluations", "beampatterns"} < one_of_each.keys()
     for path in [*one_of_each.values(), *smoke.glob("results/summaries/*.nc")]:
         data = xarray.load_dataset(path)
-        assert {"format_version", "package_version", "scenario", "solver"} <= set(data.attrs)
+        assert {"format_version", "package_version", "scenario"} <= {*data.attrs, *data}
         assert all({"units", "long_name"} <= set(v.attrs) for v in data.variables.values())
 
 
@@ -117,22 +119,33 @@ def test_the_plotted_mean_is_that_of_the_librarys_own_results(smoke):
     assert float(row["value"]) == pytest.approx(expected, rel=1e-9)
 
 
-def test_a_second_run_does_nothing_after_comments_and_a_move_of_the_code(work, checkout):
-    for name in ("src/faultyris/model/echo.py", "scripts/optimize.py"):
-        append(checkout / name, "# A remark.\n")
-    assert build(work, *EVERYTHING, root=checkout) == {}
+def test_an_edit_to_our_code_runs_what_depends_on_it(work, checkout):
+    shutil.rmtree(work / ".snakemake")  # whose records name the code by its place
+
+    def after_editing(*names):
+        for name in names:
+            append(checkout / name, "# A remark.\n")
+        return build(work, ONE, "--dry-run", root=checkout)
+
+    assert after_editing("src/faultyris/cli/figures.py") == {}
+    assert after_editing("src/faultyris/figures/render.py") == {"plot": 1}
+    drawn = {"summarise": 1, "plot": 1}
+    assert (
+        after_editing("src/faultyris/schemes/proposed.py") == {"optimize": 2, "evaluate": 2} | drawn
+    )
+    assert after_editing("scripts/evaluate.py") == {"optimize": 2, "evaluate": 4} | drawn
+    everything = {"sweep": 1, "channels": 1, "optimize": 4, "evaluate": 4} | drawn
+    assert after_editing("src/faultyris/model/echo.py") == everything
 
 
-def test_a_change_to_a_script_reruns_its_rule_even_without_snakemakes_records(work, checkout):
-    append(checkout / "scripts/evaluate.py", "CHANGED = True\n")
-    shutil.rmtree(work / ".snakemake")
-    jobs = build(work, ONE, "--dry-run", root=checkout)
-    assert jobs == {"evaluate": 1, "summarise": 1, "plot": 1, "publish": 1}
+def test_an_edit_to_shared_code_is_still_noticed_after_a_run_that_stopped_early(work, checkout):
+    def run_until_sweep():
+        build(work, "results/summaries/topology.nc", "--until", "sweep", root=checkout)
+        return next(work.glob("results/topology-*/sweep.yaml")).read_text()
 
-
-def test_a_change_to_a_plot_only_redraws(work, checkout):
-    append(checkout / "src/faultyris/figures/render.py", "CHANGED = True\n")
-    assert build(work, ONE, "--dry-run", root=checkout) == {"plot": 1, "publish": 1}
+    before = run_until_sweep()
+    append(checkout / "src/faultyris/model/echo.py", "# A remark.\n")
+    assert run_until_sweep() != before
 
 
 def test_a_scheme_and_a_figure_are_added_just_as_contributing_shows(work, checkout):
@@ -155,9 +168,17 @@ def test_snakemakes_own_report_has_captions_and_categories(work, tmp_path):
         assert words in text
 
 
+def test_a_script_says_how_to_run_it_and_refuses_another_kind_of_file(tmp_path):
+    script = [sys.executable, ROOT / "scripts/channels.py"]
+    assert "Draw the channels" in run(*script, "--help").stdout
+    options = ["--sweep", ROOT / "config/paper.yaml", "--trials", "0-1", "--out", tmp_path / "a.nc"]
+    refused = run(*script, *options, check=False)
+    assert (refused.returncode, "paper.yaml: is not a sweep.yaml" in refused.stderr) == (1, True)
+
+
 def test_the_rule_graph_is_the_chain_of_stages(work):
     graph = run(*snakemake_command(work, "figures/all", "--rulegraph")).stdout
     names = dict(re.findall(r'(\d+)\[label = "([^"]+)"', graph))
     edges = {f"{names[a]} {names[b]}" for a, b in re.findall(r"(\d+) -> (\d+)", graph)}
     chain = {"channels optimize", "optimize evaluate", "optimize beampattern", "summarise plot"}
-    assert chain | {"evaluate summarise", "beampattern summarise", "plot publish"} <= edges
+    assert chain | {"evaluate summarise", "beampattern summarise", "sweep channels"} <= edges

@@ -1,21 +1,36 @@
 rule beampattern:
-    """Compute the beampatterns of one figure's designs, for a block of trials."""
+    """Compute the beampatterns of one scheme's designs, for a block of trials."""
     input:
-        job=ancient("jobs/beampattern/{name}.json"),
-        results=results_for("beampattern"),
+        sweep="results/{sweep}/sweep.yaml",
+        systems="results/{sweep}/systems/{trials}.nc",
+        designs="results/{sweep}/designs/{scheme}/{trials}.nc",
+        script=script("beampattern"),
+        code=source_of_scoring,
     output:
-        directory("results/beampattern/{name}/{trials}"),
+        "results/{sweep}/beampatterns/{scheme}/{trials}.nc",
     log:
-        "logs/beampattern/{name}/{trials}.log",
+        "logs/{sweep}/beampatterns/{scheme}/{trials}.log",
     benchmark:
-        "logs/beampattern/{name}/{trials}.tsv"
-    priority: priority_of("beampattern")
+        "logs/{sweep}/beampatterns/{scheme}/{trials}.tsv"
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=resource_of("beampattern", needs.memory_mb),
-        runtime=resource_of("beampattern", needs.runtime_minutes),
+        mem_mb=memory_for(scoring_needs),
+        runtime=time_for(scoring_needs),
     params:
-        script=python_script("beampattern"),
+        python=python,
+        own=own_scheme,
     shell:
-        "{params.script:q} {input:q} --trials {wildcards.trials} --out {output:q} > {log:q} 2>&1"
+        "{params.python:q} {input.script:q} --sweep {input.sweep} --trials {wildcards.trials}"
+        " --scheme {wildcards.scheme} --own {params.own:q}"
+        " --systems {input.systems} --designs {input.designs} --out {output} > {log} 2>&1"
+
+
+# A figure may ask for a last stage of its own, such as a simulated estimator.
+use rule beampattern as experiment with:
+    output:
+        "results/{sweep}/{experiment}/{scheme}/{trials}.nc",
+    log:
+        "logs/{sweep}/{experiment}/{scheme}/{trials}.log",
+    benchmark:
+        "logs/{sweep}/{experiment}/{scheme}/{trials}.tsv"

@@ -1,21 +1,22 @@
 rule channels:
-    """Draw the channels of a block of trials."""
+    """Draw the channels, faults and targets of a block of trials."""
     input:
-        job=ancient("jobs/channels/{name}.json"),
-        results=results_for("channels"),
+        sweep="results/{sweep}/sweep.yaml",
+        script=script("channels"),
     output:
-        directory("results/channels/{name}/{trials}"),
+        "results/{sweep}/systems/{trials}.nc",
     log:
-        "logs/channels/{name}/{trials}.log",
+        "logs/{sweep}/systems/{trials}.log",
     benchmark:
-        "logs/channels/{name}/{trials}.tsv"
-    priority: priority_of("channels")
+        "logs/{sweep}/systems/{trials}.tsv"
+    priority: longest_sweep_first
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=resource_of("channels", needs.memory_mb),
-        runtime=resource_of("channels", needs.runtime_minutes),
+        mem_mb=memory_for(scoring_needs),
+        runtime=doubling(cost.START_MINUTES),
     params:
-        script=python_script("channels"),
+        python=python,
     shell:
-        "{params.script:q} {input:q} --trials {wildcards.trials} --out {output:q} > {log:q} 2>&1"
+        "{params.python:q} {input.script:q} --sweep {input.sweep} --trials {wildcards.trials}"
+        " --out {output} > {log} 2>&1"

@@ -1,44 +1,27 @@
 rule evaluate:
-    """Score one figure's designs, for a block of trials."""
+    """Score one scheme's designs, for a block of trials."""
     input:
-        job=ancient("jobs/evaluate/{name}.json"),
-        results=results_for("evaluation"),
+        sweep="results/{sweep}/sweep.yaml",
+        systems="results/{sweep}/systems/{trials}.nc",
+        designs="results/{sweep}/designs/{scheme}/{trials}.nc",
+        script=script("evaluate"),
+        code=source_of_scoring,
     output:
-        directory("results/evaluation/{name}/{trials}"),
+        "results/{sweep}/evaluations/{scheme}/{trials}.nc",
     log:
-        "logs/evaluation/{name}/{trials}.log",
+        "logs/{sweep}/evaluations/{scheme}/{trials}.log",
     benchmark:
-        "logs/evaluation/{name}/{trials}.tsv"
-    priority: priority_of("evaluation")
+        "logs/{sweep}/evaluations/{scheme}/{trials}.tsv"
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=resource_of("evaluation", needs.memory_mb),
-        runtime=resource_of("evaluation", needs.runtime_minutes),
+        mem_mb=memory_for(scoring_needs),
+        runtime=time_for(scoring_needs),
     params:
-        script=python_script("evaluate"),
+        python=python,
+        own=own_scheme,
+        metrics=own_metrics,
     shell:
-        "{params.script:q} {input:q} --trials {wildcards.trials} --out {output:q} > {log:q} 2>&1"
-
-
-rule experiment:
-    """Run a stage that a figure declares for itself."""
-    input:
-        job=ancient("jobs/experiment/{name}.json"),
-        results=results_for("experiment"),
-    output:
-        directory("results/{experiment}/{name}/{trials}"),
-    log:
-        "logs/{experiment}/{name}/{trials}.log",
-    benchmark:
-        "logs/{experiment}/{name}/{trials}.tsv"
-    priority: priority_of("experiment")
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=resource_of("experiment", needs.memory_mb),
-        runtime=resource_of("experiment", needs.runtime_minutes),
-    params:
-        script=python_script("experiment"),
-    shell:
-        "{params.script:q} {input:q} --trials {wildcards.trials} --out {output:q} > {log:q} 2>&1"
+        "{params.python:q} {input.script:q} --sweep {input.sweep} --trials {wildcards.trials}"
+        " --scheme {wildcards.scheme} --own {params.own:q} --metrics {params.metrics:q}"
+        " --systems {input.systems} --designs {input.designs} --out {output} > {log} 2>&1"

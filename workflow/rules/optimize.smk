@@ -1,21 +1,27 @@
 rule optimize:
-    """Design all that stands on one fault-free design, for a block of trials."""
+    """Make one scheme's designs for a block of trials."""
     input:
-        job=ancient("jobs/optimize/{name}.json"),
-        results=results_for("design"),
+        sweep="results/{sweep}/sweep.yaml",
+        systems="results/{sweep}/systems/{trials}.nc",
+        references=designs_needed_by_scheme,
+        script=script("optimize"),
+        code=source_of_scheme,
     output:
-        directory("results/design/{name}/{trials}"),
+        "results/{sweep}/designs/{scheme}/{trials}.nc",
     log:
-        "logs/design/{name}/{trials}.log",
+        "logs/{sweep}/designs/{scheme}/{trials}.log",
     benchmark:
-        "logs/design/{name}/{trials}.tsv"
-    priority: priority_of("design")
+        "logs/{sweep}/designs/{scheme}/{trials}.tsv"
+    priority: longest_sweep_first
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=resource_of("design", needs.memory_mb),
-        runtime=resource_of("design", needs.runtime_minutes),
+        mem_mb=memory_for(design_needs),
+        runtime=time_for(design_needs),
     params:
-        script=python_script("optimize"),
+        python=python,
+        own=own_scheme,
     shell:
-        "{params.script:q} {input:q} --trials {wildcards.trials} --out {output:q} > {log:q} 2>&1"
+        "{params.python:q} {input.script:q} --sweep {input.sweep} --trials {wildcards.trials}"
+        " --scheme {wildcards.scheme} --own {params.own:q} --systems {input.systems}"
+        " --references {input.references} --out {output} > {log} 2>&1"

@@ -1,72 +1,40 @@
-rule summarise:
-    """Gather the trials that a figure needs into one small file."""
-    input:
-        unpack(summary_inputs),
-    output:
-        summary="results/summaries/{summary}.nc",
-        provenance="results/provenance/summarise/{summary}.json",
-    log:
-        "logs/summaries/{summary}.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=doubling(600 + PLAN.study.trials // 10),
-        runtime=doubling(1 + PLAN.study.trials // 1000),
-    params:
-        script=python_script("summarise"),
-    shell:
-        "{params.script:q} {input.job:q} {input.results:q} --out {output.summary:q}"
-        " --provenance {output.provenance:q} > {log:q} 2>&1"
-
-
 rule plot:
-    """Draw the figures of one summary."""
+    """Draw the figure of a sweep, with its numbers, its pgfplots source and its table."""
     input:
-        unpack(plot_inputs),
+        config=PLAN.config_file,
+        summaries=summaries_of_figure,
+        script=script("plot"),
+        code=source_of_figure,
     output:
-        directory("results/plots/{name}"),
-    log:
-        "logs/plots/{name}.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=doubling(800 + PLAN.study.trials // 10),
-        runtime=doubling(1 + PLAN.study.trials // 1000),
-    params:
-        script=python_script("plot"),
-    shell:
-        "{params.script:q} {input.job:q} {input.results:q} --out {output:q} > {log:q} 2>&1"
-
-
-rule publish:
-    """Copy a figure to figures/, where its name has no digest."""
-    input:
-        unpack(figure_inputs),
-    output:
-        figure_outputs("pgf.tex"),
-        provenance="results/provenance/publish/{figure}.json",
+        figure_outputs("pgf.tex", "table.tex"),
     log:
         "logs/figures/{figure}.log",
     wildcard_constraints:
-        figure=figure_names(pgfplots=True),
+        figure=figures_with("pgf.tex", "table.tex"),
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=doubling(400),
-        runtime=doubling(1),
+        mem_mb=doubling(cost.BASE_MB + 200 + PLAN.study.trials // 10),
+        runtime=doubling(cost.START_MINUTES + PLAN.study.trials // 1000),
     params:
-        script=python_script("publish"),
-        folder=lambda wildcards, output: subpath(output[0], parent=True),
+        python=python,
         caption=lambda wildcards: PLAN.figures[wildcards.figure].caption,
     shell:
-        "{params.script:q} {input.job:q} {input.results:q} --out {params.folder:q}"
-        " --provenance {output.provenance:q} > {log:q} 2>&1"
+        "{params.python:q} {input.script:q} --config {input.config} --figure {wildcards.figure}"
+        " --summaries {input.summaries:q} --out figures > {log} 2>&1"
 
 
-# A figure that is not a line plot has no pgfplots source.
-use rule publish as publish_picture with:
+# Any other line plot has no table.
+use rule plot as plot_lines with:
+    output:
+        figure_outputs("pgf.tex"),
+    wildcard_constraints:
+        figure=figures_with("pgf.tex"),
+
+
+# A map or a drawing has no pgfplots source either.
+use rule plot as plot_picture with:
     output:
         figure_outputs(),
-        provenance="results/provenance/publish/{figure}.json",
     wildcard_constraints:
-        figure=figure_names(pgfplots=False),
+        figure=figures_with(),

@@ -1,47 +1,50 @@
 rule claims:
     """Judge the paper's claims."""
     input:
-        **inputs_of(STEPS.claims),
+        summaries=[PLAN.summary_file(name) for name in PLAN.judged],
+        script=script("claims"),
+        code=PLAN.portable(sources.judging_code()),
     output:
-        table=report(
+        report(
             "figures/claims.csv",
             caption="../report/claims.rst",
             category="Claims",
             labels={"table": "claims"},
         ),
-        provenance="results/provenance/claims/claims.json",
     log:
         "logs/report/claims.log",
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=doubling(800 + PLAN.study.trials),
-        runtime=doubling(2 + PLAN.study.trials // 200),
+        mem_mb=doubling(cost.BASE_MB + 200 + PLAN.study.trials),
+        runtime=doubling(cost.START_MINUTES + PLAN.study.trials // 200),
     params:
-        script=python_script("claims"),
+        python=python,
     shell:
-        "{params.script:q} {input.job:q} {input.results:q} --out {output.table:q}"
-        " --provenance {output.provenance:q} > {log:q} 2>&1"
+        "{params.python:q} {input.script:q} --summaries {input.summaries:q}"
+        " --out {output} > {log} 2>&1"
 
 
 rule page:
     """Write the report, with every figure and verdict."""
     input:
-        **inputs_of(STEPS.page),
-        figures=PLAN.group_files("paper", "extensions"),
+        config=PLAN.config_file,
+        summaries=[PLAN.summary_file(name) for name in PLAN.requests],
+        figures=PLAN.group_files("paper", "extensions", "details"),
         claims="figures/claims.csv",
+        script=script("page"),
+        code=PLAN.portable(sources.judging_code()),
     output:
-        page="figures/report.html",
-        provenance="results/provenance/page/report.json",
+        "figures/report.html",
     log:
         "logs/report/page.log",
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=doubling(800 + PLAN.study.trials),
-        runtime=doubling(2 + PLAN.study.trials // 200),
+        mem_mb=doubling(cost.BASE_MB + 200 + PLAN.study.trials),
+        runtime=doubling(cost.START_MINUTES + PLAN.study.trials // 200),
     params:
-        script=python_script("page"),
+        python=python,
     shell:
-        "{params.script:q} {input.job:q} {input.results:q} --out {output.page:q}"
-        " --provenance {output.provenance:q} > {log:q} 2>&1"
+        "{params.python:q} {input.script:q} --config {input.config}"
+        " --summaries {input.summaries:q} --out {output} > {log} 2>&1"

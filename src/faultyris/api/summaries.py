@@ -14,6 +14,7 @@ from faultyris.api.metrics import BETTER, Better
 from faultyris.arrays import Array
 from faultyris.errors import InputError
 from faultyris.scenario.validation import suggestion
+from faultyris.store.variables import VARIABLES
 from faultyris.study.bundle import PUBLISHED
 from faultyris.study.statistics import paired_ratio
 from faultyris.study.summary import along_its_key, open_summary, violating
@@ -68,6 +69,8 @@ def compare(
     baseline: str,
     quantity: str = "mcrb",
     statistic: str = "mean",
+    *,
+    better: str | None = None,
 ) -> xarray.Dataset:
     r"""How many times better `scheme` is than `baseline`, on the same trials.
 
@@ -87,6 +90,8 @@ def compare(
         baseline: The name of another.
         quantity: One of its variables.
         statistic: ``"mean"``, as in the paper, or ``"median"``, of the trials.
+        better: ``"lower"`` or ``"higher"``, for a metric of your own. Left out, lower counts as
+            better there, and a warning says so.
 
     Returns:
         At each point: ``gain``, that ratio, which is above 1 if `scheme` is better; ``low`` and
@@ -115,15 +120,9 @@ def compare(
         if name not in known:
             raise InputError(f"{what}: there is no {name!r}; {suggestion(str(name), known)}")
 
-    if quantity not in BETTER:
-        choices = ", ".join(name for name in quantities if name in BETTER)
-        raise InputError(
-            f"quantity: neither more nor less of {quantity!r} is better, so no scheme can win in "
-            f"it; compare one of {choices}"
-        )
-
+    direction = _direction(quantity, better, quantities)
     ours, theirs = (data.sel(scheme=name, drop=True) for name in (scheme, baseline))
-    above, below = _judged(ours[quantity], theirs[quantity], BETTER[quantity])
+    above, below = _judged(ours[quantity], theirs[quantity], direction)
     finished = (ours["status"] == "ok") & (theirs["status"] == "ok")
     if left_out := int((~finished).sum()):
         logger.warning(
@@ -144,7 +143,7 @@ def compare(
     def among_pairs(test: DataArray) -> DataArray:
         return (test & paired).sum("trial")
 
-    judged = f"{statistic} of {quantity}, which is better {BETTER[quantity].value}"
+    judged = f"{statistic} of {quantity}, which is better {direction.value}"
     variables = {
         "gain": (gain, f"how many times better {scheme} is than {baseline}, in the {judged}"),
         "low": (low, "lower end of that ratio's 95% interval"),
@@ -157,6 +156,23 @@ def compare(
     return xarray.Dataset(
         {name: a.assign_attrs(units="1", long_name=text) for name, (a, text) in variables.items()}
     )
+
+
+def _direction(quantity: str, better: str | None, quantities: list[str]) -> Better:
+    if better in (Better.LOWER.value, Better.HIGHER.value):
+        return Better(better)
+    if better is not None:
+        raise InputError(f"better: must be 'lower' or 'higher', not {better!r}")
+    if quantity not in VARIABLES:
+        logger.warning("A lower %s counts as better. If not, say better='higher'.", quantity)
+        return Better.LOWER
+    if quantity not in BETTER:
+        choices = ", ".join(name for name in quantities if name in BETTER)
+        raise InputError(
+            f"quantity: neither more nor less of {quantity!r} is better, so no scheme can win in "
+            f"it; compare one of {choices}"
+        )
+    return BETTER[quantity]
 
 
 def _judged(ours: DataArray, theirs: DataArray, better: Better) -> tuple[DataArray, DataArray]:

@@ -11,16 +11,15 @@ from pathlib import Path
 from faultyris.cli import describe, lifetime, outcome
 from faultyris.cli.listing import add_figure_listing
 from faultyris.cli.options import add_set_argument, positive
+from faultyris.cli.plan import Plan
+from faultyris.cli.snakemake_config import RESOLVED
 from faultyris.cli.study_options import checked_directory, overrides, usual_config
 from faultyris.errors import InputError
-from faultyris.pipeline.digests import digest
-from faultyris.pipeline.launch import RESOLVED, checked_plan
-from faultyris.pipeline.paths import CLAIMS, REPORT
-from faultyris.pipeline.plan import Plan
 from faultyris.scenario.settings import Settings, to_yaml
 from faultyris.scenario.validation import suggestion
 from faultyris.store.atomic import atomic_path
 from faultyris.study.bundle import PRESETS, ROOT
+from faultyris.study.layout import CLAIMS, REPORT, with_digest
 from faultyris.study.loading import load_study
 
 _STOPPING_SECONDS = 30  # for Snakemake to cancel its submissions
@@ -28,7 +27,7 @@ _GROUPS = {
     "all": ("paper",),
     "extensions": ("extensions",),
     "claims": (),
-    "report": ("paper", "extensions"),
+    "report": ("paper", "extensions", "details"),
 }
 
 
@@ -46,7 +45,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--dry-run", action="store_true", help="count the jobs, and run none")
     add("--profile", metavar="NAME", help="slurm, or a Snakemake profile's folder")
     add("--force", action="store_true", help="compute finished results again")
-    add("--forcerun", nargs="+", metavar="JOB", help="the same for some rules or folders only")
+    add("--forcerun", nargs="+", metavar="JOB", help="the same for some rules or files only")
+    add("--touch", action="store_true", help="take the results that exist as up to date")
     add("--verbose", action="store_true", help="show every job, in place of a bar")
     add_figure_listing(parser)
 
@@ -56,7 +56,7 @@ def run(options: Namespace) -> int:
     if options.published:
         settings |= Settings.from_mapping({"published": True}, "--published")
     config = options.config or usual_config(directory)
-    plan = checked_plan(load_study([config], settings, options.preset))
+    plan = Plan(load_study([config], settings, options.preset), directory)
     names = [name.removeprefix("figures/").partition(".")[0] for name in options.names] or ["all"]
     figures = _figures(plan, names)
     summaries = _summaries(plan, figures, names)
@@ -64,7 +64,7 @@ def run(options: Namespace) -> int:
     targets += [CLAIMS] * ("claims" in names) + [REPORT] * ("report" in names)
     command = _command(options, plan, targets)
     describe.fault_map(plan.study.scenario)
-    for warning in outcome.warnings(plan, summaries):
+    for warning in outcome.warnings_before(plan, summaries):
         print(f"Warning: {warning}", flush=True)
 
     before = _times(directory, targets)
@@ -72,7 +72,7 @@ def run(options: Namespace) -> int:
     if status == 0 and not options.dry_run:
         if _times(directory, targets) == before:
             print("Nothing to be done: all is up to date.")
-        print(*outcome.lines(plan, summaries, directory, no_report="report" not in names), sep="\n")
+        print(*outcome.last_lines(plan, summaries, directory, "report" in names), sep="\n")
     return status
 
 
@@ -90,11 +90,10 @@ def _figures(plan: Plan, names: Iterable[str]) -> list[str]:
 
 def _summaries(plan: Plan, figures: list[str], names: list[str]) -> list[str]:
     """Those that the run needs. Raises InputError if one cannot be had."""
-    needed = [request.name for name in figures if (request := plan.figures[name].request)]
+    needed = [request.name for name in figures for request in plan.figures[name].requests]
     needed += plan.judged * ("claims" in names or "report" in names)
     for name in needed:
-        if error := plan.why_impossible(name):
-            raise error
+        plan.require_possible(name)
     return list(dict.fromkeys(needed))
 
 
@@ -109,8 +108,9 @@ def _command(options: Namespace, plan: Plan, targets: list[str]) -> list[str]:
         command += ["--forcerun", *options.forcerun]
     command += ["--snakefile", str(ROOT / "Snakefile"), "--directory", str(directory)]
     command += ["--workflow-profile", str(ROOT / "profiles" / "default")]
-    command += ["--configfile", str(_resolved_config(plan, options.preset, directory))]
+    command += ["--configfile", str(_resolved_config(plan, directory))]
     command += ["--forceall"] * options.force + ["--dry-run", "--quiet", "rules"] * options.dry_run
+    command += ["--touch"] * options.touch
     return [*command, "--logger-faultyris-show", "jobs" if options.verbose else "bar"]
 
 
@@ -121,11 +121,11 @@ def _profile(name: str, directory: Path) -> Path:
     raise InputError(f"--profile {name}: no such folder with a config.yaml; use slurm, or a path")
 
 
-def _resolved_config(plan: Plan, preset: str, directory: Path) -> Path:
-    text = to_yaml(plan.study.model_dump())
-    path = directory / ".snakemake" / f"{RESOLVED}{preset}-{digest(text)}.yaml"
+def _resolved_config(plan: Plan, directory: Path) -> Path:
+    settings = plan.study.model_dump()
+    path = directory / ".snakemake" / f"{with_digest(RESOLVED, settings)}.yaml"
     with atomic_path(path) as temporary:
-        temporary.write_text(text, encoding="utf-8")
+        temporary.write_text(to_yaml(settings), encoding="utf-8")
     return path
 
 

@@ -27,6 +27,31 @@ def labels_along(dimension: str, size: int) -> Array | None:
     return np.arange(size) if dimension in _COUNTED else None
 
 
+def point_coordinates(
+    labels: Sequence[str],
+    values: Sequence[float | None],
+    snapshots: Sequence[int],
+    curves: Sequence[str] = (),
+) -> dict[str, Array]:
+    """Points go by their values if they all have one, and else by their labels.
+
+    Points on several curves repeat both, so they go by "label, curve".
+    """
+    point = np.array(labels if None in values else values)
+    if point.dtype.kind == "f" and np.isfinite(point).all() and (point == point.round()).all():
+        point = point.astype(int)
+    found = {
+        "point": point,
+        "point_label": np.array(labels),
+        "point_snapshots": np.array(snapshots),
+    }
+    if any(curves):
+        names = [f"{label}, {curve}" for label, curve in zip(labels, curves, strict=True)]
+        found |= {"point": np.array(names), "point_curve": np.array(curves)}
+        found |= {} if None in values else {"point_value": point}
+    return found
+
+
 def summary_coordinates(
     points: Sequence[str],
     values: Sequence[float | None],
@@ -34,23 +59,8 @@ def summary_coordinates(
     snapshots: Sequence[int],
     curves: Sequence[str] = (),
 ) -> dict[str, Array]:
-    """A summary's points go by their values if they all have one, and else by their labels.
-
-    On several `curves` those repeat, so each point goes by its label and its curve.
-    """
-    point = np.array(points if None in values else values)
-    if point.dtype.kind == "f" and np.isfinite(point).all() and (point == point.round()).all():
-        point = point.astype(int)
-    named = {"point": point}
-    if any(curves):
-        names = [f"{label}, {curve}" for label, curve in zip(points, curves, strict=True)]
-        named = {"point": np.array(names), "point_curve": np.array(curves)}
-        named |= {} if None in values else {"point_value": point}
-    return named | {
-        "point_label": np.array(points),
-        "point_snapshots": np.array(snapshots),
-        "scheme_label": np.array(scheme_labels),
-    }
+    of_points = point_coordinates(points, values, snapshots, curves)
+    return of_points | {"scheme_label": np.array(scheme_labels)}
 
 
 def key_units(key: str) -> str:

@@ -83,7 +83,3 @@ def _array(name: str, variable: xarray.Variable) -> Array:
 
 def _description(variable: Variable) -> dict[str, str]:
     return {"units": variable.units, "long_name": variable.long_name}
-
-
-def to_dataset(table: Any) -> xarray.Dataset:
-    return table.dataset()

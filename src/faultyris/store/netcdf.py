@@ -7,7 +7,6 @@ atomic write needs none. So a file is written elsewhere and copied, and is read 
 import shutil
 import tempfile
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +16,8 @@ import xarray
 
 from faultyris.errors import StorageError
 from faultyris.store.atomic import atomic_path
-from faultyris.store.labelled import arrays_of, labelled, with_coordinates
+from faultyris.store.labelled import labelled, with_coordinates
 from faultyris.store.migration import FORMAT_VERSION, added_since
-from faultyris.store.records import Record
 from faultyris.version import __version__
 
 _CHECKSUM_FROM = 16  # entries; for fewer, the chunk that a checksum needs outweighs the data
@@ -142,30 +140,3 @@ def _migrated(data: xarray.Dataset, path: Path) -> xarray.Dataset:
         return data
     later = labelled(added, [name for name in _LEADING if name in data.dims])
     return data.assign_coords(later.coords).assign(later.data_vars)
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    values: Record
-    leading: tuple[str, ...] = ()
-    attributes: dict[str, Any] = field(default_factory=dict)
-    described: dict[str, dict[str, str]] = field(default_factory=dict)
-
-    def row(self, index: int) -> Record:
-        return {n: array[index] for n, array in self.values.items()}
-
-    def dataset(self) -> xarray.Dataset:
-        data = labelled(self.values, self.leading, self.attributes)
-        for name, attributes in self.described.items():
-            data[name].attrs |= attributes
-        return data
-
-
-def write(path: Path, table: Table, compress: bool = False) -> None:
-    save(path, table.dataset(), compress=compress)
-
-
-def read(path: Path, only: Collection[str] | None = None) -> Table:
-    data = load(path, only)
-    values = arrays_of(data) | ({"trial": data["trial"].values} if "trial" in data.dims else {})
-    return Table(values, tuple(n for n in _LEADING if n in data.dims), data.attrs)

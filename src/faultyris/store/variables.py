@@ -99,6 +99,10 @@ _TABLE = {
     "error_tolerance": ("", "1", "error in h_k, linear, up to which users lose at most 1 dB"),
     "error_bias": ("", "degree", "rms shift of the pseudo-true angles by the errors"),
     "served_share": ("", "1", "share of the users whose SINR is met, under any errors"),
+    "sum_rate": ("", "bit/s/Hz", "sum of the users' rates"),
+    "min_rate": ("", "bit/s/Hz", "rate of the worst user"),
+    "seconds": ("", "s", "time of the design, without those that it builds on"),
+    "warnings": ("", "1", "the result's warnings, a line for each kind"),
     # Beampatterns
     "beam_gain": ("elevation azimuth", "W", "power leaving the surface, -90 to 90 degrees by 1"),
     "peak_angles": ("angle", "degree", "elevation and azimuth of the beam's peak"),

@@ -42,7 +42,7 @@ def report_requests(study: Study) -> list[Request]:
     causes = _points(study, CAUSES | ({"Rayleigh channel": RAYLEIGH} if as_in_paper else {}))
     compared, beside_perfect = ["perfect", "proposed", "naive", "random"], ["perfect", "proposed"]
     sweep = study.sweeps.get("mcrb_vs_faults")
-    counts = sweep.values if sweep and sweep.key == "faults.count" else []
+    counts = sweep.values if sweep and sweep.only_key == "faults.count" else []
     faults = fault_points(study.scenario, counts)
     requests = [
         Request("beampatterns_peaks", BEAMPATTERN, PEAKS, sizes, own, trials),

@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from faultyris.errors import InputError
-from faultyris.readers.scenario_file import as_files_settle, trials_allowed
+from faultyris.readers.scenario_file import with_files_checked, trials_allowed
 from faultyris.scenario.fields import as_choice
 from faultyris.scenario.schema import Scenario
 from faultyris.scenario.settings import Key, Settings
 from faultyris.scenario.validation import suggestion, validate
 from faultyris.schemes.declaration import Scheme
-from faultyris.schemes.own import FunctionInFile
+from faultyris.schemes.own import scheme_named
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.study.bundle import PRESETS
+from faultyris.study.own_code import check_own_code
 from faultyris.study.schema import PAPER_SWEEPS, Study
 from faultyris.study.sweep_checks import check_sweeps, refusal, require_distinct
 
@@ -47,8 +48,9 @@ def load_study(
     _check_style(study, settings)
     if study.published:
         return _published(study, own, preset)
-    study = study.model_copy(update={"scenario": as_files_settle(study.scenario)})
+    study = study.model_copy(update={"scenario": with_files_checked(study.scenario)})
     _check_schemes(study, settings)
+    check_own_code(study, settings)
     check_sweeps(study, settings, own)
     return study
 
@@ -76,12 +78,7 @@ def _published(study: Study, own: Settings, preset: str) -> Study:
 
 def scheme_table(study: Study) -> dict[str, Scheme]:
     custom = {
-        name: Scheme(
-            name,
-            entry.label or name,
-            FunctionInFile(entry.file, entry.function),
-            tuple(entry.needs),
-        )
+        name: scheme_named(name, entry.model_dump())
         for name, entry in study.custom_schemes.items()
         if entry is not None
     }

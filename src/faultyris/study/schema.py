@@ -145,7 +145,7 @@ PAPER_SWEEPS = {
 
 class Study(Section):
     trials: Trials = 5
-    trials_per_job: Trials = 50
+    trials_per_job: Trials | None = None
     schemes: list[Name] = Field(["perfect", "proposed", "naive", "random"], min_length=1)
     custom_schemes: dict[Name, CustomScheme | None] = {}
     custom_metrics: dict[Name, CustomMetric | None] = {}

@@ -1,23 +1,21 @@
-"""What is recorded of a trial: its channels, its design, its evaluation or its beampattern."""
+"""The stages of a sweep, and what each records of one trial. `blocks.py` runs them."""
 
-import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Any
 
 import numpy as np
 
 from faultyris.bounds.evaluation import Evaluation
-from faultyris.errors import InfeasibleError, SolverError
 from faultyris.model.beampattern import beampattern
 from faultyris.model.channels import user_positions
-from faultyris.model.system import Design
-from faultyris.schemes.own import failure_text
-from faultyris.schemes.registry import is_built_in
-from faultyris.store.records import Record, from_record, to_record
+from faultyris.model.system import System
+from faultyris.results.assumptions import ignored_settings
+from faultyris.results.checks import warnings_by_kind
+from faultyris.scenario.schema import Scenario
+from faultyris.store.records import Record, to_record
+from faultyris.study.metrics import BUILT_IN_METRICS, measured
 from faultyris.study.trial import Trial
-
-logger = logging.getLogger(__name__)
+from faultyris.study.warnings import as_text
 
 #: Sets of variables that several requests ask for.
 BOUNDS = (
@@ -40,88 +38,60 @@ PEAKS = (
     "beam_area",
     "target_angles",
 )
-#: The evaluation's single numbers, any of which a sweep can draw.
-QUANTITIES = (*(field.name for field in fields(Evaluation) if field.type is float), "served_share")
-
-
-@dataclass(frozen=True)
-class Stage:
-    """One kind of record. A figure that needs a new kind declares it in its own module."""
-
-    name: str  #: of its folder in `results/`
-    #: From a trial and the request's options, to values named as in `store/variables.py`.
-    record: Callable[..., Record]
-    #: For one trial at the paper's size, from the same options. A design's time is its scheme's.
-    seconds: Callable[..., float]
-
-
-def attempt(stage: Stage, trial: Trial, options: Mapping[str, Any]) -> Record:
-    """The trial's record, with its `status` and, if it has no result, the `cause`.
-
-    A fault in a user's scheme costs only its own trial. One in our code is raised, and so is a
-    lack of memory.
-    """
-    try:
-        return {"status": "ok", "cause": ""} | stage.record(trial, **options)
-    except InfeasibleError as error:
-        return {"status": "infeasible", "cause": str(error)}
-    except Exception as error:
-        theirs = stage == DESIGN and not is_built_in(trial.scheme)
-        if theirs and not isinstance(error, MemoryError):
-            logger.info("trial %d failed", trial.number, exc_info=True)
-            return {"status": "failed", "cause": failure_text(error, trial.scheme.design)}
-        if isinstance(error, SolverError | np.linalg.LinAlgError):
-            return {"status": "failed", "cause": str(error)}
-        raise
-
-
-def design_in(record: Record, name: str | None = None) -> Design:
-    """The design in a record of `DESIGN`. Raises the error that left the record without one.
-
-    Args:
-        record: one trial's.
-        name: of the record's scheme, if another scheme is to build on it.
-    """
-    if record["status"] == "ok":
-        return from_record(Design, record)
-    failure = InfeasibleError if record["status"] == "infeasible" else SolverError
-    raise failure((f"no `{name}` design to build on: " if name else "") + str(record["cause"]))
-
-
-def _channels(trial: Trial) -> Record:
-    return to_record(trial.drawn) | {"user_position": user_positions(trial.scenario, trial.number)}
-
-
-def _design(trial: Trial) -> Record:
-    return to_record(trial.design)
-
-
-def _evaluation(trial: Trial) -> Record:
-    served = trial.evaluation.served_probability.mean() if trial.system.users else 1.0
-    extra = {"served_share": served, "stop_reason": trial.design.stop_reason}
-    return to_record(trial.evaluation) | extra
-
-
-def _beampattern(trial: Trial) -> Record:
-    ris, system = trial.scenario.ris, trial.system
-    record = to_record(beampattern(system, trial.scored_design))
-    return record | {
-        "beam_gain": record["beam_gain"].astype(np.float32),
-        "target_angles": np.degrees(system.target_angles),
-        "fault_mask": system.faulty.reshape(ris.rows, ris.columns),
-        "stop_reason": trial.design.stop_reason,
-    }
-
-
-def _instant() -> float:
-    return 0.002
+_MEASURED = (*(metric.name for metric in BUILT_IN_METRICS), "seconds")
+#: Every number of an evaluation.
+EVALUATED = (*(field.name for field in fields(Evaluation)), *_MEASURED)
+#: Those that are single numbers, any of which a sweep can draw.
+QUANTITIES = (*(field.name for field in fields(Evaluation) if field.type is float), *_MEASURED)
 
 
 def _brief() -> float:
     return 0.05
 
 
-CHANNELS = Stage("channels", _channels, _instant)
-DESIGN = Stage("design", _design, _instant)
-EVALUATION = Stage("evaluation", _evaluation, _brief)
-BEAMPATTERN = Stage("beampattern", _beampattern, _brief)
+@dataclass(frozen=True)
+class Stage:
+    """One kind of record. A figure that needs a new kind declares it in a module of `study`."""
+
+    name: str  #: of its folder within a sweep's
+    #: From a `Trial` and the request's options, to values named as in `store/variables.py`.
+    #: A job finds it by its dotted name, so it must be a plain function of its module.
+    record: Callable[..., Record]
+    #: For one trial at the paper's size, from the same options. A design's time is its scheme's.
+    seconds: Callable[..., float] = _brief
+
+
+def system_record(scenario: Scenario, system: System) -> Record:
+    return to_record(system) | {"user_position": user_positions(scenario, system.trial)}
+
+
+def evaluation_record(trial: Trial) -> Record:
+    """The bounds and SINRs, each metric, and the warnings that `faultyris.design` would give."""
+    metrics, complaints = measured(trial.result, (*BUILT_IN_METRICS, *trial.metrics))
+    # A run tells of ignored settings before it starts.
+    found = [
+        each for each in warnings_by_kind(trial.result) if each[0] != ignored_settings.__name__
+    ]
+    return {
+        **to_record(trial.evaluation),
+        **metrics,
+        "sinr_met": trial.evaluation.sinr_met.astype(float),  # so that it can be NaN
+        "warnings": as_text([*found, *complaints]),
+    }
+
+
+def beampattern_record(trial: Trial) -> Record:
+    ris, system = trial.scenario.ris, trial.system
+    record = to_record(beampattern(system, trial.scored_design))
+    return record | {
+        "beam_gain": record["beam_gain"].astype(np.float32),
+        "target_angles": np.degrees(system.target_angles),
+        "fault_mask": system.faulty.reshape(ris.rows, ris.columns),
+    }
+
+
+#: Every sweep begins with these two, whose records are of a system and of a design.
+CHANNELS = Stage("systems", system_record)
+DESIGN = Stage("designs", to_record)
+EVALUATION = Stage("evaluations", evaluation_record)
+BEAMPATTERN = Stage("beampatterns", beampattern_record)

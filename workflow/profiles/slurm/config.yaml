@@ -15,15 +15,15 @@ cores: 2  # at most, for each submission
 retries: 2  # each asks for twice the memory and time of the one before
 latency-wait: 60
 
-# Each numerical job is a submission of its own. One more draws the channels, and one the figures.
+# Each numerical job is a submission of its own. The short jobs share submissions, 40 to each.
 groups:
   channels: channels
   summarise: figures
   plot: figures
-  publish: figures
-  publish_picture: figures
+  plot_lines: figures
+  plot_picture: figures
   claims: figures
   page: figures
 group-components:
-  channels: 1000
-  figures: 1000
+  channels: 40
+  figures: 40

@@ -1,38 +1,22 @@
-"""From Snakemake's config to a checked plan."""
+"""From Snakemake's config to a checked study."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from faultyris.figures.drawing.fonts import check_labels
-from faultyris.pipeline.plan import Plan
 from faultyris.scenario.settings import Settings
-from faultyris.schemes.own import FunctionInFile
-from faultyris.solvers.backends import get_backend
 from faultyris.study.bundle import CONFIG, PRESETS
 from faultyris.study.loading import load_study
 from faultyris.study.schema import Study
 
-#: A config named <this><preset>-<digest>.yaml was resolved by `faultyris figures`, and is complete.
-RESOLVED = "faultyris-resolved-"
-
-
-def checked_plan(study: Study) -> Plan:
-    """Raises InputError if the solver is not installed, or a user's scheme cannot be loaded."""
-    if study.scenario.solver.backend != "native":
-        get_backend(study.scenario.solver.backend)
-    check_labels(study)
-    plan = Plan(study)
-    for scheme in plan.schemes.values():
-        if isinstance(scheme.design, FunctionInFile):
-            _ = scheme.design.function  # it may also add to the path on which its imports are found
-    return plan
+#: A config named <this>-<digest>.yaml was resolved by `faultyris figures`, and is complete.
+RESOLVED = "faultyris-resolved"
 
 
 def study_from_snakemake(
     config: Mapping[str, Any], files: Mapping[Path, Any], given: Mapping[str, Any]
-) -> tuple[Study, str]:
-    """The study that Snakemake's `config` describes, and the name of its preset.
+) -> Study:
+    """The study that Snakemake's `config` describes.
 
     The files behind it are read again, since `config` does not tell what a path in it is relative
     to, which line a key came from, or that a key was repeated.
@@ -44,7 +28,7 @@ def study_from_snakemake(
         given: By --config.
     """
     wanted = _leaves(config)
-    paths, preset, named = [CONFIG / "config.yaml"], "default", None
+    paths, preset = [CONFIG / "config.yaml"], "default"
     read: dict[tuple[str, ...], Any] = {}
     for path, content in files.items():
         if not _is_within(content, config):
@@ -55,7 +39,6 @@ def study_from_snakemake(
             preset = shipped[0]
         elif path.name.startswith(RESOLVED):
             paths = [path]  # nothing of config/config.yaml may seep into it
-            named = path.name.removeprefix(RESOLVED).partition("-")[0]
         elif path.resolve() != paths[0]:
             paths.append(path)
     insisted = _leaves(given)
@@ -64,7 +47,7 @@ def study_from_snakemake(
         for key, value in wanted.items()
         if key in insisted or key not in read or repr(read[key]) != repr(value)
     }
-    return load_study(paths, _typed(overrides), preset), named or preset
+    return load_study(paths, _typed(overrides), preset)
 
 
 def _leaves(tree: Mapping[str, Any], prefix: Sequence[str] = ()) -> dict[tuple[str, ...], Any]:

@@ -1,1 +1,0 @@
-"""The plan of jobs, their paths and resources, and what each stage does."""
