@@ -1,6 +1,7 @@
 """A simulated laboratory, to try the road from patterns to an angle without hardware.
 
-It takes the sizes, places and powers from a scenario, and uses none of the library's physics.
+It takes the surface, the numbers of antennas and users, and the powers from a scenario. It places
+the base station and the users itself, and uses none of the library's physics.
 Waves are spherical, and time goes as exp(+jωt). The floor and some furniture reflect, each
 antenna's cable has a length that nobody measured, and the states are not quite their ideal ones.
 docs/bench.md uses it.
@@ -9,6 +10,8 @@ docs/bench.md uses it.
 import numpy as np
 
 SPEED_OF_LIGHT = 299_792_458.0
+# From the surface's centre, in metres. The users stand on a circle.
+BASE_STATION, USERS_CENTRE, USERS_RADIUS = (2.2, -1.8, 0.4), (4.0, 0.5, -0.3), 2.0
 FLOOR_BELOW_M, FLOOR_REFLECTION = 1.3, -0.35
 FURNITURE, FURNITURE_CROSS_SECTION_M2 = 8, 0.1
 HORN_REJECTION = 0.1  # the amplitude with which the horn hears all but the surface
@@ -41,10 +44,10 @@ class SimulatedBench:
         y, z = np.meshgrid(centred(ris.columns), -centred(ris.rows))
         self.elements = ris.position_m + pitch * np.c_[np.zeros(y.size), y.ravel(), z.ravel()]
         along_x = np.outer(centred(bs.antennas), [bs.spacing_wavelengths * self.wavelength, 0, 0])
-        self.antennas = bs.position_m + along_x
+        self.antennas = np.add(ris.position_m, BASE_STATION) + along_x
         bearings = np.linspace(0, 2 * np.pi, users.count, endpoint=False)
         circle = np.c_[np.sin(bearings), np.cos(bearings), np.zeros(users.count)]
-        self.users = users.center_m + users.radius_m * circle
+        self.users = np.add(ris.position_m, USERS_CENTRE) + USERS_RADIUS * circle
         self.furniture = ris.position_m + random.uniform([2, -4, -1], [8, 4, 1], (FURNITURE, 3))
 
         self.cables = np.exp(2j * np.pi * random.random(bs.antennas))

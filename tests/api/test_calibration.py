@@ -16,12 +16,9 @@ SETTINGS = {
     "ris.bits": 2,
     "ris.position_m": [0, 1, 1.5],
     "bs.antennas": 4,
-    "bs.position_m": [2, -0.5, 1.8],
     "bs.power_dbm": 20,
     "channel.carrier_ghz": 5.8,
     "users.count": 2,
-    "users.center_m": [4, 1, 1.2],
-    "users.radius_m": 1.5,
     "users.noise_dbm": -90,
     "target.position_m": [8, 4, 1.5],
     "faults.count": 0,
@@ -146,6 +143,7 @@ def test_a_slow_drift_is_followed_and_a_fast_one_is_named():
     bench, arguments = measured(drift_deg=3)
     found = faultyris.calibrate(**arguments)
     assert found.verdict.tolist() == [VERDICT_OF[fault] for fault in bench.true_fault]
+    assert found.readings_used == len(arguments["patterns"])
     assert found.drift_deg > 50 and found.angle_error_deg < 0.1
     with pytest.raises(InputError, match="^the phase reference drifts"):
         faultyris.calibrate(**measured(drift_deg=50)[1])

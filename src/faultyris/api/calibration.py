@@ -3,6 +3,7 @@
 import logging
 from pathlib import Path
 
+from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from xarray import Dataset
 
@@ -10,6 +11,7 @@ from faultyris.bench.calibration.fit import calibrated_surface
 from faultyris.bench.calibration.measurement import checked_measurement
 from faultyris.bench.calibration.summary import summary
 from faultyris.bench.calibration.surface import CalibratedSurface
+from faultyris.figures.drawing.calibration import plot_calibration
 from faultyris.readers.scenario_file import ScenarioLike, as_scenario
 from faultyris.readers.states_file import states_of
 from faultyris.store import netcdf
@@ -19,13 +21,36 @@ logger = logging.getLogger(__name__)
 
 
 class Calibration(CalibratedSurface):
+    """What `calibrate` measured, with the errors that it states. It prints as a summary."""
+
     def __repr__(self) -> str:
         return summary(self)
 
+    def plot(self, ax: Axes | None = None, first_index: int = 1) -> Axes:
+        """Draw each element's gain as a colour, and mark those that are not sound.
+
+        Args:
+            ax: Where to draw; None opens a new figure.
+            first_index: The number of the first row and column.
+
+        Returns:
+            The axes.
+        """
+        return plot_calibration(self, ax, first_index)
+
     def to_dataset(self) -> Dataset:
+        """The variables of the file that `save` writes, with their dimensions and units."""
         return calibration_dataset(self)
 
     def save(self, path: str | Path) -> None:
+        """Write a NetCDF file for ``channel.calibration``. It opens in xarray and MATLAB too.
+
+        Args:
+            path: The file, usually ending in .nc. One that exists is replaced.
+
+        Raises:
+            StorageError: if it cannot be written.
+        """
         netcdf.save(Path(path), self.to_dataset())
 
 
@@ -61,8 +86,10 @@ def calibrate(
             predicts.
 
     Returns:
-        The calibration. It prints as a summary with the errors that it states. Save it, and name
-        the file as ``channel.calibration``. Its warnings are also logged.
+        The calibration. It prints as a summary, and `.plot()` draws the surface. It holds each
+        element's `verdict` and `element_states`, the errors `fit_error_db` and `angle_error_deg`,
+        and the `warnings`, which are also logged. `.save(path)` writes the file that
+        ``channel.calibration`` names.
 
     Raises:
         InputError: for a wrong shape or entry, too few readings, a horn behind the surface,

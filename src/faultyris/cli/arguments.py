@@ -16,6 +16,7 @@ COMMANDS = {
     "evaluate": "score a design made elsewhere",
     "patterns": "write patterns to measure, for diagnose",
     "diagnose": "find the faulty elements from a log of patterns and readings",
+    "calibrate": "measure a real surface, from a log of readings at a horn",
     "retune": "correct a loaded design from the channels that its users measure",
     "locate": "find the target's angles in a measured echo",
     "figures": "build figures into DIR/figures",

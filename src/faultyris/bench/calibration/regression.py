@@ -19,6 +19,8 @@ from faultyris.errors import InputError
 
 # A reading's squared error over the median. Gaussian noise gives this once in 10⁹ readings.
 _OUTLIER = 30.0
+# The same over the readings' mean power. What is left of a drift has long tails, but stays below it.
+_HARMLESS = 0.03
 _MOST_ROUNDS_OF_OUTLIERS = 8
 _ROUNDING = 1e-12  # of the readings' power: no instrument's noise is lower
 _DEPENDENT = 1e-6  # of a regressor's length, if no more lies outside the span of the others
@@ -101,7 +103,7 @@ class _Regression:
     def __init__(self, commanded: Array, states: int) -> None:
         #: An orthonormal basis of the vectors that sum to zero, (states − 1, state).
         self.contrasts = linalg.helmert(states)
-        regressors = np.ones((len(commanded), unknowns(commanded.shape[1], states)))
+        regressors = np.ones((len(commanded), unknowns(commanded.shape[1], states)), order="F")
         regressors[:, 1:] = self.contrasts.T[commanded].reshape(len(commanded), -1)
         self.basis, triangle = linalg.qr(regressors, mode="economic", overwrite_a=True)
         self.leverage = np.vecdot(self.basis, self.basis)[:, None, None]
@@ -138,6 +140,7 @@ def _outliers(readings: Array, regression: _Regression) -> Array:
     """Which readings are clearly bad at some receiver. Bool, (reading,)."""
     residual = (readings - regression.fitted(readings)) / np.sqrt(1 - regression.leverage)
     error = squared_modulus(residual).sum(axis=-1)
-    usual = np.median(error, axis=0) + _ROUNDING * squared_modulus(readings).mean(axis=(0, 2))
+    power = squared_modulus(readings).sum(axis=-1).mean(axis=0)
+    least = np.maximum(_OUTLIER * np.median(error, axis=0), _HARMLESS * power)
     # A bad reading spoils the fit of the good ones too, so only the worst go in one round.
-    return (error > np.maximum(_OUTLIER * usual, error.max(axis=0) / 4)).any(axis=1)
+    return (error > np.maximum(least, error.max(axis=0) / 4)).any(axis=1)
