@@ -122,26 +122,47 @@ def test_fault_values_that_nobody_measured_count_in_the_error():
     assert "Nobody measured" in found.warnings[-1]
 
 
-def test_a_calibration_adds_its_error_or_leaves_the_error_unknown():
-    def located(error):
-        result = sequence(calibration_error=error)
-        return faultyris.locate(result, faultyris.simulate_echo(result, target(result), seed=0))
+def calibrated(error, snapshots=400):
+    """The same beams and their inverses, where nothing is known of what the faults reflect."""
+    result = sequence(snapshots=snapshots)
+    system = replace(result.system, fault_values=np.zeros(24), calibration_error=error, patterns=8)
+    patterns = result.design.each_pattern()
+    surfaces = [sign * one.surface * system.working for sign in (1, -1) for one in patterns]
+    pairs = zip(2 * patterns, surfaces, strict=True)
+    design = faultyris.Design.sequence([replace(d, surface=v, assumed_surface=v) for d, v in pairs])
+    return replace(result, system=system, design=design)
 
-    noise_alone, stated, unknown = located(0.0), located(np.radians(0.3)), located(np.nan)
-    assert stated.error_deg == pytest.approx(np.hypot(0.3, noise_alone.error_deg), rel=0.05)
+
+def located(result, made_by=None):
+    echo = faultyris.simulate_echo(made_by or result, target(result) + 1, seed=0)
+    return faultyris.locate(result, echo)
+
+
+def test_a_calibration_adds_its_error_or_leaves_the_error_unknown():
+    noise_alone, stated, unknown = (located(calibrated(e)) for e in (0, np.radians(0.1), np.nan))
+    assert stated.error_deg == pytest.approx(np.hypot(0.1, noise_alone.error_deg), rel=0.05)
+    assert not stated.warnings
     assert np.isnan(unknown.error_deg)
     assert "RMS error       unknown" in repr(unknown)
     assert "cannot tell its own error" in unknown.warnings[0]
 
 
-def test_an_inexact_model_is_a_poor_fit_only_if_it_is_not_a_calibration():
-    exact = sequence(snapshots=10**7)
-    channel = exact.system.bs_ris_channel
-    off = channel * (1 + 0.3 * complex_normal(np.random.default_rng(0), *channel.shape))
-    real = replace(exact, system=replace(exact.system, bs_ris_channel=off))
-    echo = faultyris.simulate_echo(real, target(real), seed=0)
-    assert "explains this echo poorly" in faultyris.locate(exact, echo).warnings[0]
-    assert not faultyris.locate(sequence(snapshots=10**7, calibration_error=1e-3), echo).warnings
+def test_on_a_calibration_the_echo_through_stuck_elements_is_no_bias_and_no_poor_fit():
+    blind, result = calibrated(0.0, 10**9), calibrated(1e-4, 10**9)
+    stuck = np.where(result.system.faulty, 1, result.design.surface)
+    real = replace(result, design=replace(result.design, surface=stuck))
+    biased, found = located(blind, real), located(result, real)
+    assert "explains this echo poorly" in biased.warnings[0]
+    assert not found.warnings
+    bias, error = (np.linalg.norm(angles(each) - target(result) - 1) for each in (biased, found))
+    assert error < bias / 30
+
+
+def test_a_calibration_excuses_neither_patterns_out_of_order_nor_missing_inverses():
+    result = calibrated(1e-4, 10**9)
+    echo = np.roll(faultyris.simulate_echo(result, target(result), seed=0), 1, axis=0)
+    assert "explains this echo poorly" in faultyris.locate(result, echo).warnings[0]
+    assert "with its inverse" in located(sequence(calibration_error=1e-4)).warnings[0]
 
 
 def test_more_noise_than_stated_raises_the_predicted_error():

@@ -68,7 +68,7 @@ class Location:
         its best gain. The log-likelihood is that share times the energy over the noise.
         """
         raster = np.stack(np.meshgrid(RASTER, RASTER, indexing="ij"), axis=-1)
-        aperture, measurement = self._receiver.search.aperture, self._estimate.measurement
+        aperture, measurement = self._receiver.search.aperture, self._estimate.fitted
         degrees = np.degrees(RASTER).round()
         axes = [(name, degrees, {"units": "degree"}) for name in ("elevation", "azimuth")]
         return DataArray(explained_shares(aperture, measurement, raster), axes, name="likelihood")

@@ -11,14 +11,14 @@ from faultyris.bounds.detection import independent_directions, threshold_share
 from faultyris.bounds.evaluation import Receiver
 from faultyris.bounds.measurement import Measurement, strong_columns
 from faultyris.bounds.pseudo_true import AngleSearch, expand
+from faultyris.bounds.stuck_echo import inverse_pairs, without_stuck_echo
 from faultyris.model.echo import Aperture
 from faultyris.model.region import scoring_targets
 
 # One echo may leave this many times the mean misfit that the known faults and errors cause.
 MISFIT_MARGIN = 3.0
-# A calibration cannot measure what does not switch. A stuck part of 20% of the beam adds its echo
-# on the way out and on the way back, and so leaves up to (2 · 0.2)² of the energy unexplained.
-UNCALIBRATED_SHARE = 0.16
+# What a calibration may leave unexplained beyond its stated errors, as from coupled elements.
+CALIBRATION_SHARE = 0.01
 ROUNDING_SHARE = 1e-8  # of an echo in single precision, once it is whitened
 _DRAWS = 200  # of the errors and of unmeasured fault values; an RMS bias is then known to about 4%
 
@@ -28,11 +28,12 @@ class Estimate:
     """The peaks of one echo's likelihood. Energies are in W, and angles in radians.
 
     Attributes:
-        measurement: what was fitted.
+        measurement: as it was given.
+        fitted: the same, but on a calibration without the echo through stuck elements.
         peaks: the distinct peaks, (peak, 2), best first.
         misfits: the energy that each leaves unexplained, (peak,).
         detected: whether noise alone would rarely be explained as well.
-        expected_misfit: how much of the energy the model's known flaws may leave unexplained.
+        expected_misfit: how much the model's known flaws may leave unexplained.
         noise: the variance of each entry's noise. It is the stated one, or more if the misfit
             beyond `expected_misfit` says so.
         variance: the squared error that this noise causes at the best peak, in rad².
@@ -40,6 +41,7 @@ class Estimate:
     """
 
     measurement: Measurement
+    fitted: Measurement
     peaks: Array
     misfits: Array
     detected: bool
@@ -68,7 +70,11 @@ class Locator:
             measurement: of the receiver's design.
             false_alarm: the probability that noise alone counts as detected.
         """
-        search, signal, echo = self.receiver.search, measurement.signal, measurement.echo
+        search, design, fitted = self.receiver.search, self.receiver.design, measurement
+        if self.receiver.system.calibration_error != 0 and design.patterns > 1:
+            groups = inverse_pairs(design.assumed_surface) or [list(range(design.patterns))]
+            fitted = without_stuck_echo(search, measurement, groups)
+        signal, echo = fitted.signal, fitted.echo
         peaks = search.local_fits(signal, echo)
         fits = expand(search.aperture, signal, echo, peaks)
 
@@ -79,11 +85,12 @@ class Locator:
         noise = max(measurement.noise, float(seen_noise))
         variance = float(trace(expand(search.aperture, signal, echo, peaks[0]).mcrb(noise)))
 
-        [explained] = search.grid.explained(signal, [echo])
+        [explained] = search.grid.explained(signal, [measurement.echo])
         threshold = self._threshold(false_alarm, measurement.entries)
         detected = bool(explained.max() > threshold * measurement.energy)
         return Estimate(
             measurement,
+            fitted,
             peaks,
             fits.misfit,
             detected,
@@ -122,7 +129,7 @@ class Locator:
         shares = fits.misfit / squared_modulus(echoes).sum(axis=(1, 2))
         share = MISFIT_MARGIN * float(weights @ shares) + ROUNDING_SHARE
         if system.calibration_error != 0:
-            return system.calibration_error**2, share + UNCALIBRATED_SHARE
+            return system.calibration_error**2, share + CALIBRATION_SHARE
         return float(weights @ ((angles - targets) ** 2).sum(axis=1)), share
 
 

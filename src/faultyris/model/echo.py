@@ -115,7 +115,7 @@ class Aperture:
             (..., row, column), in √W.
         """
         beams = by_pattern(self.beam(angles), signal)[..., None, :]
-        return stacked(_returning(beams, self.reciprocal).mT * (beams @ signal.conj()).conj())
+        return stacked(returning(beams, self.reciprocal).mT * (beams @ signal.conj()).conj())
 
     def echo_derivatives(self, angles: Array, signal: Array, order: int) -> Array:
         """`echo` and its derivatives by angle up to `order`, (..., derivative, row, column)."""
@@ -154,7 +154,7 @@ class Aperture:
         return 1 / max(float(np.ptp(self.positions, axis=0).max()), 1.0)
 
 
-def _returning(beams: Array, reciprocal: bool) -> Array:
+def returning(beams: Array, reciprocal: bool) -> Array:
     """The beams along which an echo returns to the array."""
     return beams.conj() if reciprocal else beams
 
@@ -189,7 +189,7 @@ def echo_derivatives(beams: Array, signal: Array, *, reciprocal: bool = False) -
     rule = PRODUCT_RULE[:count, :count, :count].reshape(-1, count)
     lit = beams.conj() @ signal  # row j is (derivative j of b)ᴴ L
     partners = (rule @ lit).reshape(*lit.shape[:-2], count, count, -1)  # of row i, in derivative m
-    return _returning(beams, reciprocal).mT[..., None, :, :] @ partners
+    return returning(beams, reciprocal).mT[..., None, :, :] @ partners
 
 
 @dataclass(frozen=True, eq=False)

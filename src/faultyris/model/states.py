@@ -8,11 +8,12 @@ all the elements, and a calibration gives each element its own.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from faultyris.arrays import Array
 from faultyris.scenario.surface import Ris
 
-_DISTANCES_AT_A_TIME = 2**20  # bounds the memory that a long table takes
+_LONG_TABLE = 256  # with more states, a tree beats measuring the distance to each
 _NEARLY_A_LINE = 0.1  # the width of a cloud of states over its length
 
 
@@ -67,28 +68,25 @@ def nearest_state(states: Array, surface: Array) -> Array:
     Returns:
         (..., element).
     """
-    table, elements = _by_element(states, surface), surface.shape[-1]
-    step = max(_DISTANCES_AT_A_TIME * elements // max(surface.size * states.shape[-1], 1), 1)
-    nearest = np.empty(surface.shape, dtype=int)
-    for first in range(0, elements, step):
-        some = slice(first, first + step)
-        nearest[..., some] = np.abs(surface[..., some, None] - table[some]).argmin(axis=-1)
-    return nearest
+    if states.ndim == 1 and len(states) > _LONG_TABLE:
+        return KDTree(_as_points(states)).query(_as_points(surface))[1]
+    return np.abs(surface[..., None] - states).argmin(axis=-1)
+
+
+def _as_points(values: Array) -> Array:
+    return np.stack([values.real, values.imag], axis=-1)
 
 
 def round_to_states(states: Array, surface: Array) -> Array:
     """`surface` (..., element) with each entry moved to its `nearest_state`."""
     elements = np.arange(surface.shape[-1])
-    return _by_element(states, surface)[elements, nearest_state(states, surface)]
+    table = np.broadcast_to(states, (len(elements), states.shape[-1]))
+    return table[elements, nearest_state(states, surface)]
 
 
 def of_elements(states: Array, elements: Array) -> Array:
     """The states of some `elements`, given by a mask or by indices. Shared states stay whole."""
     return states[elements] if states.ndim == 2 else states
-
-
-def _by_element(states: Array, surface: Array) -> Array:
-    return np.broadcast_to(states, (surface.shape[-1], states.shape[-1]))
 
 
 def circle_through(states: Array) -> tuple[complex, float]:

@@ -9,6 +9,7 @@ from scipy.special import gammainccinv
 from faultyris.arrays import Array
 from faultyris.bounds.evaluation import Receiver
 from faultyris.bounds.location import Estimate
+from faultyris.bounds.stuck_echo import inverse_pairs
 from faultyris.units import to_db
 
 NOISE_MARGIN = 2.0  # few receivers know their noise to better than 3 dB
@@ -38,9 +39,12 @@ def warnings_about_location(
         other_form_misfit: the least misfit, in W, if the echo is reciprocal where `receiver` takes
             it not to be, or the reverse.
     """
-    if _other_form_fits_better(estimate, other_form_misfit):  # which explains every other symptom
-        return [_wrong_form(estimate, receiver.reciprocal, other_form_misfit)]
-    found = list(_poor_fit(estimate))
+    found = []
+    if _other_form_fits_better(estimate, other_form_misfit):
+        found.append(_wrong_form(estimate, receiver.reciprocal, other_form_misfit))
+        if other_form_misfit <= _tolerable_misfit(estimate):  # that explains every other symptom
+            return found
+    found += _poor_fit(estimate)
     if estimate.detected:
         found += [*_second_peak(estimate), *_outside_region(estimate, receiver)]
         found += _unknown_errors(receiver)
@@ -90,19 +94,24 @@ def _wrong_form(estimate: Estimate, reciprocal: bool, other_misfit: float) -> st
     )
 
 
-def _poor_fit(estimate: Estimate) -> Iterator[str]:
+def _tolerable_misfit(estimate: Estimate) -> float:
     measurement = estimate.measurement
     most_noise = NOISE_MARGIN * measurement.noise * gammainccinv(measurement.entries, RARELY)
-    if estimate.misfits[0] <= estimate.expected_misfit + most_noise:
+    return float(estimate.expected_misfit + most_noise)
+
+
+def _poor_fit(estimate: Estimate) -> Iterator[str]:
+    measurement = estimate.measurement
+    if estimate.misfits[0] <= _tolerable_misfit(estimate):
         return
     excess_db = to_db(estimate.misfits[0] / (measurement.entries * measurement.noise))
     percent = 100 * _share(estimate, estimate.misfits[0])
     yield (
         f"The model explains this echo poorly. It leaves {percent:.3g}% of the energy, "
         f"{excess_db:.0f} dB more than the noise should. The cause may be clutter "
-        "(give a background), a second target, patterns in another order, channels or faults "
-        "that are not the design's, or more noise than sensing.noise_dbm and sensing.snapshots "
-        "say. Unless it is the noise, the error can be far larger than predicted."
+        "(give a background), a second target, patterns in another order, a conjugated echo, "
+        "channels or faults that are not the design's, or more noise than sensing.noise_dbm and "
+        "sensing.snapshots say. Unless it is the noise, the error can be far larger than predicted."
     )
 
 
@@ -134,6 +143,14 @@ def _unknown_errors(receiver: Receiver) -> Iterator[str]:
         yield (
             "The calibration cannot tell its own error, which is usually far larger than that "
             "of the noise. Calibrate with the horn at three places to learn it."
+        )
+    if receiver.system.calibration_error != 0 and not inverse_pairs(
+        receiver.design.assumed_surface
+    ):
+        yield (
+            "The calibration's error holds only if each pattern comes with its inverse, so that "
+            "the echo through stuck elements cancels. These do not, so the error can be ten "
+            "times the predicted one. Use fault-aware with an even sensing.patterns."
         )
     if receiver.system.fault_values_drawn and receiver.system.faulty.any():
         yield (
