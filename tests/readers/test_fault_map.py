@@ -1,4 +1,6 @@
 import pickle
+import re
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -86,7 +88,7 @@ def test_other_ways_to_write_the_table(text, tmp_path):
 )
 def test_a_doubtful_table_gets_a_warning(text, warning, tmp_path):
     (tmp_path / "map.csv").write_text(text)
-    [found] = file_warnings(small({"faults.file": tmp_path / "map.csv"}))
+    [found] = file_warnings(small({"faults.file": tmp_path / "map.csv", "faults.count": 40}))
     assert warning in found
 
 
@@ -111,7 +113,8 @@ def test_two_maps_in_a_file_need_a_name_and_the_other_is_named(tmp_path):
     with pytest.raises(faultyris.InputError, match="holds old .*name the map in faults.variable"):
         read(tmp_path / "map.npz")
     assert_array_equal(read(tmp_path / "map.npz", variable="new").faulty, MASK.ravel())
-    [warning] = file_warnings(small({"faults": {"file": tmp_path / "map.npz", "variable": "new"}}))
+    keys = {"file": tmp_path / "map.npz", "variable": "new", "count": 40}
+    [warning] = file_warnings(small({"faults": keys}))
     assert warning.endswith("not used: old (4 × 6)")
 
 
@@ -235,8 +238,69 @@ def test_a_column_of_text_in_a_matlab_table_is_named_in_a_warning(tmp_path):
 
 
 @pytest.mark.parametrize(("count", "warned"), [(5, True), (0, True), (2, False), (40, False)])
-def test_a_count_that_the_map_overrules_is_named(count, warned, tmp_path, caplog):
+def test_a_count_that_the_map_overrules_is_named(count, warned, tmp_path):
     (tmp_path / "map.csv").write_text(GRID)
-    surface = {"ris.rows": 4, "ris.columns": 6, "faults.file": tmp_path / "map.csv"}
-    assert faultyris.load_scenario(surface | {"faults.count": count}).faults.count == 2
-    assert (f"faults.count: {count} has no effect" in caplog.text) == warned
+    scenario = small({"faults.file": tmp_path / "map.csv", "faults.count": count})
+    assert scenario.faults.count == 2
+    warnings = faultyris.design(scenario, "naive").warnings
+    assert any(f"faults.count: {count} has no effect" in each for each in warnings) == warned
+
+
+@pytest.mark.parametrize(("content", "warned"), [(TABLE, True), (GRID, False)])
+def test_a_kind_of_fault_is_idle_only_beside_a_map_with_values(content, warned, tmp_path):
+    (tmp_path / "map.csv").write_text(content)
+    keys = {"faults.file": tmp_path / "map.csv", "faults.count": 2, "faults.kind": "dead"}
+    assert any("faults.kind: dead has no" in w for w in file_warnings(small(keys))) == warned
+
+
+def test_an_id_may_begin_with_a_comment_sign_and_a_row_that_is_commented_out_is_named(tmp_path):
+    path = tmp_path / "map.csv"
+    path.write_text("id,row,column\n#1,1,2\n2,4,5\n# 3,2,2\n# seen in May\n")
+    scenario = small({"faults.file": path, "faults.count": 2})
+    assert_array_equal(faultyris.draw_system(scenario).faulty, MASK.ravel())
+    assert file_warnings(scenario) == [f"{path}: left out, as commented out: line 4"]
+
+
+def test_a_quotation_mark_that_swallows_rows_is_refused(tmp_path):
+    with pytest.raises(faultyris.InputError, match="close the quotation mark .*burnt"):
+        read(tmp_path / "map.csv", 'row,column,note\n1,2,"burnt\n4,5,\n3,3,\n')
+    system = read(tmp_path / "map.csv", 'row,column,note\n1,2,"burnt,\nbadly"\n4,5,\n')
+    assert_array_equal(system.faulty, MASK.ravel())
+
+
+def with_stored_value(path, cell, calculated):
+    """The workbook's one formula, as a spreadsheet or XlsxWriter leaves it."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, part in parts.items():
+            part = re.sub(rb'<c (r="\w+")><f>.*?</c>', rb"<c \1" + cell, part)
+            archive.writestr(name, part.replace(b'fullCalcOnLoad="1"', b"") if calculated else part)
+
+
+@pytest.mark.parametrize(
+    ("cell", "calculated", "faults"),
+    [
+        (None, False, None),
+        (b"><f>2-1</f><v>0</v></c>", False, None),
+        (b"><f>2-1</f><v>1</v></c>", True, 2),
+        (b"><f>1-1</f><v>0</v></c>", True, 1),
+    ],
+)
+def test_a_formula_counts_only_with_a_value_that_was_calculated(cell, calculated, faults, tmp_path):
+    path = tmp_path / "map.xlsx"
+    workbook(path, faults=[["row", "column", "faulty"], [1, 2, 1], [4, 5, "=2-1"]])
+    if cell:
+        with_stored_value(path, cell, calculated)
+    if faults:
+        assert read(path).faulty.sum() == faults
+    else:
+        with pytest.raises(faultyris.InputError, match="sheet faults, cell C3: is a formula with"):
+            read(path)
+
+
+def test_a_formula_whose_value_is_empty_text_is_an_empty_cell(tmp_path):
+    path = tmp_path / "map.xlsx"
+    workbook(path, faults=[["row", "column"], [1, 2], [4, 5], ['=""']])
+    with_stored_value(path, b' t="str"><f>""</f><v></v></c>', calculated=True)
+    assert_array_equal(read(path).faulty, MASK.ravel())

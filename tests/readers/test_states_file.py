@@ -1,10 +1,12 @@
 import csv
+import sys
 
 import openpyxl
 import pytest
 from numpy.testing import assert_allclose
 
 import faultyris
+from faultyris.readers.scenario_file import file_warnings, named_files
 from tests.support import small
 
 # Reflections of 1 at 0°, 0.1 at 90° and 0.01 at −90°. v is their conjugate.
@@ -32,6 +34,24 @@ GOOD = {
     ),
     "a row of units": "state,amplitude,phase,note\nV,dB,deg,text\n00,0,0\n01,-20,90\n1x,-40,-90\n",
     "units twice": "state,amplitude,phase_deg\n,1,°\n00,1,0\n01,0.1,90\n1x,0.01,-90\n",
+    "a swept variable": (
+        '"Cap [pF]","Theta [deg]","Freq [GHz]","dB(S(1,1)) []","ang_deg(S(1,1)) [deg]"\n'
+        "00,0,28,0,0\n01,0,28,-20,90\n1x,0,28,-40,-90\n"
+    ),
+    "a sweep that misses the carrier, and wraps": (
+        "state,f (MHz),amplitude,phase_deg\n00,27000,1,350\n01,27000,0.09,80\n1x,27000,0.01,-90\n"
+        "00,31000,1,30\n01,31000,0.13,120\n1x,31000,0.01,-90\n00,40000,1.2,0\n"
+    ),
+    "columns for each variation": "Freq [GHz]\t"
+    + "\t".join(
+        f"{part}(S(1,1)) [] - Bias='{state}' w='2mm'"
+        for part in ("re", "im")
+        for state in ("00", "01", "1x")
+    )
+    + "\n27\t0\t0\t0\t1\t1\t1\n28\t1\t0\t0\t0\t0.1\t-0.01\n",
+    "an analyser": (
+        "!CSV A.01\nBEGIN CH1_DATA\nstate,S11(DB),S11(DEG)\n00,0,0\n01,-20,90\n1x,-40,-90\nEND\n"
+    ),
     "numpy.savetxt": "# state amplitude phase_deg\n00 1 0\n01 0.1 90\n1x 0.01 -90\n",
 }
 HEADER = "state,amplitude,phase_deg\n0,1,0\n"
@@ -69,6 +89,9 @@ def test_a_workbook_is_found_beside_the_scenario_that_names_it(tmp_path):
         ("state,phase_deg\n0,0\n1,180\n", "has no columns for the amplitude"),
         ("state,amplitude,loss_db,phase_deg\n0,1,0,0\n", "has 2 columns for the amplitude"),
         ("state,amplitude,phase_deg,freq_ghz\n0,1,0,26\n", "line 2: .*carrier_ghz is 28"),
+        ("state,real,imag,freq_ghz\n0,1,0,27\n0,1,0,27.9\n", "state 0 is given at 27 to 27.9 GHz"),
+        ("a,b,real,imag\n1,1,1,0\n2,2,0,1\n", "unknown column 'a'"),
+        ("Freq,real,imag\n27,1,0\n28,0,1\n", "'Freq' has no unit"),
         ("knob,level,turn\n0,1,0\n", "line 1: unknown column 'knob'"),
         ("amplitude,phase_deg\n1,0\n", "line 1: has no columns for the state"),
         ("state,dB(S21),phase_deg\n0,0,0\n", "unknown column 'dB.S21.'"),
@@ -105,3 +128,54 @@ def test_the_export_names_each_state_by_its_voltage(tmp_path):
         working = [row for row in csv.DictReader(file) if row["faulty"] == "0"]
     assert len(working) == 20
     assert all(reflections[row["state"]] == float(row["reflection_phase_deg"]) for row in working)
+
+
+def test_a_coarse_sweep_is_warned_of(tmp_path):
+    rows = "a,27,1,0\na,29,1,100\nb,28,1,180\n"
+    (tmp_path / "s.csv").write_text("state,frequency_ghz,amplitude,phase_deg\n" + rows)
+    [warning] = file_warnings(small({"ris.states_file": tmp_path / "s.csv"}))
+    assert "state a turns by 100° from 27 to 29 GHz" in warning
+
+
+TOUCHSTONE = {
+    "state1.s1p": "! cell\n# GHz S DB R 50\n27 0 -10\n29 0 10\n",
+    "state10.S1P": "# Hz S RI R 50\n28e9 0 -0.01\n",
+    "state2.s2p": "# MHz S MA R 50\n28000 0.1 90 0.5 0 0.5 0 0.7 0\n",
+}
+
+
+def touchstone_folder(folder, files):
+    for name, text in files.items():
+        (folder / name).write_text(text)
+    return small({"ris.states_file": folder})
+
+
+def test_each_touchstone_file_in_a_folder_is_a_state(tmp_path):
+    pytest.importorskip("skrf")
+    scenario = touchstone_folder(tmp_path, TOUCHSTONE | {"notes.txt": "", "._state1.s1p": ""})
+    system = faultyris.draw_system(scenario)
+    assert_allclose(system.states, EXPECTED, atol=1e-12)
+    assert list(system.state_labels) == ["state1", "state2", "state10"]
+    assert {path.name for path in named_files(scenario)} == set(TOUCHSTONE)
+    assert "S11 is taken" in file_warnings(scenario)[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("# GHz S DB R 50\n24 0 0\n27.9 0 0\n", "given at 24 to 27.9 GHz"),
+        ("# GHz S DB R 50\n28 3 0\n", "cannot amplify"),
+        ("28 -1 0\n", "no line that gives its units"),
+        ("# GHz S DB R 50\n28 one 0\n", "cannot be read as a Touchstone file"),
+    ],
+)
+def test_a_bad_touchstone_file_is_refused_by_name(text, cause, tmp_path):
+    pytest.importorskip("skrf")
+    with pytest.raises(faultyris.InputError, match=f"bad.s1p: .*{cause}"):
+        touchstone_folder(tmp_path, TOUCHSTONE | {"bad.s1p": text})
+
+
+def test_without_scikit_rf_the_message_names_the_extra(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "skrf.io.touchstone", None)
+    with pytest.raises(faultyris.InputError, match=r"faulty-ris-isac\[touchstone\]"):
+        touchstone_folder(tmp_path, TOUCHSTONE)

@@ -1,6 +1,7 @@
 """The exported table, loaded into a model made of path lengths alone."""
 
 import csv
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -10,7 +11,11 @@ import scipy.io
 from numpy.testing import assert_allclose, assert_array_equal
 
 import faultyris
-from tests.support import small, small_result
+from faultyris.readers.design_file import read_design_file
+from faultyris.readers.log_file import read_log
+from faultyris.store.export import export_phases
+from faultyris.store.tables import write_csv
+from tests.support import arbitrary_design, small, small_result
 
 WAVELENGTH = 299_792_458 / 28e9
 CENTRE, ARRAY, TARGET = np.array([[0, 40, 5], [15, 0, 10], [20, 55, 15]], dtype=float)
@@ -167,3 +172,50 @@ def test_only_an_export_for_a_random_channel_says_so(tmp_path, caplog, monkeypat
     Path("map.csv").write_text("row,column\n1,2\n")
     faultyris.design(measured, "naive").export_phases("places.csv")
     assert "phases of its faults are drawn at random" in caplog.text
+
+
+def test_a_label_that_a_spreadsheet_would_run_stays_text_and_reads_back(tmp_path):
+    labels = {"=1+1": 0, "-5V": 90, "'@a": 180, "-5": 270}
+    lines = [
+        {"state": label, "amplitude": 1, "phase_deg": phase} for label, phase in labels.items()
+    ]
+    write_csv(tmp_path / "states.csv", lines)
+    result = sensing_design(states_file=str(tmp_path / "states.csv"))
+    assert result.system.state_labels.tolist() == list(labels)
+    working = [line for line in table_of(result, tmp_path) if line["faulty"] == "0"]
+    assert {line["state"] for line in working} == {"'=1+1", "'-5V", "''@a", "-5"}
+    header = ",".join(f"e{n}" for n in range(len(working)))
+    states = ",".join(line["state"] for line in working)
+    (tmp_path / "log.csv").write_text(f"{header},p_dbm\n{states},-50\n")
+    log = read_log(tmp_path / "log.csv", result.scenario)
+    assert_allclose(log.patterns[0], coefficients(working), atol=1e-9)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".mat"])
+@pytest.mark.parametrize("patterns", [2, 4, 8])  # as many as users, rows and antennas
+def test_an_exported_sequence_reads_back_as_a_design_and_a_fault_map(suffix, patterns, tmp_path):
+    scenario = small({"sensing.patterns": patterns, "channel.element_order": "columns"})
+    system, path = faultyris.draw_system(scenario), tmp_path / f"design{suffix}"
+    design = faultyris.Design.sequence([arbitrary_design(system, n) for n in range(patterns)])
+    export_phases(path, scenario, system, design)
+    file = read_design_file(path, scenario)
+    assert file.warnings == [] and len(file.arguments) == (1 if suffix == ".csv" else 5)
+    for name, values in file.arguments.items():
+        assert_allclose(values, getattr(design, name), atol=1e-9)
+    assert_array_equal(faultyris.draw_system(small({"faults.file": path}), 1).faulty, system.faulty)
+    with pytest.raises(faultyris.InputError, match="sensing.patterns"):
+        read_design_file(path, small())
+
+
+def test_on_a_calibration_every_element_has_one_of_its_own_states_in_each_pattern(tmp_path):
+    scenario, random = small({"ris.bits": 2, "sensing.patterns": 3}), np.random.default_rng(0)
+    drawn = faultyris.draw_system(scenario)
+    own = np.exp(2j * np.pi * random.random((24, 4))) * drawn.working[:, None]
+    system = replace(drawn, element_states=own)
+    chosen = random.integers(4, size=(3, 24)) * drawn.working
+    design = replace(arbitrary_design(system), surface=own[np.arange(24), chosen])
+    export_phases(tmp_path / "table.csv", scenario, system, design)
+    table = list(csv.DictReader((tmp_path / "table.csv").read_text().splitlines()))
+    assert list(table[0])[:3] == ["pattern", "row", "column"]
+    assert [line["pattern"] for line in table] == [p for p in "123" for _ in range(24)]
+    assert [int(line["state"]) for line in table] == chosen.ravel().tolist()

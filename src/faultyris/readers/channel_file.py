@@ -1,35 +1,29 @@
 """Measured or ray-traced channels. docs/files.md gives the conventions."""
 
-import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from faultyris.arrays import Array, squared_modulus
+from faultyris.arrays import Array
 from faultyris.errors import InputError
 from faultyris.model.element_order import in_reading_order
 from faultyris.readers.array_file import ArrayFile, field_name, opened
 from faultyris.readers.axes import is_shaped
-from faultyris.readers.links import Link, chosen_layouts, links_of
-from faultyris.readers.names import DESIGN, DIRECT
+from faultyris.readers.channel_amplitudes import check_amplitudes
+from faultyris.readers.channel_layout import Link, chosen_layouts, links_of
+from faultyris.readers.channel_paths import doubt_of_paths, sum_paths
+from faultyris.readers.variable_names import DESIGN, DIRECT
 from faultyris.scenario.schema import Channel, Scenario
 
 _DIRECT_LINK = re.compile(
     r"[hg]_?(d|dir|direct|bu|bs_?u(ser|e)?)(_?k)?|direct(?!ion|ory|ivity).*", re.IGNORECASE
 )
 _LAYOUT_KEYS = (
-    *("convention", "conjugate", "element_order", "reversed_axes"),
+    *("convention", "conjugate", "element_order", "reversed_axes", "sum_paths"),
     *("bs_ris_variable", "ris_user_variable", "direct_variable"),
 )
-
-# One element catches less than this of what one antenna sends, a metre away at 300 MHz or more.
-MAX_MEAN_GAIN = 0.01
-# A passive link cannot deliver all that is sent; an array scaled to unit norm says that it does.
-MAX_TOTAL_GAIN = 0.99
-# An amplitude below this in every entry's real part is the logarithm of one.
-DECIBELS_BELOW = -3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,20 +77,24 @@ def read_channel_file(scenario: Scenario) -> ChannelFile:
     file = opened(Path(scenario.channel.file), scenario)
     scenario, warnings = _as_we_store_it(file, scenario) if file.is_ours else (scenario, [])
     channel, links = scenario.channel, links_of(file, scenario)
+    if channel.sum_paths:
+        warnings += sum_paths(file, links, channel.convention)
     arrays = {"ris_user": np.empty((1, 0, scenario.ris.elements), dtype=complex)}
     for link, layout in zip(links, chosen_layouts(file, links, channel.convention), strict=True):
         values, form = layout.applied(file.load(link.name)), link.form(channel.convention)
         values = values.mT if form.transposed else values
         if link.key != "direct":
             values = in_reading_order(values, scenario)
-        warnings += _check_amplitudes(f"{file.path}: {link.name}", values)
+        optional = channel.direct_link and link.key != "bs_ris"
+        warnings += check_amplitudes(f"{file.path}: {link.name}", values, optional=optional)
         arrays[link.key] = values.conj() if form.conjugated != channel.conjugate else values
     found = ChannelFile(file, arrays["bs_ris"], arrays["ris_user"], arrays.get("direct"), warnings)
-    _refuse_blocked(found, links)
+    if_paths = doubt_of_paths(links, arrays, summed=channel.sum_paths)
+    _refuse_blocked(found, links, if_paths)
     if found.realisations > 1:
         warnings.append(
             f"{file.path}: its extra axis is read as {found.realisations} realisations, of which "
-            "trial n takes number n, from 0"
+            f"trial n takes number n, from 0{if_paths}"
         )
     if found.direct is not None:
         warnings += _doubts_of_direct_link(f"{file.path}: {links[-1].name}", found.direct, scenario)
@@ -116,7 +114,7 @@ def _as_we_store_it(file: ArrayFile, scenario: Scenario) -> tuple[Scenario, list
     return scenario.model_copy(update={"channel": given.model_copy(update=reset)}), [warning]
 
 
-def _refuse_blocked(found: ChannelFile, links: list[Link]) -> None:
+def _refuse_blocked(found: ChannelFile, links: list[Link], if_paths: str) -> None:
     """Ray tracers write zeros where they find no path."""
 
     def during(realisation: int, count: int) -> str:
@@ -126,7 +124,7 @@ def _refuse_blocked(found: ChannelFile, links: list[Link]) -> None:
     if len(dark):
         raise InputError(
             f"{path}: {links[0].name}: is all zero{during(dark[0], len(found.bs_ris))}, so nothing "
-            "reaches the surface; it must hold linear amplitudes"
+            f"reaches the surface; it must hold linear amplitudes{if_paths}"
         )
     reached = np.asarray(found.ris_user.any(axis=2))
     if found.direct is not None:
@@ -143,44 +141,8 @@ def _refuse_blocked(found: ChannelFile, links: list[Link]) -> None:
         + "that user out and lower users.count"
         + ". If a direct link reaches the user, set channel.direct_link: true"
         * (found.direct is None)
+        + if_paths
     )
-
-
-def _check_amplitudes(where: str, values: Array) -> list[str]:
-    """Refuse what cannot be complex amplitudes, and warn of what is unlikely to be."""
-    if not values.any():
-        return []
-    low, high, real = values.real.min(), values.real.max(), not values.imag.any()
-    wanted = "it must hold complex linear amplitudes, such as 10.^(dB/20) .* exp(1j*phase)"
-    if high < DECIBELS_BELOW or (real and max(high, -low) > 1):
-        what = "dB" if high < DECIBELS_BELOW else "dB, or phases in radians or degrees"
-        raise InputError(
-            f"{where}: {'is real' if real else 'has a real part'} from {low:.3g} to {high:.3g}, "
-            f"which looks like {what}; {wanted}"
-        )
-    if 0 <= low <= high < 1 < np.abs(values.imag).max():
-        raise InputError(
-            f"{where}: has a real part from {low:.3g} to {high:.3g} and an imaginary part of up to "
-            f"{np.abs(values.imag).max():.3g}, which look like a magnitude and a phase; {wanted}"
-        )
-    if real and len(values) == 2:
-        raise InputError(
-            f"{where}: is real, with an axis of 2; if that holds the real and imaginary parts, "
-            "make it the last axis or save complex numbers"
-        )
-    if real and 0 <= low < high:
-        raise InputError(
-            f"{where}: is real and never negative, like magnitudes with no phase; {wanted}"
-        )
-    warnings = [f"{where}: is real; check that its imaginary part was saved"] if real else []
-    gain = float(squared_modulus(values).mean())
-    if gain > MAX_MEAN_GAIN or gain * math.prod(values.shape[1:]) > MAX_TOTAL_GAIN:
-        warnings.append(
-            f"{where}: has a mean gain of {10 * math.log10(gain):.1f} dB, so it seems to have no "
-            "path loss, and every error will be far too small; give linear amplitudes with the "
-            "path loss included, not normalised and not in dB"
-        )
-    return warnings
 
 
 def _doubts_of_direct_link(where: str, direct: Array, scenario: Scenario) -> list[str]:

@@ -15,7 +15,10 @@ from faultyris.readers.array_file import ArrayFile, describe, field_name, holds_
 from faultyris.readers.axes import by_pattern, is_shaped, layouts, pattern_layout
 from faultyris.readers.element_table import PHASES, is_header, read_element_table
 from faultyris.readers.formats.variable import Shape
-from faultyris.readers.names import (
+from faultyris.readers.scenario_file import variables_used
+from faultyris.readers.system import draw_system
+from faultyris.readers.table_file import TABLE_SUFFIXES, read_rows
+from faultyris.readers.variable_names import (
     ASSUMED_SURFACE,
     BEAMFORMERS,
     BS_RIS,
@@ -27,9 +30,6 @@ from faultyris.readers.names import (
     RIS_USER,
     SURFACE,
 )
-from faultyris.readers.scenario_file import variables_used
-from faultyris.readers.system import draw_system
-from faultyris.readers.table_file import TABLE_SUFFIXES, read_rows
 from faultyris.scenario.schema import Scenario
 from faultyris.scenario.settings import Settings
 

@@ -91,7 +91,7 @@ def read_element_table(header: Row, rows: list[Row], scenario: Scenario) -> Elem
             f"{header.where}: the phases are read as degrees, though all are within ±2π; "
             "convert them if they are radians"
         )
-    anywhere = faulty.any(axis=0)
+    anywhere = np.asarray(faulty.any(axis=0))
     if (listed & ~faulty & anywhere).any():
         raise InputError(
             f"{header.where}: its patterns differ in which elements are faulty; they must agree"

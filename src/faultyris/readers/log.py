@@ -96,7 +96,8 @@ class BadReadings:
         if self._silent_links:
             links = listed(self._silent_links)
             found.append(f"{self._path}: left out, with hardly any readings: {links}")
-        lines, shown = [], set()
+        lines: list[str] = []
+        shown: set[str] = set()
         for reading, cause in self._causes.items():
             line = self._places[reading].rpartition(", ")[2]
             explained = cause not in shown and len(shown) < _CAUSES_SHOWN

@@ -109,7 +109,7 @@ def from_strings(strings: Sequence[str], scenario: Scenario) -> Commands:
     flaws = {row: causes[string] for row, string in enumerate(strings) if string in causes}
     if not sound:
         return Commands(np.full(1, np.nan), np.zeros((1, 1), dtype=int), of_row, "", flaws)
-    cells = [states[string] for string in sound]
+    cells: list[Sequence[str]] = [states[string] for string in sound]
     if packed:
         cells = _unpacked(["".join(each) for each in cells], labels, scenario)
     found = from_cells(cells, len(cells[0]), scenario)

@@ -71,7 +71,15 @@ def log_from_table(path: Path, rows: list[Row], scenario: Scenario) -> Log:
     used += [c for c, kind in columns.keys.items() if table.shape[1] > 1 or kind in of_rows[0]]
     lines = [_lines([body[row] for row in own]) for own in np.sort(table).tolist()]
     warnings += bad.warnings() + _unused(path, header, columns, used)
-    return Log(commands.of_rows(table[:, 0]), readings, commands.how, lines, links, shape, warnings)
+    return Log(
+        commands.of_rows(table[:, 0].tolist()),
+        readings,
+        commands.how,
+        lines,
+        links,
+        shape,
+        warnings,
+    )
 
 
 def _header(rows: list[Row]) -> tuple[int, int]:

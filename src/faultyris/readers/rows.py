@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 _COMMENT = re.compile(r"(?!#(N/A|[A-Z/0]+[!?]))(#|%|!|//)")  # and not an error such as #REF!
 _BLOCK_MARK = re.compile(r"(BEGIN|END)\b", re.IGNORECASE)  # a network analyser's, round its data
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _TRUTH = {"true": 1.0, "false": 0.0}
 # The apostrophe by which `store.tables.cell` keeps a spreadsheet from running a label.
 _KEPT_AS_TEXT = re.compile(r"^'(?='*[-+=@])")
@@ -81,7 +81,8 @@ def without_comments(rows: list[Row], *, first_is_id: bool) -> tuple[list[Row], 
         return 2 * count_numbers(row.cells[1:]) >= usual
 
     every_row_is_marked = not any(map(holds_data, plain))
-    kept, dropped = [], []
+    kept: list[Row] = []
+    dropped: list[Row] = []
     for row in rows:
         if not is_comment(row):
             kept.append(row)

@@ -6,13 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from faultyris.errors import InputError
-from faultyris.readers import names
 from faultyris.readers.array_file import ArrayFile, field_name
 from faultyris.readers.calibration_file import calibration_warnings, read_calibration
 from faultyris.readers.channel_file import read_channel_file
 from faultyris.readers.fault_map import FaultMap, read_fault_map
 from faultyris.readers.formats.touchstone import touchstone_files
 from faultyris.readers.states_file import read_states_file
+from faultyris.readers.variable_names import (
+    BEAMFORMERS,
+    COVARIANCE,
+    DESIGN,
+    EXPORTED,
+    REFLECTION,
+    SURFACE,
+)
 from faultyris.scenario.schema import Faults, Scenario
 from faultyris.scenario.settings import Settings
 from faultyris.scenario.validation import validate
@@ -119,9 +126,6 @@ def with_files_checked(scenario: Scenario) -> Scenario:
     return settled
 
 
-as_files_settle = with_files_checked
-
-
 def file_warnings(scenario: Scenario) -> list[str]:
     """Every warning about the files that the scenario names."""
     warnings, files = _read_files(scenario)
@@ -129,10 +133,9 @@ def file_warnings(scenario: Scenario) -> list[str]:
         warnings += calibration_warnings(scenario)
     for file in {file.path.resolve(): file for file in files}.values():
         used = _used(files, file.path)  # one workspace may give both the channels and the faults
-        if file.matching(names.SURFACE + names.REFLECTION) and file.matching(
-            names.BEAMFORMERS + names.COVARIANCE
-        ):  # and a design
-            used |= {n for n in file.unused() if field_name(n) in names.DESIGN + names.EXPORTED}
+        has_design = file.matching(SURFACE + REFLECTION) and file.matching(BEAMFORMERS + COVARIANCE)
+        if has_design:
+            used |= {n for n in file.unused() if field_name(n) in DESIGN + EXPORTED}
         warnings += file.unused_warning([name for name in file.unused() if name not in used])
     return warnings
 

@@ -1,13 +1,16 @@
 """Settings from YAML files and overrides, each remembering where it came from."""
 
 import io
+import json
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import yaml
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
@@ -18,7 +21,9 @@ from faultyris.scenario.text import read_text
 
 Key = tuple[str, ...]
 
-MAX_NODES = 50_000  # after aliases are expanded
+MAX_NODES = 50_000  # keys and values, after aliases are expanded
+MAX_DEPTH = 100
+MAX_CHARACTERS = 4096  # of one key or value; no path is longer
 #: Under these keys a scalar is text as typed, even `1e5` or `true`.
 TEXT_KEYS = frozenset(
     {
@@ -31,6 +36,8 @@ TEXT_KEYS = frozenset(
         "needs",
         "sinr_figure",
         "quantity",
+        "x",
+        "sweep",
     }
 )
 #: A heading with nothing under it sets nothing.
@@ -40,6 +47,8 @@ SECTIONS = frozenset(
         "scenario",
         "sweeps",
         "custom_schemes",
+        "custom_metrics",
+        "custom_figures",
         "convergence",
         "beams",
         "extensions",
@@ -49,6 +58,10 @@ SECTIONS = frozenset(
 ) - {"seed"}
 _NULL, _MERGE = "tag:yaml.org,2002:null", "tag:yaml.org,2002:merge"
 _BACKSLASHES = "put a path with backslashes in single quotes, or write it with /"
+_TOO_MANY = (
+    f"holds more than {MAX_NODES} values, the limit; channels, faults and states go in files of "
+    "their own"
+)
 _UNDECODED = "\ufffd"
 
 
@@ -65,7 +78,8 @@ class Settings:
         text = read_text(path, only_ascii_matters=True)  # values are checked one by one
         if not text.strip():
             raise InputError(f"{path}: is empty; set a key, or name no file to get the defaults")
-        return _Reader(str(path), path.parent).settings(text.replace("\xa0", " "))
+        _refuse_large(path, text := _without_json_tabs(text.replace("\xa0", " ")))
+        return _Reader(str(path), path.parent).settings(text)
 
     @classmethod
     def from_assignment(cls, assignment: str) -> "Settings":
@@ -75,10 +89,10 @@ class Settings:
         if not equals or not key.strip() or not text.strip():
             raise InputError(f"{source}: expected KEY=VALUE, such as faults.count=20")
         path = tuple(key.strip().split("."))
-        if (_is_path(path[-1]) or path[-1] == "label") and text != "null":
+        if (_is_path(path) or path[-1] == "label") and text != "null":
             return cls.from_mapping({key.strip(): text}, source)
         reader = _Reader(source, Path(), with_lines=False)
-        return cls.from_mapping({key.strip(): reader.value(reader.compose(text), path[-1])}, source)
+        return cls.from_mapping({key.strip(): reader.value(reader.compose(text), path)}, source)
 
     @classmethod
     def from_mapping(cls, mapping: Mapping[str, Any], source: str) -> "Settings":
@@ -87,8 +101,10 @@ class Settings:
         return cls(values, dict.fromkeys(values, source))
 
     def __or__(self, later: "Settings") -> "Settings":
+        sections = {section for key in later.values for section in _sections_of(key)}
+
         def replaced(key: Key) -> bool:
-            return any(key[: len(new)] == new or new[: len(key)] == key for new in later.values)
+            return key in sections or any(section in later.values for section in _sections_of(key))
 
         # Replacing a value keeps its place, so that sweeps stay in the order first given.
         kept = {k: v for k, v in self.values.items() if k in later.values or not replaced(k)}
@@ -144,13 +160,56 @@ def _flatten(mapping: Mapping[str, Any], prefix: Key) -> Iterator[tuple[Key, Any
             yield key, value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
-def _is_path(name: str) -> bool:
-    return name == "file" or name.endswith("_file")
+def _sections_of(key: Key) -> list[Key]:
+    return [key[:length] for length in range(1, len(key))]
+
+
+def _is_path(key: Key) -> bool:
+    return key[-1] == "file" or key[-1].endswith("_file") or key[-2:] == ("channel", "calibration")
+
+
+def _is_parameter(key: Key) -> bool:
+    """Whether it is an argument of a user's function, whose name means nothing to us."""
+    return key[0] == "custom_schemes" and key[2:3] == ("params",) and len(key) > 3
+
+
+def _lists_paths(key: Key) -> bool:
+    return key[-1] == "inputs" and not _is_parameter(key)
+
+
+def _without_json_tabs(text: str) -> str:
+    """JSON is YAML, but for the tabs that may indent it."""
+    with suppress(ValueError, RecursionError):
+        if "\t" in text and isinstance(json.loads(text), dict):
+            return text.expandtabs(1)
+    return text
+
+
+def _refuse_large(path: Path, text: str) -> None:
+    """Count with PyYAML's parser in C, since ruamel would take a minute to find as many nodes."""
+    nodes = depth = 0
+    with suppress(yaml.YAMLError):  # which `_Reader` will find again, and explain
+        for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
+            nodes += isinstance(event, yaml.NodeEvent)
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if nodes > MAX_NODES:
+                raise InputError(f"{path}: {_TOO_MANY}")
+            if depth > MAX_DEPTH:
+                raise InputError(f"{path}: is nested more than {MAX_DEPTH} deep, the limit")
+            if isinstance(event, yaml.ScalarEvent) and len(event.value) > MAX_CHARACTERS:
+                line = event.start_mark.line + 1 if event.start_mark else 1
+                raise InputError(
+                    f"{path}, line {line}: begins a value of {len(event.value)} characters, and "
+                    f"the limit is {MAX_CHARACTERS}; expected 'key: value' lines"
+                )
 
 
 def _located(key: Key, value: Any, folder: Path) -> Any:
     """A file's path is relative to the file that names it."""
-    if _is_path(key[-1]) and isinstance(value, str | Path):
+    if _lists_paths(key) and isinstance(value, list):
+        return [_located(("file",), entry, folder) for entry in value]
+    if _is_path(key) and isinstance(value, str | Path):
         path = folder / Path(value).expanduser()
         from_windows = folder / str(value).replace("\\", "/")
         use_windows = "\\" in str(value) and from_windows.exists() and not path.exists()
@@ -163,6 +222,7 @@ class _Reader:
         self._source, self._folder, self._with_lines = source, folder, with_lines
         self._yaml = YAML(typ="safe", pure=True)
         self._visited = 0
+        self._section_origins: dict[Key, str] = {}
 
     def compose(self, text: str) -> Node | None:
         try:
@@ -195,14 +255,17 @@ class _Reader:
             where = self._where(name_node.start_mark.line)
             if isinstance(node, MappingNode):
                 self._collect(node, key, found)
-            elif node.tag == _NULL and (key[-1] in SECTIONS or key == ("style", "schemes")):
                 continue
-            else:
-                for other in found.values:
-                    if other[: len(key)] == key or key[: len(other)] == other:
-                        self._refuse_repeat(where, key, found.origins[other])
-                found.values[key] = _located(key, self.value(node, key[-1]), self._folder)
-                found.origins[key] = where
+            is_heading = key[-1] in SECTIONS or key == ("style", "schemes")
+            if node.tag == _NULL and is_heading and not _is_parameter(key):
+                continue
+            earlier = [found.origins.get(other) for other in (key, *_sections_of(key))]
+            for origin in filter(None, [*earlier, self._section_origins.get(key)]):
+                self._refuse_repeat(where, key, origin)
+            found.values[key] = _located(key, self.value(node, key), self._folder)
+            found.origins[key] = where
+            for section in _sections_of(key):
+                self._section_origins.setdefault(section, where)
 
     def _entries(self, mapping: Node, prefix: Key) -> list[tuple[str, Node, Node]]:
         own: dict[str, tuple[str, Node, Node]] = {}
@@ -222,20 +285,22 @@ class _Reader:
                 own[name] = (name, name_node, node)
         return list((merged | own).values())
 
-    def value(self, node: Node | None, name: str) -> Any:
+    def value(self, node: Node | None, key: Key) -> Any:
         if node is None:
             return None
         self._count(node)
         if isinstance(node, MappingNode):
-            return {key: self.value(child, key) for key, _, child in self._entries(node, (name,))}
+            entries = self._entries(node, key[-1:])
+            return {name: self.value(child, (*key, name)) for name, _, child in entries}
         if not isinstance(node, ScalarNode):
-            return [self.value(child, name) for child in node.value]
-        where = self._where(node.start_mark.line)
+            return [self.value(child, key) for child in node.value]
+        name, where = key[-1], self._where(node.start_mark.line)
+        is_path = _is_path(key) or _lists_paths(key)
         if _UNDECODED in node.value:
             raise InputError(f"{where}: {name}: is not valid UTF-8; save the file as UTF-8")
-        if _is_path(name) and re.search(r"[\x00-\x1f]", node.value.strip("\n")):
+        if is_path and re.search(r"[\x00-\x1f]", node.value.strip("\n")):
             raise InputError(f"{where}: {name}: holds a control character; {_BACKSLASHES}")
-        if (name in TEXT_KEYS or _is_path(name)) and node.tag != _NULL:
+        if (is_path or (name in TEXT_KEYS and not _is_parameter(key))) and node.tag != _NULL:
             return node.value
         if not node.style and re.fullmatch(r"[-+]?(nan|inf)", node.value, re.IGNORECASE):
             return float(node.value)
@@ -247,7 +312,7 @@ class _Reader:
     def _count(self, node: Node) -> None:
         self._visited += 1
         if self._visited > MAX_NODES:
-            raise InputError(f"{self._source}: holds more than {MAX_NODES} values, the limit")
+            raise InputError(f"{self._source}: {_TOO_MANY}")
 
     def _where(self, line: int) -> str:
         return f"{self._source}, line {line + 1}" if self._with_lines else self._source

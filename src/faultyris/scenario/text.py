@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import stat
 from pathlib import Path
 
 from faultyris.errors import InputError
@@ -20,10 +21,15 @@ _MARKS = (
 
 def require_file(path: Path, limit: int) -> None:
     """Refuse a path that is no file, or one of more than `limit` bytes."""
-    if not path.is_file():
-        cause = "is not a regular file" if path.exists() else "no such file"
-        raise InputError(f"{path}: {cause}")
-    size = path.stat().st_size
+    try:
+        status = path.stat()
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(f"{path}: is not a regular file")
+    size = status.st_size
     if size > limit:
         raise InputError(
             f"{path}: is {size / MEGABYTE:.1f} MB; the limit for this kind of file is "

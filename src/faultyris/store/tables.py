@@ -10,7 +10,7 @@ from typing import Any
 from faultyris.store.atomic import atomic_path
 
 # What a spreadsheet would run as a formula: text with one of these starts, unless it is a number.
-_FORMULA = re.compile(r"(?![-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\Z)'*[-+=@\t\r]")
+_FORMULA = re.compile(r"(?![-+](\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?\Z)'*[-+=@\t\r]")
 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:

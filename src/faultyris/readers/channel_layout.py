@@ -7,7 +7,7 @@ from faultyris.errors import InputError
 from faultyris.readers.array_file import ArrayFile, describe
 from faultyris.readers.axes import Layout, is_shaped, layouts
 from faultyris.readers.formats.variable import Shape
-from faultyris.readers.names import BS_RIS, DIRECT, RIS_USER
+from faultyris.readers.variable_names import BS_RIS, DIRECT, RIS_USER
 from faultyris.scenario.schema import Scenario
 
 
@@ -37,6 +37,7 @@ _CONVENTIONS = {
     ),
     "physical": _Convention(_ADJOINT, Form(conjugated=True), "y = h Θ G x", "y = (h Θ G + Hd) x"),
 }
+IF_PATHS = "If the last axis holds the paths of one channel, set channel.sum_paths: true"
 _MEANINGS = {
     "bs_ris": ("bs.antennas", "ris.rows · ris.columns"),
     "ris_user": ("users.count", "ris.rows · ris.columns"),
@@ -110,7 +111,7 @@ def chosen_layouts(file: ArrayFile, links: list[Link], convention: str) -> tuple
     Raises:
         InputError: if there is none, or more than one.
     """
-    options = list(product(*(_link_layouts(file, link, convention) for link in links)))
+    options = list(product(*(link_layouts(file, link, convention) for link in links)))
     if not options:
         raise _wrong_shape(file, links, convention)
     shapes = " and ".join(
@@ -118,20 +119,22 @@ def chosen_layouts(file: ArrayFile, links: list[Link], convention: str) -> tuple
     )
     options = [each for each in options if len({one.realisations for one in each} - {1}) <= 1]
     if not options:
-        raise InputError(f"{file.path}: {shapes}; they must hold as many realisations, or just one")
+        raise InputError(
+            f"{file.path}: {shapes}; they must hold as many realisations, or just one. {IF_PATHS}"
+        )
     if len(options) > 1:  # those who saved the links put the realisations in one place
         options = [each for each in options if len({one.extra_place for one in each} - {None}) == 1]
     if len(options) != 1:
         raise InputError(
             f"{file.path}: {shapes}, which leaves open which axis counts the realisations; "
-            "save them on a last axis, or save one fewer"
+            f"save them on a last axis, or save one fewer. {IF_PATHS}"
         )
     chosen = options[0]
     for link, layout in zip(links, chosen, strict=True):
         if layout.realisations > chosen[0].realisations and _may_be_more_users(file, link, layout):
             raise InputError(
                 f"{file.path}: {shapes}, but users.count is 1; set it to {layout.realisations} "
-                "or, if these are realisations, keep an axis of length 1 for the user"
+                f"or, if these are realisations, keep an axis of length 1 for the user. {IF_PATHS}"
             )
     return chosen
 
@@ -140,7 +143,8 @@ def _with_formulas(conventions: list[str]) -> str:
     return " or ".join(f"{name} ({_CONVENTIONS[name].formula})" for name in conventions)
 
 
-def _link_layouts(file: ArrayFile, link: Link, convention: str) -> list[Layout]:
+def link_layouts(file: ArrayFile, link: Link, convention: str) -> list[Layout]:
+    """Every way to read this link by itself."""
     variable = file.variable(link.name)
     # One user's channel is a column in h_rᴴ Θ G and a row in h Θ G, and they are conjugates.
     other_way = {"downlink": (1, link.columns), "physical": (link.columns, 1)}.get(convention)
@@ -155,7 +159,7 @@ def _may_be_more_users(file: ArrayFile, link: Link, layout: Layout) -> bool:
 
 
 def _wrong_shape(file: ArrayFile, links: list[Link], convention: str) -> InputError:
-    link = next(link for link in links if not _link_layouts(file, link, convention))
+    link = next(link for link in links if not link_layouts(file, link, convention))
     variable = file.variable(link.name)
     meaning = _MEANINGS[link.key][:: -1 if link.form(convention).transposed else 1]
     found = describe(variable.shape[variable.listed :])
@@ -180,7 +184,7 @@ def _advice(file: ArrayFile, links: list[Link], link: Link, convention: str) -> 
     if transposed and link.key == "ris_user" and convention == "paper":
         return f". If each column is an h_k of y = h_kᴴ Θ Hᴴ x, save {link.name}.' instead"
     if len(file.lengths(link.name)) > 3:
-        return ", with at most one more axis, of realisations"
+        return f", with at most one more axis, of realisations. {IF_PATHS}"
     if len(file.variables) > len(links):
         return f". If that link is another variable, name it in channel.{link.key}_variable"
     return ""
@@ -191,7 +195,7 @@ def _other_readings(file: ArrayFile, links: list[Link], convention: str) -> str:
 
     def fitting(seen: ArrayFile) -> list[str]:
         return [
-            name for name in _CONVENTIONS if all(_link_layouts(seen, link, name) for link in links)
+            name for name in _CONVENTIONS if all(link_layouts(seen, link, name) for link in links)
         ]
 
     as_set = fitting(file)
