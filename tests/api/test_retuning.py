@@ -23,9 +23,9 @@ def true_system(system, random):
     return replace(with_errors_by_hand(errors, random), fault_values=faults)
 
 
-def measure(truth, result, random):
+def measure(truth, result, random, noise_db=-35):
     rows = faultyris.effective_channels(truth, truth.realise(result.design.surface))
-    power = 10**-3.5 * np.mean(np.abs(rows) ** 2, axis=1, keepdims=True)
+    power = 10 ** (noise_db / 10) * np.mean(np.abs(rows) ** 2, axis=-1, keepdims=True)
     return rows + np.sqrt(power) * complex_normal(random, *rows.shape)
 
 
@@ -64,6 +64,45 @@ def test_a_design_on_four_levels_stays_on_them_and_serves_the_users(changes):
         assert not results[-1].evaluation.violations
         served.extend(sinr(truth, design) >= truth.sinr_threshold / 10**0.05)
     assert sum(served) >= 5
+
+
+@pytest.mark.parametrize("bits", [None, 2])
+def test_each_pattern_of_a_sequence_is_corrected_from_its_own_rows(bits, command):
+    result = faultyris.design(small({"sensing.patterns": 3, "ris.bits": bits}), "fault-aware")
+    results, truth, design = after_rounds(result, 2)
+    loaded = replace(result.design, surface=truth.realise(result.design.surface))
+    assert (sinr(truth, loaded) < truth.sinr_threshold / 2).any()
+    assert (sinr(truth, design) >= truth.sinr_threshold / 10**0.05).all()
+    assert not results[-1].evaluation.violations
+
+    results[-1].save("2.nc")
+    rows = measure(truth, results[-1], np.random.default_rng(1))
+    np.savez("rows.npz", effective_channels=rows)
+    assert command("retune", "2.nc", "rows.npz", "--out", "3.nc")[0] == 0
+    expected = faultyris.retune(results[-1], rows).design.covariance
+    assert_allclose(faultyris.load_result("3.nc").design.covariance, expected, atol=1e-6)
+    assert "order of patterns" in " ".join(faultyris.retune(results[-1], rows[::-1]).warnings)
+    with pytest.raises(faultyris.InputError, match=r"must be \(3, 2, 8\)"):
+        faultyris.retune(result, rows[0])
+
+
+def test_on_a_calibration_the_states_stay_and_a_second_measurement_shows_the_noise():
+    result = faultyris.design(small({"sensing.patterns": 4, "ris.bits": 2}), "fault-aware")
+    own_states = np.tile(result.system.states, (result.system.elements, 1))
+    result = replace(result, system=replace(result.system, element_states=own_states))
+    random = np.random.default_rng(0)
+    truth = with_errors_by_hand(replace(result.system, ris_user_error=1e-2), random)
+    results = [result]
+    for _ in range(2):
+        drift = np.exp(2j * np.pi * random.random((4, 1, 1)))
+        results.append(faultyris.retune(results[-1], drift * measure(truth, result, random, -25)))
+    first, second = (" ".join(each.warnings) for each in results[1:])
+    assert AGAIN in first and AGAIN not in second and "unlike" not in first + second
+    assert "as if their noise were at -2" in second
+    design = results[-1].design
+    assert np.array_equal(design.surface, result.design.surface)
+    served = sinr(truth, replace(design, surface=truth.realise(design.surface)))
+    assert (served >= truth.sinr_threshold).all()
 
 
 def test_a_mismatched_receiver_goes_on_assuming_what_it_did():

@@ -135,18 +135,22 @@ def probe_patterns(scenario: ScenarioLike = None, count: int | None = None) -> A
         >>> faultyris.probe_patterns({"ris.bits": 1}).shape
         (1200, 150)
     """
-    states, indices = probing(as_scenario(scenario), count)
-    return states.values.conj()[indices]
+    loaded = as_scenario(scenario)
+    return probed_states(loaded).values.conj()[probe_indices(loaded, count)]
 
 
-def probing(scenario: Scenario, count: int | None) -> tuple[States, Array]:
-    """The states, and which of them each element takes in each pattern, (reading, element)."""
+def probed_states(scenario: Scenario) -> States:
+    """The surface's states or, for continuous phases, four."""
+    return states_of(scenario) if scenario.ris.has_states else even_states(Ris(bits=2))
+
+
+def probe_indices(scenario: Scenario, count: int | None) -> Array:
+    """Which of `probed_states` each element takes in each pattern, (reading, element)."""
     elements = scenario.ris.elements
     count = PATTERNS_AN_ELEMENT * elements if count is None else count
     if not isinstance(count, int | np.integer) or not 2 <= count <= _MOST_ENTRIES // elements:
         raise InputError(
             f"count: must be a whole number from 2 to {_MOST_ENTRIES // elements}, not {count!r}"
         )
-    states = states_of(scenario) if scenario.ris.has_states else even_states(Ris(bits=2))
     random = stream(scenario.seed, 0, "probing patterns")
-    return states, probing_states(states.values.conj(), count, elements, random)
+    return probing_states(probed_states(scenario).values.conj(), count, elements, random)

@@ -23,7 +23,7 @@ from scipy.linalg.lapack import dtrtri
 from faultyris.arrays import Array, adjoint, squared_modulus
 from faultyris.bench.links import LEAST_ERROR, POOR_ERROR, Links, unexplained
 from faultyris.bench.phase_retrieval import projected
-from faultyris.bench.switching import held_out
+from faultyris.bench.switching import gram_matrix, held_out
 
 LEAST_PATTERNS = 16  # fewer cannot tell the channels' errors from faults
 # Linearising one user's powers costs their number times the square of the elements. No more are
@@ -108,13 +108,14 @@ def fit_known(patterns: Array, readings: Array, channels: Array) -> tuple[Links,
         equations = max(_POWERS_AN_ELEMENT * elements, _MOST_WORK // elements**2)
         most = min(count, max(equations // antennas, 2 * LEAST_PATTERNS))
     unseen, flat = held_out(patterns, most), readings.reshape(count, -1)
-    fit = _best_fit(_users(patterns[~unseen], readings[~unseen], channels))
+    fit = _best_fit(_users(patterns, readings, channels, ~unseen))
     floor = np.zeros(len(fit.direct))
     tested = Links(fit.direct, fit.coefficients, floor, floor)
     error = unexplained(tested.residuals(patterns, flat)[1][unseen], flat)
     fitted = int((~unseen).sum())
     if most == count and error[np.isfinite(error)].mean() < POOR_ERROR:
-        fit, fitted = _best_fit(_users(patterns, readings, channels), fit.estimate), count
+        users = _users(patterns, readings, channels, np.ones(count, dtype=bool))
+        fit, fitted = _best_fit(users, fit.estimate), count
     return Links(fit.direct, fit.coefficients, error, floor), fit.posterior, fitted
 
 
@@ -217,10 +218,10 @@ class _Coherent(_User):
     """Complex readings, for which JᵀJ never changes."""
 
     def decompose(self, pattern_gram: Array) -> None:
-        """Find the eigenvectors of JᵀJ, from Xᴴ X."""
+        """Find the eigenvectors of JᵀJ, from the lower triangle of Xᴴ X."""
         gram = pattern_gram * (adjoint(self.channels) @ self.channels)
         scale = self.error_scale[: len(gram)]
-        values, vectors = np.linalg.eigh(gram * np.outer(scale, scale))
+        values, vectors = np.linalg.eigh(gram * np.outer(scale, scale), UPLO="L")
         self.values = np.tile(np.maximum(values, 0), 2)
         self.vectors = np.block([[vectors.real, -vectors.imag], [vectors.imag, vectors.real]])
 
@@ -301,13 +302,15 @@ def _beside_direct_path(turn: Array, changes: Array) -> Array:
     return changes - of_direct @ (of_direct.T @ changes)
 
 
-def _users(patterns: Array, readings: Array, channels: Array) -> Sequence[_User]:
-    mean = patterns.mean(axis=0)
-    centred = patterns - mean
-    each = [(centred, mean, readings[:, user], own) for user, own in enumerate(channels)]
+def _users(patterns: Array, readings: Array, channels: Array, fitted: Array) -> Sequence[_User]:
+    """Each user's likelihood, for the readings that are `fitted` (bool)."""
+    centred = patterns[fitted]
+    mean = centred.mean(axis=0)
+    centred -= mean
+    each = [(centred, mean, readings[fitted, user], own) for user, own in enumerate(channels)]
     if not np.iscomplexobj(readings):
         return [_Incoherent(*arguments) for arguments in each]
-    users, gram = [_Coherent(*arguments) for arguments in each], projected(centred, centred)
+    users, gram = [_Coherent(*arguments) for arguments in each], gram_matrix(centred)
     for user in users:
         user.decompose(gram)
     return users

@@ -36,8 +36,7 @@ class Switching:
     def of(cls, patterns: Array) -> "Switching":
         """From the commanded reflections, (reading, element)."""
         mean = patterns.mean(axis=0)
-        # Xᴴ X, without a copy of X: a long log of a large surface is hundreds of megabytes.
-        gram = zherk(1, patterns.T, lower=True).conj()
+        gram = gram_matrix(patterns)
         centred = gram - len(patterns) * outer(mean, mean).conj()
         values, vectors = np.linalg.eigh(centred, UPLO="L")
         least = _RANK_CUTOFF * max(values[-1], gram.diagonal().real.max())
@@ -68,9 +67,15 @@ class Switching:
         return directions[:, seen] / np.sqrt(1 - shares[seen])
 
 
+def gram_matrix(patterns: Array) -> Array:
+    """The lower triangle of Xᴴ X, without a copy of X, which can be hundreds of megabytes."""
+    return zherk(1, patterns.T, lower=True).conj()
+
+
 def switches(patterns: Array) -> Array:
     """bool, (element,): the element takes more than one state."""
-    return patterns.var(axis=0) > _RANK_CUTOFF * squared_modulus(patterns[0]).max()
+    squared_range = np.ptp(patterns.real, axis=0) ** 2 + np.ptp(patterns.imag, axis=0) ** 2
+    return squared_range > _RANK_CUTOFF * squared_modulus(patterns[0]).max()
 
 
 def copies(patterns: Array) -> Array:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from faultyris.api.diagnosis import probing
+from faultyris.api.diagnosis import probe_indices, probed_states
 from faultyris.bench.patterns import PATTERNS_AN_ELEMENT
 from faultyris.cli.options import add_set_argument, positive
 from faultyris.cli.outputs import check_output
@@ -34,14 +34,15 @@ def run(options: Namespace) -> int:
     scenario = scenario_from(surface_settings(options))
     ris = scenario.ris
     check_output("--out", options.out, (".csv",), [ris.states_file])
-    states, indices = probing(scenario, options.count)
+    states, count = probed_states(scenario), options.count or PATTERNS_AN_ELEMENT * ris.elements
     heading, labels, what = "e", states.labels, "its state"
     if not ris.has_states:
         phases = np.round(np.angle(states.values.conj(), deg=True)) % 360
         heading, labels, what = "phase_deg_", phases.astype(int), "its reflection phase in degrees"
     written = np.array([str(cell(label)) for label in labels.tolist()])
     longest = max(len(label.encode()) for label in written) + len('""')
-    require_readable(len(indices), ris.elements, longest)
+    require_readable(count, ris.elements, longest)
+    indices = probe_indices(scenario, count)
     with atomic_path(options.out) as path, path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(f"{heading}{element}" for element in range(1, ris.elements + 1))
