@@ -226,4 +226,6 @@ def longest_sweep_first(folder):
 
 
 def files_of_this_run():
-    return {str(path) for job in workflow.dag.jobs for path in (*job.input, *job.output)}
+    return {
+        str(path) for job in workflow.dag.jobs for path in (*job.input, *job.output)
+    }

@@ -7,8 +7,8 @@ rule sweep:
         "results/{sweep}/sweep.yaml",
     log:
         "logs/{sweep}/sweep.log",
-    localrule: True
     priority: longest_sweep_first
+    localrule: True
     run:
         # Snakemake overlooks a newer input with the same content, so the content must differ.
         settings = PLAN.sweep_settings(name_of(wildcards.sweep))

@@ -53,7 +53,7 @@ class Plan:
         self.requests = {request.name: request for request in (*drawn, *report)}
         self.judged = list(dict.fromkeys(request.name for request in (*paper, *report)))
 
-        system = study.system and FunctionInFile(study.system.file, study.system.function)
+        system = FunctionInFile(study.system.file, study.system.function) if study.system else None
         self.sweeps = {
             name: Sweep(each.points, each.stage, each.options, system)
             for name, each in self.requests.items()
@@ -72,7 +72,7 @@ class Plan:
     def own_scheme(self, name: str) -> dict[str, Any] | None:
         """What a job must be told of a user's scheme; None for one of ours."""
         entry = self.study.custom_schemes.get(name)
-        return entry and self.portable(entry.model_dump(exclude={"label", "inputs"}))
+        return self.portable(entry.model_dump(exclude={"label", "inputs"})) if entry else None
 
     def own_metrics(self, name: str) -> dict[str, dict[str, Any]]:
         """Those of the user's that a summary holds, by name."""

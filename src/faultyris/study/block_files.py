@@ -47,7 +47,8 @@ def read_block(
     Raises InputError if the file lacks one, and StorageError if it is damaged.
     """
     groups = netcdf.load_groups(path, only)
-    root, block = groups.pop(""), []
+    root = groups.pop("")
+    block: Block = []
     for name, label in zip(group_names(sweep), sweep.coordinates()["point"].values, strict=True):
         try:
             data = groups[name] if groups else _at_point(root, label, len(block))

@@ -24,16 +24,18 @@ _SHARED = (
     *("store", "bench/calibration", "study/sweep.py", "study/blocks.py", "study/block_files.py"),
     *("study/stages.py", "study/trial.py"),
 )
-_SCORING = ("results", "study/metrics.py", "study/warnings.py")
+_ALGORITHM_3 = ("schemes/bcd",)
+_SCORING = ("results", "schemes/bcd/stops.py", "study/metrics.py", "study/warnings.py")
 _SUMMARISING = ("study/summarising.py",)
 _DRAWING = ("figures", "study", "schemes", "store", "model")
 _JUDGING = ("claims", "report", *_DRAWING)
 _KINDS = (".py", ".yaml", ".html", ".tex", ".mplstyle")
 
 
+@cache
 def shared_code() -> list[Path]:
     """What every stage of every sweep runs: all the numerical code, but for each scheme's own."""
-    own = set(map(_file_of, built_in_schemes().values()))
+    own = set(every_schemes_code())
     return [path for path in _code(*_SHARED) if path not in own]
 
 
@@ -43,14 +45,16 @@ def scheme_code(scheme: Scheme) -> list[Path]:
     module = inspect.getmodule(scheme.design)
     imported = {inspect.getmodule(each) for each in vars(module).values()}
     needed = {*scheme.needs, *(scheme.needs_on_states or ()), *(scheme.needs_in_sequences or ())}
-    others = [s for s in ours.values() if s.name in needed or inspect.getmodule(s.design) in imported]
+    others = [
+        s for s in ours.values() if s.name in needed or inspect.getmodule(s.design) in imported
+    ]
     found = (path for other in others if other is not scheme for path in scheme_code(other))
-    return sorted({_file_of(scheme), *found})
+    return sorted({_file_of(scheme), *found, *_code(*_ALGORITHM_3 * scheme.solves_sdps)})
 
 
 def every_schemes_code() -> list[Path]:
     """For a user's scheme, which may ask for any of ours, whatever it declares."""
-    return [_file_of(scheme) for scheme in built_in_schemes().values()]
+    return sorted({path for scheme in built_in_schemes().values() for path in scheme_code(scheme)})
 
 
 def scoring_code(stage: Stage) -> list[Path]:
