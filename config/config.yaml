@@ -17,6 +17,15 @@ custom_schemes:
 #    function: design
 #    label: Plain beam, zero forcing
 #    needs: [perfect]             # the designs that it asks task.reference for
+#    params: {}                   # keyword arguments of the function
+#    inputs: []                   # data files that it reads; a change to one runs it again
+
+# A model of your own: a function from each trial's System to the System to use.
+system: null                      # such as {file: my_faults.py, function: system}
+
+# Your own metrics: each is a function from a Result to a number, which a sweep can draw.
+# custom_metrics:
+#  efficiency: {file: my_metrics.py, function: metric, label: Efficiency (bit/J/Hz)}
 
 # The system. `faultyris design` reads these keys too, from this file or from one of their own.
 scenario:
