@@ -24,7 +24,7 @@ custom_schemes:
 system: null                      # such as {file: my_faults.py, function: system}
 
 # Your own metrics: each is a function from a Result to a number, which a sweep can draw.
-# custom_metrics:
+custom_metrics:
 #  efficiency: {file: my_metrics.py, function: metric, label: Efficiency (bit/J/Hz)}
 
 # The system. `faultyris design` reads these keys too, from this file or from one of their own.
@@ -139,7 +139,7 @@ sweeps:
     values: [6, 8, 10, 12, 14, 16]
 
 # Your own figures: each is a function from a sweep's Dataset to a Matplotlib figure.
-# custom_figures:
+custom_figures:
 #  histogram: {file: my_figures.py, function: figure, sweep: mcrb_vs_faults}
 
 convergence:

@@ -3,8 +3,8 @@
 from rule_support import command_line
 
 from faultyris.study.block_files import write_block
-from faultyris.study.blocks import draw_systems
 from faultyris.study.sweep import read_sweep
+from faultyris.study.systems import draw_systems
 
 with command_line(__doc__, "sweep trials out") as options:
     sweep = read_sweep(options.sweep)

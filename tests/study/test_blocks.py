@@ -21,6 +21,7 @@ from faultyris.study.stages import EVALUATED
 from faultyris.study.summarising import Contents, summarise
 from faultyris.study.summary import attribute, counts, open_summary
 from faultyris.study.sweep import Sweep, read_sweep, write_yaml
+from faultyris.study.systems import draw_systems
 from tests.support import small
 
 TRIALS = range(2, 4)
@@ -42,7 +43,7 @@ def read(name, sweep, trials=TRIALS):
 
 def design(sweep, trials=TRIALS):
     """Writes systems.nc, perfect.nc and naive.nc."""
-    write_block(Path("systems.nc"), sweep, blocks.draw_systems(sweep, trials))
+    write_block(Path("systems.nc"), sweep, draw_systems(sweep, trials))
     for scheme in map(built_in_schemes().get, ("perfect", "naive")):
         systems = read("systems", sweep, trials)
         others = {each.name: read(each.name, sweep, trials) for each in sweep.references(scheme)}
@@ -185,7 +186,7 @@ def test_points_on_two_curves_keep_their_value_and_their_curve():
     sweep = Sweep([replace(point, curve=curve) for curve in ("a", "b") for point in points])
     write_yaml("sweep.yaml", sweep.settings())
     assert read_sweep(Path("sweep.yaml")).points == sweep.points
-    write_block(Path("systems.nc"), sweep, blocks.draw_systems(sweep, range(1)))
+    write_block(Path("systems.nc"), sweep, draw_systems(sweep, range(1)))
     found = xarray.load_dataset("systems.nc").sel(point="5, b")
     assert (found["point_value"], found["point_curve"], found["faulty"].sum()) == (5, "b", 5)
 
@@ -205,4 +206,4 @@ def fewer_users(system):
 )
 def test_a_function_of_a_system_that_goes_wrong_is_refused(change, message):
     with pytest.raises(faultyris.InputError, match=message):
-        blocks.draw_systems(replace(along("faults.count", [4]), system=change), TRIALS)
+        draw_systems(replace(along("faults.count", [4]), system=change), TRIALS)

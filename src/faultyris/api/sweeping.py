@@ -27,7 +27,7 @@ from faultyris.schemes.own import where_it_ends
 from faultyris.schemes.registry import is_built_in
 from faultyris.schemes.setting_use import setting_warnings
 from faultyris.study import workers
-from faultyris.study.blocks import run_stages
+from faultyris.study.blocks import design_and_score
 from faultyris.study.grid import Grid
 from faultyris.study.metrics import Metric, own_metric, require_free_name
 from faultyris.study.requests import Point
@@ -35,6 +35,7 @@ from faultyris.study.stages import EVALUATED
 from faultyris.study.summarising import Contents, summarise
 from faultyris.study.summary import attribute
 from faultyris.study.sweep import Sweep, place
+from faultyris.study.systems import draw_systems
 from faultyris.study.warnings import WarningCounts
 from faultyris.version import __version__
 
@@ -217,7 +218,7 @@ def _evaluated(
 ) -> list[Evaluated]:
     trial, positions = task
     some = replace(whole, points=[whole.points[position] for position in positions])
-    blocks = run_stages(some, schemes, range(trial, trial + 1), metrics)
+    blocks = design_and_score(some, schemes, draw_systems(some, range(trial, trial + 1)), metrics)
     return [
         (position, name, data)
         for name, block in blocks.items()

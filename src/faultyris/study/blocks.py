@@ -1,4 +1,4 @@
-"""The stages of a sweep on one block of trials. The workflow and `faultyris.sweep` both run these.
+"""Designing and scoring a block of trials. The workflow and `faultyris.sweep` run these stages.
 
 Each takes and gives a Dataset for every point of the sweep, with the dimension `trial`. A trial
 that fails or is infeasible is a result too: its `status` says so, and its `cause` says why.
@@ -15,10 +15,8 @@ import numpy as np
 from xarray import Dataset
 
 from faultyris.errors import InfeasibleError, InputError, SolverError
-from faultyris.model.checked_system import checked_system
 from faultyris.model.scenario_of import scenario_of
 from faultyris.model.system import Design, System
-from faultyris.readers.system import draw_system
 from faultyris.scenario.schema import Scenario
 from faultyris.schemes.declaration import Scheme
 from faultyris.schemes.own import OWN_FAILURES, failure_text
@@ -31,7 +29,7 @@ from faultyris.store.records import Record, from_record, stacked, to_record
 from faultyris.store.variables import VARIABLES
 from faultyris.study.metrics import Metric
 from faultyris.study.requests import Point
-from faultyris.study.stages import CHANNELS, DESIGN
+from faultyris.study.stages import DESIGN
 from faultyris.study.sweep import Sweep, place
 from faultyris.study.trial import Trial
 
@@ -40,32 +38,19 @@ logger = logging.getLogger(__name__)
 #: One stage's results on a block of trials: a Dataset for each point, in the sweep's order.
 Block = list[Dataset]
 
-_OK = {"status": "ok", "cause": ""}
+OK = {"status": "ok", "cause": ""}
 
 
-@one_blas_thread()
-def draw_systems(sweep: Sweep, trials: range) -> Block:
-    """The channels, faults and targets.
-
-    Raises InputError if the user's function of a system fails, for then no scheme has a result.
-    """
-
-    def records(point: Point) -> Iterator[Record]:
-        shapes = None
-        for number in trials:
-            system = draw_system(point.scenario, number)
-            if sweep.system:
-                system = _changed(system, sweep.system, place(point, number))
-            record = CHANNELS.record(point.scenario, system)
-            own = {name: np.shape(value) for name, value in record.items()}
-            if own != (shapes := shapes or own):
-                raise InputError(
-                    f"system: {place(point, number)}: its arrays differ in size from those of the "
-                    "trial before; to vary a size, sweep its scenario key"
-                )
-            yield _OK | record
-
-    return [_dataset(point, records(point)) for point in sweep.points]
+def point_dataset(
+    point: Point, records: Iterable[Record], metrics: Sequence[Metric] = ()
+) -> Dataset:
+    """One point's trials. Its attribute `seconds` is the time that the records took to come."""
+    start, listed = time.perf_counter(), []
+    for record in records:
+        logger.info("%s: %s %s", place(point, record["trial"]), record["status"], record["cause"])
+        listed.append(record)
+    variables = VARIABLES | {metric.name: metric.variable for metric in metrics}
+    return labelled(stacked(listed), ["trial"], {"seconds": time.perf_counter() - start}, variables)
 
 
 @one_blas_thread()
@@ -92,7 +77,7 @@ def design_for(
                 finished[problem] = _attempt(designing, scheme)
             yield finished[problem] | {"trial": system.trial}
 
-    return [_dataset(point, records(index, point)) for index, point in enumerate(sweep.points)]
+    return [point_dataset(point, records(index, point)) for index, point in enumerate(sweep.points)]
 
 
 @one_blas_thread()
@@ -120,14 +105,13 @@ def score_designs(
                 }
             yield record
 
-    return [_dataset(p, records(index, p), metrics) for index, p in enumerate(sweep.points)]
+    return [point_dataset(p, records(index, p), metrics) for index, p in enumerate(sweep.points)]
 
 
-def run_stages(
-    sweep: Sweep, schemes: Sequence[Scheme], trials: range, metrics: Sequence[Metric] = ()
+def design_and_score(
+    sweep: Sweep, schemes: Sequence[Scheme], systems: Block, metrics: Sequence[Metric] = ()
 ) -> dict[str, Block]:
-    """All three in memory: each scheme's last stage, by its name."""
-    systems = draw_systems(sweep, trials)
+    """Both stages in memory, for several schemes: the last one's results, by scheme."""
     designs: dict[str, Block] = {}
 
     def designed(scheme: Scheme) -> Block:
@@ -141,20 +125,6 @@ def run_stages(
     return {
         each.name: score_designs(sweep, each, systems, designed(each), metrics) for each in schemes
     }
-
-
-def _changed(drawn: System, change: Callable[[System], System], where: str) -> System:
-    elements, number = drawn.elements, drawn.trial
-    try:
-        system = checked_system(change(drawn))
-    except OWN_FAILURES as error:
-        raise InputError(f"system: {where}: {failure_text(error, change)}") from None
-    if system.elements != elements:
-        raise InputError(
-            f"system: {where}: has {system.elements} elements, and the scenario {elements}; "
-            "set the size with ris.rows and ris.columns"
-        )
-    return replace(system, trial=number)
 
 
 def _design(
@@ -176,7 +146,7 @@ def _design(
 def _attempt(compute: Callable[[], Record], scheme: Scheme) -> Record:
     """A fault in a user's scheme costs only its trial. Ours, or a lack of memory, is raised."""
     try:
-        return _OK | compute()
+        return OK | compute()
     except InfeasibleError as error:
         return {"status": "infeasible", "cause": str(error)}
     except OWN_FAILURES as error:
@@ -213,7 +183,7 @@ def _systems(point: Point, data: Dataset) -> Iterator[System]:
 
 def _stored(designs: Dataset) -> Iterator[Record]:
     """A user who replaces the file may leave out `status`."""
-    return (_OK | each | {"source": designs.encoding.get("source")} for each in by_trial(designs))
+    return (OK | each | {"source": designs.encoding.get("source")} for each in by_trial(designs))
 
 
 def _design_in(record: Record, system: System) -> Design:
@@ -223,13 +193,3 @@ def _design_in(record: Record, system: System) -> Design:
     except (InputError, KeyError) as error:
         cause = f"has no variable {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{record['source']}, trial {record['trial']}: {cause}") from None
-
-
-def _dataset(point: Point, records: Iterable[Record], metrics: Sequence[Metric] = ()) -> Dataset:
-    """Its attribute `seconds` is the time that the records took to come."""
-    start, listed = time.perf_counter(), []
-    for record in records:
-        logger.info("%s: %s %s", place(point, record["trial"]), record["status"], record["cause"])
-        listed.append(record)
-    variables = VARIABLES | {metric.name: metric.variable for metric in metrics}
-    return labelled(stacked(listed), ["trial"], {"seconds": time.perf_counter() - start}, variables)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from faultyris.errors import InputError
-from faultyris.readers.scenario_file import with_files_checked, trials_allowed
+from faultyris.readers.scenario_file import trials_allowed, with_files_checked
 from faultyris.scenario.fields import as_choice
 from faultyris.scenario.schema import Scenario
 from faultyris.scenario.settings import Key, Settings
@@ -108,8 +108,6 @@ def _check_schemes(study: Study, settings: Settings) -> None:
         if name in built_in_schemes():
             raise refusal(settings, key, "is the name of a built-in scheme; choose another")
         if entry is not None:
-            if not entry.file.endswith(".py"):
-                raise refusal(settings, (*key, "file"), "must be a Python file, ending in .py")
             lists[(*key, "needs")] = (entry.needs, built_in_schemes())
     for key, (names, known) in lists.items():
         names[:] = [as_choice(name, known) for name in names]

@@ -1,5 +1,6 @@
 """The checks on the keys that name a user's functions, made before any work."""
 
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from faultyris.study.sweep_checks import refusal
 
 
 def check_own_code(study: Study, settings: Settings) -> None:
-    """Load each function, and make the paths under `inputs` absolute.
+    """Load each function, and look for each file under `inputs`.
 
     Raises:
         InputError: naming the key and its line.
@@ -30,13 +31,5 @@ def check_own_code(study: Study, settings: Settings) -> None:
         except InputError as error:
             raise refusal(settings, key, str(error)) from None
         if key[0] == "custom_schemes":
-            entry.inputs[:] = [_input(name, settings, (*key, "inputs")) for name in entry.inputs]
-
-
-def _input(name: str, settings: Settings, key: Key) -> str:
-    """Like every path, it is relative to the file that names it."""
-    config = Path(settings.origins[key].rpartition(", line ")[0])
-    path = (config.parent / Path(name).expanduser()).absolute()
-    if not path.exists():
-        raise refusal(settings, key, f"{path}: no such file or folder")
-    return str(path)
+            for path in filterfalse(Path.exists, map(Path, entry.inputs)):
+                raise refusal(settings, (*key, "inputs"), f"{path}: no such file or folder")

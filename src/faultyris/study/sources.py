@@ -22,7 +22,7 @@ from faultyris.study.stages import Stage
 _SHARED = (
     *("arrays.py", "units.py", "scenario", "model", "bounds", "solvers", "schemes", "readers"),
     *("store", "bench/calibration", "study/sweep.py", "study/blocks.py", "study/block_files.py"),
-    *("study/stages.py", "study/trial.py"),
+    *("study/systems.py", "study/stages.py", "study/trial.py"),
 )
 _ALGORITHM_3 = ("schemes/bcd",)
 _SCORING = ("results", "schemes/bcd/stops.py", "study/metrics.py", "study/warnings.py")

@@ -1,4 +1,4 @@
-"""The stages of a sweep, and what each records of one trial. `blocks.py` runs them."""
+"""The stages of a sweep, and what each records of one trial."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
