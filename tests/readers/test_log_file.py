@@ -71,6 +71,7 @@ def test_each_layout_gives_the_same_log(tmp_path, text):
     ("headings", "cells", "expected"),
     [
         ("power_mw", "0.001", -30),
+        ("power_dbm", "-30.5 dBm", -30.5),
         ("Power (W)", "1e-6", -30),
         ("rx_imag,rx_real", "2,1", 1 + 2j),
         ("I,Q", "1,2", 1 + 2j),

@@ -35,7 +35,7 @@ GOOD = {
     "a row of units": "state,amplitude,phase,note\nV,dB,deg,text\n00,0,0\n01,-20,90\n1x,-40,-90\n",
     "units twice": "state,amplitude,phase_deg\n,1,°\n00,1,0\n01,0.1,90\n1x,0.01,-90\n",
     "a swept variable": (
-        '"Cap [pF]","Theta [deg]","Freq [GHz]","dB(S(1,1)) []","ang_deg(S(1,1)) [deg]"\n'
+        '"C [F]","Theta [deg]","Freq [GHz]","dB(S(1,1)) []","ang_deg(S(1,1)) [deg]"\n'
         "00,0,28,0,0\n01,0,28,-20,90\n1x,0,28,-40,-90\n"
     ),
     "a sweep that misses the carrier, and wraps": (

@@ -8,7 +8,7 @@ from faultyris.readers import log_patterns
 from faultyris.readers.array_file import ArrayFile, describe, field_name, squeezed
 from faultyris.readers.log import BadReadings, Log
 from faultyris.readers.log_columns import COORDINATES, PATTERN_NAMES
-from faultyris.readers.log_values import MILLIWATTS, in_dbm, is_measured, wanted_value
+from faultyris.readers.log_values import MILLIWATTS, in_dbm, is_measured, why_not_measured
 from faultyris.scenario.schema import Scenario
 
 _POWERS = ("power_dbm", "power_db", "rssi", "rssi_dbm", "RSSI", "rsrp", "power_mw", "power_w")
@@ -55,9 +55,11 @@ def log_from_arrays(
         links += _links(file, variable, values.shape[1:])
         for link, column in enumerate(values.reshape(len(lines), -1).T, start=1):
             title, measured = f"link {link} of {variable}", is_measured(column, unit)
-            must = f"it must be {wanted_value(unit)}"
-            rows = np.flatnonzero(~measured).tolist()
-            flaws.append((title, {row: f"{title} is {column[row]:g}; {must}" for row in rows}))
+            causes = {
+                row: f"{title} is {column[row]:g}, {why_not_measured(column[row], unit)}"
+                for row in np.flatnonzero(~measured).tolist()
+            }
+            flaws.append((title, causes))
             columns.append(in_dbm(np.where(measured, column, np.nan), unit) if unit else column)
     live, kept = bad.add_by_link(flaws), bad.others()
     return Log(

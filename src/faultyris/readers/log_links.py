@@ -6,6 +6,7 @@ import numpy as np
 
 from faultyris.arrays import Array
 from faultyris.readers.log import BadReadings
+from faultyris.readers.log_columns import COORDINATES
 from faultyris.readers.log_patterns import Commands
 from faultyris.readers.rows import Row
 
@@ -28,7 +29,13 @@ def rows_by_link(
         bad: The rows to leave out. It gains those of a pattern that some link lacks.
     """
     kept = bad.others()
-    varying = [column for column in keys if len({body[row].cells[column] for row in kept}) > 1]
+    # Beside a position's name, its coordinates need stand in only one of its rows.
+    described = COORDINATES if "position" in keys.values() else ()
+    varying = [
+        column
+        for column, kind in keys.items()
+        if kind not in described and len({body[row].cells[column] for row in kept}) > 1
+    ]
     pattern = commands.identities() if varying else []
     link = {row: tuple(body[row].cells[column] for column in varying) for row in kept}
     if not varying or len({(pattern[r], link[r]) for r in kept}) == len({pattern[r] for r in kept}):
@@ -63,10 +70,10 @@ def rows_by_link(
 
 
 def key_labels(body: list[Row], rows: Array, keys: dict[int, str]) -> dict[str, str]:
-    """The position, user and antenna that these rows all name, as far as they do."""
+    """The position, user, antenna and coordinates on which these rows agree."""
     labels = {}
     for column, kind in keys.items():
-        cells = {body[row].cells[column] for row in rows.tolist()}
-        if kind and len(cells) == 1 and (cell := cells.pop()):
-            labels[kind] = cell
+        cells = {body[row].cells[column] for row in rows.tolist()} - {""}
+        if kind and len(cells) == 1:
+            labels[kind] = cells.pop()
     return labels

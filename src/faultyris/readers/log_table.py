@@ -14,7 +14,7 @@ from faultyris.readers.log import BadReadings, Log
 from faultyris.readers.log_columns import Columns, LinkColumns, understand
 from faultyris.readers.log_links import key_labels, rows_by_link
 from faultyris.readers.log_patterns import Commands
-from faultyris.readers.log_values import ANGLES, UNITS, in_dbm, is_measured, wanted_value
+from faultyris.readers.log_values import ANGLES, UNITS, in_dbm, is_measured, why_not_measured
 from faultyris.readers.rows import (
     Row,
     count_numbers,
@@ -130,7 +130,7 @@ def _body(rows: list[Row], start: int, columns: Columns) -> tuple[list[Row], lis
         raise InputError(f"{header.where}: has no readings under it")
     for row in body:
         in_words = not any(number(cell) is not None for cell in reversed(row.cells))
-        if in_words and understand(row.cells).links and len(row.cells) > 1:
+        if in_words and _merit([row], 0)[0] == _NAMES_BOTH:
             raise InputError(
                 f"{row.where}: is a second header, with other columns than {header.line}; "
                 "put all the readings of a pattern in one row, or each block in a file of its own"
@@ -165,7 +165,7 @@ def _patterns(
     if len(strings) > 1:
         raise InputError(f"{header.where}: has {len(strings)} columns of patterns; keep one")
     if not columns.elements or (strings and longest[strings[0]] > len(columns.elements)):
-        column = (strings or columns.strings)[0]
+        column = max(columns.strings, key=longest.__getitem__)
         commands = log_patterns.from_strings([row.cells[column] for row in body], scenario)
         return commands, None, [column]
     numbers = np.array(columns.numbers)
@@ -189,11 +189,12 @@ def _values(header: Row, body: list[Row], link: LinkColumns) -> tuple[Array, dic
         heading, cells = header.cells[column], [row.cells[column] for row in body]
         if len(named) > 1:
             raise InputError(f"{header.where}: {heading!r} has two units; keep the true one")
-        values, unit = np.array(list(map(parse, cells))), named[0] if named else ""
+        unit = named[0] if named else ""
+        values = np.array([parse(cell.lower().removesuffix(unit).strip()) for cell in cells])
         measured = is_measured(values, unit)
         for row in np.flatnonzero(~measured).tolist():
-            cause = f"{cells[row]!r}; it must be {wanted_value(unit)}" if cells[row] else "empty"
-            flaws[row] = f"{heading} is {cause}"
+            cause = f"{cells[row]!r}, {why_not_measured(values[row], unit)}"
+            flaws[row] = f"{heading} is {cause if cells[row] else 'empty'}"
         parts.append(np.where(measured, values, np.nan))
         units.append(unit)
     if link.kind in ("complex", "parts"):
@@ -205,7 +206,7 @@ def _values(header: Row, body: list[Row], link: LinkColumns) -> tuple[Array, dic
 
 
 def _real(cell: str) -> float:
-    value = -np.inf if cell.lower() in ("-inf", "-infinity") else number(cell)
+    value = -np.inf if cell in ("-inf", "-infinity") else number(cell)
     return np.nan if value is None else value
 
 

@@ -26,13 +26,13 @@ def is_measured(values: Array, unit: str) -> Array:
     return finite & (values >= 0) if unit in MILLIWATTS else finite
 
 
-def wanted_value(unit: str) -> str:
-    """What `is_measured` asks for, in words."""
-    if unit in DECIBELS:
-        return f"a plain number between {_DECIBELS_FROM} and {_DECIBELS_TO}"
-    if unit in MILLIWATTS:
-        return "a plain number of 0 or more, for it is not in dB"
-    return f"a plain number below {_LARGEST:g}"
+def why_not_measured(value: complex, unit: str) -> str:
+    """For a value that `is_measured` turns down, to follow it in a message."""
+    if np.isnan(value):
+        return "which is no plain number"
+    if unit in MILLIWATTS and value.real < 0:
+        return "which is negative, though it is not in dB"
+    return "which no instrument can measure"
 
 
 def in_dbm(levels: Array, unit: str) -> Array:

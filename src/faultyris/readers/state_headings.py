@@ -35,12 +35,13 @@ _SYNONYMS = {
         "deg": "degree degrees",
         "rad": "radian radians",
         "db": "db20",
-        "frequency": "freq f",
+        "frequency": "freq",
         "": "reflection return coefficient part linear lin in of none unit units unitless",
     }.items()
     for word in words.split()
 }
 _BY_WORDS = {frozenset(name.split("_")): name for name in (*POLAR, *GIGAHERTZ)} | {
+    **{frozenset({"f", name.partition("_")[2]}): name for name in GIGAHERTZ},
     frozenset({"db"}): "amplitude_db",
     frozenset({"deg"}): "phase_deg",
     frozenset({"rad"}): "phase_rad",
@@ -138,8 +139,8 @@ def _with_solver_variables(names: list[str], body: list[Row]) -> tuple[list[str]
     Returns:
         The names, and the columns of the variables that keep one value.
     """
-    gives_reflections = sum(name in (*POLAR, *_PARTS) for name in names) == 2
-    unknown = [c for c, name in enumerate(names) if _is_unknown(name) and "frequency" not in name]
+    gives_reflections = any(name in (*POLAR, *_PARTS) for name in names)
+    unknown = [c for c, n in enumerate(names) if _is_unknown(n) and not re.search("freq|hz", n)]
     if not gives_reflections or len(body) < 2:
         return names, []
     fixed = [c for c in unknown if len({row.cells[c : c + 1] for row in body}) == 1]
