@@ -9,7 +9,8 @@ from faultyris.model.system import Design
 from faultyris.schemes.bcd.beamforming import BeamformingStep
 from faultyris.schemes.bcd.iterate import Iterate
 from faultyris.schemes.bcd.phases import penalty_sca
-from faultyris.schemes.bcd.start import start_up
+from faultyris.schemes.bcd.rounds import SETTINGS
+from faultyris.schemes.bcd.start import fault_free, start_up
 from faultyris.schemes.bcd.stops import (
     SOLVER_FAILED,
     StepError,
@@ -18,7 +19,6 @@ from faultyris.schemes.bcd.stops import (
     stop_reason,
 )
 from faultyris.schemes.declaration import Look, Scheme
-from faultyris.schemes.proposed import SETTINGS, fault_free
 from faultyris.schemes.task import Task
 from faultyris.solvers.backends import get_backend, warm_started
 from faultyris.solvers.memory import require_memory

@@ -12,26 +12,19 @@ import numpy as np
 
 from faultyris.model.system import Design
 from faultyris.schemes.bcd.iterate import Iterate
-from faultyris.schemes.bcd.rounds import History, alternate
-from faultyris.schemes.bcd.start import naive_iterate, ranking_key, served_starts, start_up
-from faultyris.schemes.bcd.stops import NO_FAULTS, SOLVER_FAILED, require_usable_backend
+from faultyris.schemes.bcd.rounds import SETTINGS, History, alternate
+from faultyris.schemes.bcd.start import (
+    fault_free,
+    naive_iterate,
+    ranking_key,
+    served_starts,
+    start_up,
+)
+from faultyris.schemes.bcd.stops import SOLVER_FAILED, require_usable_backend
 from faultyris.schemes.declaration import Look, Scheme
 from faultyris.schemes.task import Task
 from faultyris.solvers.backends import Backend, get_backend
 from faultyris.solvers.memory import require_memory
-
-#: The keys of `solver` that Algorithm 3 reads, repaired or not.
-SETTINGS = (
-    "backend",
-    "tolerance",
-    "round_tolerance",
-    "max_rounds",
-    "max_mm_iterations",
-    "slack",
-    "penalty_start",
-    "penalty_growth",
-    "penalty_end",
-)
 
 # The starts are ranked, and one further down the list seldom wins.
 MAX_STARTS = 3
@@ -67,13 +60,6 @@ def design(task: Task, solve: Backend | None = None) -> Design:
         objective_history=np.array([iterate.relaxed_objective for iterate in history.rounds]),
         mcrb_history=np.array([iterate.mcrb for iterate in history.rounds]),
     )
-
-
-def fault_free(task: Task) -> Design:
-    """With no faults the MCRB is the CRB, and P1 is the problem that `perfect` solves."""
-    perfect = task.reference("perfect")
-    bound = perfect.objective_history[-1:]
-    return replace(perfect, stop_reason=NO_FAULTS, objective_history=bound, mcrb_history=bound)
 
 
 def _from_paper_start(task: Task, solve: Backend) -> History:

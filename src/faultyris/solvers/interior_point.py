@@ -174,9 +174,8 @@ class _PrimalDual:
             elif self._proves_infeasible():
                 return self._solution("infeasible", iteration)
             elif warm_start is None and self._suits_a_warm_start():
-                warm_start = WarmStart(
-                    *map(np.copy, (self.state, self.large.pair, self.small.pair))
-                )
+                variables = (self.state, self.large.pair, self.small.pair)
+                warm_start = WarmStart(*map(np.copy, variables))
             if best is not None and iteration - best.iterations >= MAX_IDLE_ITERATIONS:
                 break
         if best is None:
@@ -239,9 +238,8 @@ class _PrimalDual:
 
         _, primal, dual = direction(None)
         primal, dual = min(primal, 1.0), min(dual, 1.0)
-        reached = self.large.complementarity_after(primal, dual) + self.small.complementarity_after(
-            dual, primal
-        )
+        reached = self.large.complementarity_after(primal, dual)
+        reached += self.small.complementarity_after(dual, primal)
         shorter = min(primal, dual)
         centring = min(max(reached, 0) / self.complementarity, 1) ** max(1, 3 * shorter**2)
         order = self.large.order + self.small.order

@@ -83,7 +83,7 @@ class LowRank:
         first, others = self._first, self._others
         mapped = blocks[0] @ self.basis
         traces = self._dense.apply(self._basis_adjoint[first] @ mapped[:, first])
-        traces += self._diagonals @ np.vecdot(self.basis[:, others], mapped[:, others], axis=0).real
+        traces += self._diagonals @ np.vecdot(self.basis.T[others], mapped.T[others]).real
         return np.concatenate([traces, blocks[0].diagonal().real])
 
     def combine(self, weights: Array) -> Array:

@@ -164,12 +164,11 @@ def _sinr_terms(iterate: Iterate) -> tuple[Array, Array, Array]:
         heard = adjoint(lift) @ streams
         wanted[user] = abs(np.vdot(heard[:, user], now)) ** 2
         basis[:, user] = heard / wanted[user] ** 0.5
-        weights[user, user] = np.where(
-            np.arange(streams.shape[1]) == user, 1, -system.sinr_threshold
-        )
-    basis = basis.reshape(len(now), -1)
+        weights[user, user] = -system.sinr_threshold  # on the streams that interfere
+        weights[user, user, user] = 1
     floors = system.sinr_threshold * system.user_noise / wanted
-    return basis, weights.reshape(system.users, basis.shape[1]), floors
+    columns = system.users * streams.shape[1]
+    return basis.reshape(len(now), columns), weights.reshape(system.users, columns), floors
 
 
 def _principal(solution: Solution) -> tuple[Array, bool]:

@@ -16,6 +16,19 @@ from faultyris.solvers.backends import Backend, warm_started
 
 logger = logging.getLogger(__name__)
 
+#: The keys of `solver` that Algorithm 3 reads, repaired or not.
+SETTINGS = (
+    "backend",
+    "tolerance",
+    "round_tolerance",
+    "max_rounds",
+    "max_mm_iterations",
+    "slack",
+    "penalty_start",
+    "penalty_growth",
+    "penalty_end",
+)
+
 # The reserve is the share of the power that a round spends on SINR above the threshold. It raises
 # the MCRB by about that share, so it is at most a part of the last round's decrease.
 MAX_RESERVE = 0.01

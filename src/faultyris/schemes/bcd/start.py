@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,10 +12,9 @@ from faultyris.bounds.pseudo_true import AngleSearch
 from faultyris.errors import InfeasibleError
 from faultyris.model.echo import Aperture
 from faultyris.model.system import Design, System
-from faultyris.schemes import naive
 from faultyris.schemes.bcd.beamforming import BeamformingStep
 from faultyris.schemes.bcd.iterate import Iterate, refitted, require_feasible
-from faultyris.schemes.bcd.stops import StepError, collecting
+from faultyris.schemes.bcd.stops import NO_FAULTS, StepError, collecting
 from faultyris.schemes.gradient.parametrisation import Variables
 from faultyris.schemes.gradient.starts import ranked_starts
 from faultyris.schemes.least_power import least_power, scaled_rows
@@ -24,9 +24,17 @@ from faultyris.solvers.backends import Backend
 logger = logging.getLogger(__name__)
 
 
+def fault_free(task: Task) -> Design:
+    """With no faults the MCRB is the CRB, and P1 is the problem that `perfect` solves."""
+    perfect = task.reference("perfect")
+    bound = perfect.objective_history[-1:]
+    return replace(perfect, stop_reason=NO_FAULTS, objective_history=bound, mcrb_history=bound)
+
+
 def naive_iterate(task: Task) -> Iterate:
     """The fault-free design on the faulty surface, at its pseudo-true parameter."""
-    first = naive.design(task)
+    perfect = task.reference("perfect")
+    first = task.design(perfect.surface, perfect.beamformers, perfect.sensing_covariance)
     search = AngleSearch(Aperture.of(task.system, first.assumed_surface))
     return Iterate.fitted(task.system, search, first)
 

@@ -9,13 +9,13 @@ from faultyris.errors import SolverError
 from faultyris.solvers.backends import Backend
 from faultyris.solvers.program import Program, Solution
 
-#: Both steps of the last round were accepted, and together gained less than the tolerance.
+#: Both steps of the last round were accepted, and lowered the MCRB by less than the tolerance.
 CONVERGED = "converged"
-#: The last round's guard refused a step, and what was left of the round gained too little.
+#: The last round's guard refused a step, and the rest of it lowered the MCRB too little.
 NO_STEP_ACCEPTED = "no step accepted"
 #: The last round lost a step to an SDP that was not solved. The design is the last checked one.
 SOLVER_FAILED = "solver failed"
-#: The rounds still gained at `solver.max_rounds`.
+#: The MCRB was still falling at `solver.max_rounds`.
 ITERATION_LIMIT = "iteration limit"
 NO_FAULTS = "no faults"
 
@@ -54,7 +54,7 @@ def stop_reason(refusals: Sequence[StepError], *, at_limit: bool = False) -> str
 
     Args:
         refusals: The steps that its last round lost.
-        at_limit: Whether that was round `solver.max_rounds`, and not one that gained too little.
+        at_limit: Whether that was round `solver.max_rounds`, with the MCRB still falling.
     """
     if any(isinstance(refusal, UnsolvedError) for refusal in refusals):
         return SOLVER_FAILED
