@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import faultyris
-from faultyris.claims.scores import checked
+from faultyris.claims.scores import at_papers_model
 from faultyris.claims.selection import open_summaries
 from faultyris.figures.catalogue import Catalogue
 from faultyris.scenario.validation import leaf_keys
@@ -67,7 +67,7 @@ def test_what_is_published_is_small_and_is_the_papers_size(published):
 @pytest.mark.parametrize("scheme", ["perfect", "naive", "proposed", "regional"])
 def test_the_code_still_gives_the_published_numbers(scheme):
     """The median of five trials: another processor's rounding can tip one into another optimum."""
-    stored = checked(open_summaries([PUBLISHED / "model_checks.nc"]), "mcrb", scheme=scheme)
+    stored = at_papers_model(open_summaries([PUBLISHED / "model_checks.nc"]), "mcrb", scheme=scheme)
     ratios = [paper_result(scheme, t).evaluation.mcrb / stored.sel(trial=t) for t in range(5)]
     assert np.median(np.abs(np.log(ratios))) < 0.01
 

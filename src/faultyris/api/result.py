@@ -12,7 +12,7 @@ from faultyris.bounds.evaluation import Evaluation, evaluate
 from faultyris.errors import StorageError
 from faultyris.figures.drawing.beam import plot_beam
 from faultyris.figures.drawing.surface import plot_surface
-from faultyris.model.beampattern import beampattern
+from faultyris.model.beampattern import Beampattern, beampattern
 from faultyris.model.system import Design, System
 from faultyris.results.checks import warnings_about
 from faultyris.results.export import export_warnings, how_to_load
@@ -84,6 +84,8 @@ class Result(ScoredDesign):
 
         .. math:: P(\phi) = b(\phi)^H R_x\, b(\phi), \qquad b(\phi) = H\,\mathrm{diag}(a(\phi))\,v.
 
+        For a sequence, it is the mean over the patterns.
+
         Returns:
             `beam_gain` in W over `elevation` and `azimuth`, from −90° to 90° in steps of 1°, with
             `peak_angles`, `peak_gain`, `gain_at_target`, `sidelobe_level` and `beam_area`.
@@ -114,7 +116,8 @@ class Result(ScoredDesign):
             True
         """
         pattern = beampattern(self.system, self.design)
-        return plot_beam(pattern, self.system.target_angles, ax, self.scheme)
+        each = beampatterns_in_turn(self)
+        return plot_beam(pattern, self.system.target_angles, ax, self.scheme, each)
 
     def plot_surface(self, ax: Axes | None = None) -> Axes:
         """Draw the reflection phase to set at each element, and the faults, seen from the front.
@@ -182,6 +185,12 @@ class Result(ScoredDesign):
         logger.info("%s: %s", path, how_to_load(self))
         for warning in export_warnings(self):
             logger.warning("%s: %s", path, warning)
+
+
+def beampatterns_in_turn(result: Result) -> list[Beampattern]:
+    """Those of a sequence's patterns, whose peaks a plot marks; none for a single pattern."""
+    designs = result.design.each_pattern()
+    return [beampattern(result.system, each) for each in designs] if designs[1:] else []
 
 
 def load_result(path: str | Path) -> Result:

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from faultyris.api import Result
+from faultyris.api.result import Result, beampatterns_in_turn
 from faultyris.cli import describe
 from faultyris.errors import InputError
 from faultyris.figures.drawing.beam import save_beampattern
@@ -64,4 +64,5 @@ def _write(options: Namespace, result: Result) -> None:
         export.export_phases(options.phases, result.scenario, result.system, result.design)
     if options.beampattern:
         pattern = beampattern(result.system, result.design)
-        save_beampattern(options.beampattern, pattern, result.system.target_angles, result.scheme)
+        target, each = result.system.target_angles, beampatterns_in_turn(result)
+        save_beampattern(options.beampattern, pattern, target, result.scheme, each)
