@@ -7,34 +7,40 @@ from tests.figures.summaries import drawn, rendered, study_with
 STUDY = study_with()  # three beampatterns
 
 
-def test_beampatterns_share_one_scale_and_mark_target_and_peak(tmp_path):
-    peaks = np.array([2, 0.2, 0.02])[:, None, None]
-    given = {"peak_gain": peaks, "beam_gain": peaks[..., None, None]}
-    given |= {"peak_angles": [10, 20], "target_angles": [-9, 37]}
-    picture, caption = drawn(tmp_path, STUDY, "beampatterns", **given)
-    panels = [axes for axes in picture.figure.axes if axes.images]
-    assert len({axes.images[0].get_clim() for axes in panels}) == 1
-    assert [axes.images[0].get_array().max() for axes in panels] == pytest.approx([0, -10, -20])
-    [zoom], [peak] = panels[0].child_axes, panels[0].lines  # this peak lies outside the zoom
-    assert peak.get_xydata().tolist() == [[20, 10]]
-    assert (np.mean(zoom.get_xlim()), np.mean(zoom.get_ylim())) == (37, -9)
-    assert {(*line.get_xydata()[0], line.get_fillstyle()) for line in zoom.lines} == {
-        (37, -9, "none")
-    }
-    weak, strong = panels[0].images[0].to_rgba(np.array([-30, 0]))
-    assert strong.sum() > weak.sum()
+PEAKS = np.array([2, 0.2, 0.02])[:, None, None]
+GIVEN = {"peak_gain": PEAKS, "beam_gain": PEAKS[..., None, None]}
+GIVEN |= {"peak_angles": [10, 20], "target_angles": [-9, 37]}
+
+
+def test_beampatterns_are_maps_on_one_scale_and_a_colour_bar(tmp_path):
+    picture, caption = drawn(tmp_path, STUDY, "beampatterns", **GIVEN)
+    *maps, bar = picture.figure.axes
+    assert bar.get_ylabel() == "Gain (dB)" and not picture.figure.legends
+    assert len({axes.images[0].get_clim() for axes in maps}) == 1
+    assert [axes.images[0].get_array().max() for axes in maps] == pytest.approx([0, -10, -20])
+    assert not maps[0].child_axes
+    assert {tuple(line.get_xydata()[0]) for line in maps[0].lines} == {(37, -9)}
     assert "0 dB is 2 W" in caption
 
 
+def test_the_detail_zooms_on_the_target_and_marks_the_peak(tmp_path):
+    first = drawn(tmp_path, STUDY, "beampatterns_detail", **GIVEN)[0].figure.axes[0]
+    [zoom], [peak] = first.child_axes, first.lines  # this peak lies outside the zoom
+    assert peak.get_xydata().tolist() == [[20, 10]]
+    assert (np.mean(zoom.get_xlim()), np.mean(zoom.get_ylim())) == (37, -9)
+
+
 def stars(axes):
-    return [tuple(line.get_xydata()[0]) for line in axes.lines if line.get_marker() == "*"]
+    """Their x and y."""
+    marks = [xy for line in axes.lines if line.get_marker() == "*" for xy in line.get_xydata()]
+    return [tuple(xy) for xy in marks if np.isfinite(xy[1])]
 
 
 def test_each_cut_passes_through_the_target_with_all_schemes_on_one_axis(tmp_path):
     angles = np.linspace(-90, 90, 19)
     gain = np.outer(100 + angles, 200 - angles) / 1e5  # linear along each angle
     given = {"beam_gain": gain, "peak_gain": 1, "target_angles": [-9, 37]}
-    picture, _ = drawn(tmp_path, STUDY, "beams_by_scheme", **given)
+    picture, _ = drawn(tmp_path, STUDY, "beams_by_scheme_detail", **given)
     expected = (100 + angles) * (200 - 37), (100 - 9) * (200 - angles)
     for axes, cut in zip(picture.figure.axes[-2:], expected, strict=True):
         _, *curves = axes.lines
@@ -44,19 +50,19 @@ def test_each_cut_passes_through_the_target_with_all_schemes_on_one_axis(tmp_pat
 
 def test_the_papers_peaks_fall_from_our_fault_free_one(tmp_path):
     peaks = np.array([0.2] + [2] * 7)[:, None, None]
-    picture, _ = drawn(tmp_path, load_study(), "beampatterns", peak_gain=peaks)
+    picture, _ = drawn(tmp_path, load_study(), "beampatterns_detail", peak_gain=peaks)
     *_, cut, errors = picture.figure.axes
     assert [10 ** (y / 10) for _, y in stars(cut)] == pytest.approx([0.08567, 0.01, 0.0025])
-    assert np.array(stars(errors)) == pytest.approx(np.array([(1, 2), (5**0.5, 3), (3, 5), (3, 6)]))
+    assert np.array(stars(errors)) == pytest.approx(np.array([(2, 1), (3, 5**0.5), (5, 3), (6, 3)]))
 
 
 def test_each_pattern_has_the_pointing_error_of_every_trial_beside_the_papers(tmp_path):
     given = {"peak_angles": [[-8, 37], [-11, 37], [-9, 33]], "target_angles": [-9, 37]}
-    picture, _ = drawn(tmp_path, load_study(), "fault_distributions", **given)
-    panels = [axes for axes in picture.figure.axes if axes.get_xlim() == (-0.5, 1.5)]
-    errors = [dots.get_offsets()[:, 1].tolist() for dots in panels[0].collections]
+    picture, _ = drawn(tmp_path, load_study(), "fault_distributions_detail", **given)
+    panels = picture.figure.axes[-2:]
+    errors = [axes.collections[0].get_offsets()[:, 1].tolist() for axes in panels]
     assert errors == [[1, 2, 0], [0, 0, 4]]
-    assert [stars(axes) for axes in panels] == [[], [(0, 1)], [(0, 3)], [(0, 2), (1, 1)]]
+    assert [stars(axes) for axes in panels] == [[(1, 1), (2, 3), (3, 2)], [(3, 1)]]
 
 
 def test_the_csv_has_each_direction_of_the_raster(tmp_path):

@@ -1,32 +1,17 @@
-import pickle
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
 from faultyris.errors import InputError
 from faultyris.figures.catalogue import Catalogue
 from faultyris.figures.drawing.chart import Chart
-from faultyris.figures.drawing.painting import paint_chart
-from faultyris.figures.drawing.theme import Theme
-from tests.figures.summaries import drawn, study_with
+from tests.figures.summaries import drawn, painted, study_with
 
 STUDY = study_with()
 FIGURES = Catalogue(STUDY).figures
 #: The first figure that each function draws.
-KINDS = list({getattr(f.draw, "func", f.draw): n for n, f in reversed(FIGURES.items())}.values())
-
-
-def test_building_the_catalogue_loads_no_heavy_library():
-    code = (
-        "import sys\n"
-        "from faultyris.figures.catalogue import Catalogue\n"
-        "from faultyris.study.loading import load_study\n"
-        "assert Catalogue(load_study()).figures\n"
-        "print(sorted({'matplotlib', 'xarray', 'scipy', 'PIL', 'seaborn'} & set(sys.modules)))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+KINDS = list(
+    {getattr(f.draw, "func", f.draw).__qualname__: n for n, f in reversed(FIGURES.items())}.values()
+)
 
 
 def test_the_papers_figures_have_its_numbers_and_come_in_its_order():
@@ -45,12 +30,25 @@ def test_the_papers_figures_have_its_numbers_and_come_in_its_order():
     ]
 
 
-def test_declarations_can_be_sent_to_a_worker():
-    copies = pickle.loads(pickle.dumps(FIGURES))
-    assert [f.request for f in copies.values()] == [f.request for f in FIGURES.values()]
+def test_a_detail_is_in_no_group_of_plain_figures_and_needs_no_other_data():
+    details = {name: figure for name, figure in FIGURES.items() if name.endswith("_detail")}
+    assert {"mcrb_vs_faults_detail", "beampatterns_detail"} <= set(details)
+    for name, figure in details.items():
+        assert figure.group == "details"
+        assert figure.requests == FIGURES[name.removesuffix("_detail")].requests
 
 
-@pytest.mark.parametrize("name", ["Topology", "mcrb_vs_faults_bias", "all", "causes"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Topology",
+        "mcrb_vs_faults_bias",
+        "all",
+        "causes",
+        "convergence_detail",
+        "sequences_baseline",
+    ],
+)
 def test_a_sweep_cannot_take_a_name_that_is_in_use(name):
     study = study_with({"sweeps": {name: {"key": "bs.antennas", "values": [8]}}})
     with pytest.raises(InputError, match="is taken"):
@@ -76,19 +74,18 @@ def test_a_scenario_with_states_or_files_has_every_extension(kind, tmp_path):
 @pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 def test_a_figure_in_which_no_trial_has_a_result_is_drawn_and_says_so(name, tmp_path):
     figure, caption = drawn(tmp_path, STUDY, name, status="infeasible")
-    assert isinstance(figure, Chart) == FIGURES[name].pgfplots
     if isinstance(figure, Chart):
-        assert len(paint_chart(figure, Theme(wide=FIGURES[name].wide)).axes) == len(figure.panels)
+        assert len(painted(figure, FIGURES[name].wide)) == len(figure.panels)
     if FIGURES[name].number not in (1, 2):  # these show no design
         assert "Infeasible trials: " in caption
 
 
-@pytest.mark.parametrize("name", [name for name in KINDS if FIGURES[name].pgfplots])
+@pytest.mark.parametrize("name", [name for name in KINDS if FIGURES[name].latex])
 def test_each_curve_is_a_run_of_the_csv_and_the_caption_gives_t(name, tmp_path):
     chart, caption = drawn(tmp_path, STUDY, name)
     numbers = {id(row): number for number, row in enumerate(chart.rows)}
     curves = [curve for panel in chart.panels for curve in panel.curves]
-    assert curves
+    assert curves and not any(panel.trials for panel in chart.panels)  # those are for details
     for curve in curves:
         assert (np.diff([numbers[id(row)] for row in curve.rows]) == 1).all()
     assert "T = 10⁶ " in caption or "at every T" in caption

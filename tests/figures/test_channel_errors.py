@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 from faultyris.figures.catalogue import Catalogue
-from faultyris.figures.channel_errors import SCORED_DB, under_errors
+from faultyris.figures.channel_errors import SCORED_DB
 from faultyris.model.outage import served_probability
-from faultyris.schemes.registry import built_in_schemes
-from faultyris.study.trial import Trial
+from faultyris.study.channel_errors import under_errors
 from tests.figures import summaries
-from tests.support import small
+from tests.support import trial_of
 
 LEVELS = {"extensions": {"designed_errors_db": [-50, -40, -30, -20]}}
 
@@ -22,8 +21,7 @@ def test_the_exact_designs_know_of_no_error_even_if_the_study_does():
 
 
 def test_an_exact_design_is_scored_at_every_error_and_a_tolerant_one_at_its_own():
-    scheme = built_in_schemes()["fault-aware"]
-    exact, tolerant = (Trial(small({"errors.ris_user_db": db}), scheme, 0) for db in (None, -30))
+    exact, tolerant = (trial_of("fault-aware", {"errors.ris_user_db": db}) for db in (None, -30))
     fragile, safe = (under_errors(t, [-120, -30])["served_by_error"] for t in (exact, tolerant))
     erring = replace(exact.system, ris_user_error=1e-3)
     assert fragile[1] == pytest.approx(served_probability(erring, exact.design).mean())

@@ -1,12 +1,10 @@
 import numpy as np
 import pytest
 
-import faultyris
 from faultyris.figures import diagnosis
-from faultyris.schemes.registry import built_in_schemes
 from faultyris.study.diagnosis import DIAGNOSIS, METHODS
-from faultyris.study.trial import Trial
 from tests.figures import summaries
+from tests.support import trial_of
 
 
 def test_each_method_is_a_curve_of_means_against_readings(tmp_path, monkeypatch):
@@ -23,7 +21,7 @@ def test_each_method_is_a_curve_of_means_against_readings(tmp_path, monkeypatch)
 
 def test_a_trial_misses_every_fault_until_there_are_enough_readings():
     small = {"ris.rows": 4, "ris.columns": 6, "faults.count": 4, "bs.antennas": 8}
-    trial = Trial(faultyris.load_scenario(overrides=small), built_in_schemes()["naive"], 0)
+    trial = trial_of("naive", small)
     record = DIAGNOSIS.record(trial)
     assert record["diagnosis_readings"].tolist() == [8, 16, 32, 64, 128]
     assert record["diagnosis_missed"][3].tolist() == [4, 4, 4, 0, 0]

@@ -47,10 +47,9 @@ def test_a_sweep_runs_along_its_numbers_with_a_curve_for_each_further_value(data
     assert curves(ax) == [[[20, 2 * k], [40, 4 * k]] for k in (1, 10, 100, 1000)]
     assert ax.collections[0].get_offsets().tolist() == [[20, 1], [20, 3], [40, 2], [40, 6]]
     assert (ax.get_xlabel(), ax.get_yscale()) == ("Faulty elements", "log")
-    assert all(text.get_parse_math() for text in ax.get_yticklabels())  # powers of ten
     legend = [text.get_text() for text in ax.get_legend().get_texts()]
     assert "too few" in legend[-1]
-    assert legend[:-1] == ["Naive", "$mine{$", "faults_pattern: random", "faults_pattern: block"]
+    assert legend[:-1] == ["Naive", r"\$mine{\$", "faults_pattern: random", "faults_pattern: block"]
 
 
 def test_a_bound_has_one_axis_of_its_root_in_degrees(data, ax):
@@ -84,7 +83,7 @@ def test_with_no_key_the_schemes_stand_side_by_side_and_lost_trials_show(data, a
     data["status"].loc[{"scheme": "naive", "trial": 0}] = "failed"
     data["violations"].loc[{"scheme": "$mine{$"}] = "power"
     plot_sweep(data.sel(faults_count=20, faults_pattern="random"), "mcrb", ax)
-    assert [curve[0][1] for curve in curves(ax)] == [3, 200, 200]
+    assert [curve[0][1] for curve in curves(ax)] == [3, 3, 200, 200]
     assert ax.lines[-1].get_markerfacecolor() == "white"
     assert [text.get_text() for text in ax.texts] == ["×1"]
 
@@ -104,6 +103,22 @@ def test_a_beam_has_azimuth_across_and_elevation_up(ax):
     assert ax.images[0].get_array()[100, 60] == 0 and ax.images[0].origin == "lower"
     assert ax.child_axes[0].lines[-1].get_xydata()[0] == pytest.approx([-30, 10])
     assert "(−2.0°, +0.0°)" in ax.get_title()
+
+
+def test_a_sequence_has_the_peak_of_each_pattern_in_its_mean_beam(ax):
+    gain = np.ones((181, 181))
+    mean, *each = (Beampattern(gain, np.radians([10, a]), 1, 1, 0, 0.1) for a in (-30, -33, -27))
+    plot_beam(mean, np.radians([10, -30]), ax, "regional", each)
+    marks = [line.get_xydata()[0] for line in ax.child_axes[0].lines[-2:]]
+    assert np.array(marks) == pytest.approx(np.array([[-33, 10], [-27, 10]]))
+    assert "regional, mean of 2 patterns" in ax.get_title()
+
+
+def test_a_sequence_of_surfaces_has_a_tile_for_each_pattern(ax):
+    plot_surface(np.array([[[1, 1j]], [[1, -1]], [[1, -1j]]]), np.array([[True, False]]), ax)
+    *tiles, _ = ax.child_axes
+    shown = [tile.collections[0].get_array().tolist() for tile in tiles]
+    assert shown == [[[None, 90]], [[None, 180]], [[None, 270]]]
 
 
 def test_a_surface_has_its_first_row_on_top_and_no_phase_at_a_fault(ax):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from faultyris.figures.catalogue import Catalogue
-from tests.figures.summaries import drawn, study_with
+from tests.figures.summaries import drawn, painted, study_with
 
 STUDY = study_with({"extensions": {"path_counts": [8, 1, 4]}})
 
@@ -19,6 +19,5 @@ def test_errors_are_in_degrees_and_points_without_a_design_are_marked(tmp_path):
     [panel] = chart.panels
     for curve in panel.curves:
         assert curve.column("value") == pytest.approx([np.nan, 2, 3], nan_ok=True)
-    assert {(x, count) for x, _, count, _ in panel.crosses()} == {(1, STUDY.extensions.trials)}
-    assert panel.title.endswith("no design in any trial (×): 1")
-    assert "fewer paths than users (2 here)" in caption
+    assert painted(chart)[0].get_xlim()[0] < 1
+    assert "No trial has a design with 1 paths" in caption

@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
 
-from faultyris.schemes.registry import built_in_schemes
 from faultyris.study.experiments import FIRST_BEAM, NEAR_BEAM, NEAR_TARGET_DEG
 from faultyris.study.stages import BEAMPATTERN
-from faultyris.study.trial import Trial
 from tests.figures.summaries import drawn, study_with
+from tests.support import trial_of
 
 STUDY = study_with({"extensions": {"trials": 5}})
 #: The second trial flatters the new design most, and the fourth has the medians.
@@ -34,7 +33,7 @@ def test_a_trial_that_lacks_a_design_is_counted_and_not_shown(tmp_path):
 
 @pytest.mark.parametrize("number", [0, 1])
 def test_what_is_kept_of_a_raster_is_the_beampatterns_own(number):
-    trial = Trial(STUDY.scenario, built_in_schemes()["random"], number)
+    trial = trial_of("random", number=number)
     whole, near, first = (s.record(trial) for s in (BEAMPATTERN, NEAR_BEAM, FIRST_BEAM))
     middle = np.round(whole["target_angles"]).astype(int) + 90
     window = tuple(slice(at - NEAR_TARGET_DEG, at + NEAR_TARGET_DEG + 1) for at in middle)

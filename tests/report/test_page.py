@@ -31,7 +31,7 @@ def build(summaries, tmp_path, monkeypatch):
     figures = {
         name: figure
         for name, figure in Catalogue(load_study()).figures.items()
-        if not figure.request or figure.request.name in summaries
+        if all(request.name in summaries for request in figure.requests)
     }
     monkeypatch.setattr(report, "Catalogue", lambda study: SimpleNamespace(figures=figures))
     for name in figures:

@@ -9,8 +9,8 @@ from faultyris.claims import tables
 from faultyris.claims.formatting import decimals, figure, root_degrees, snapshots
 from faultyris.claims.scores import (
     PAPERS_MODEL,
+    at_papers_model,
     beam_error,
-    checked,
     gain_fall,
     over_perfect,
     score,
@@ -48,12 +48,14 @@ def final(summaries, history, scheme):
 
 
 def final_over_perfect(summaries, history, scheme):
-    return median(final(summaries, history, scheme) / checked(summaries, "mcrb", scheme="perfect"))
+    return median(
+        final(summaries, history, scheme) / at_papers_model(summaries, "mcrb", scheme="perfect")
+    )
 
 
 def _unknown_scatterer(summaries):
-    bound = checked(summaries, "fault_aware_crb_unknown_scatterer", scheme="fault-aware")
-    return median(bound / checked(summaries, "mcrb", scheme="perfect"))
+    bound = at_papers_model(summaries, "fault_aware_crb_unknown_scatterer", scheme="fault-aware")
+    return median(bound / at_papers_model(summaries, "mcrb", scheme="perfect"))
 
 
 def _wins_with_ten_elements(summaries, scheme):

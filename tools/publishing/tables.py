@@ -11,7 +11,7 @@ from faultyris.claims import tables
 from faultyris.claims.causes import try_causes
 from faultyris.claims.formatting import MISSING, figure, root_degrees
 from faultyris.claims.measures import FAULTS
-from faultyris.claims.scores import beam_error, checked, gain_fall, over_perfect, ranked
+from faultyris.claims.scores import at_papers_model, beam_error, gain_fall, over_perfect, ranked
 from faultyris.claims.selection import labels, median, median_bound, select
 from faultyris.claims.verdicts import (
     LEAST_SHARE_OF_DRAWS,
@@ -43,7 +43,7 @@ def regional_errors(data):
 
 
 def repair(summaries):
-    data, naive = summaries["as_printed"], checked(summaries, "mcrb", scheme="naive")
+    data, naive = summaries["as_printed"], at_papers_model(summaries, "mcrb", scheme="naive")
 
     def cells(scheme):
         own, real = (
@@ -161,6 +161,7 @@ def api():
 
 def variables():
     names = [field.name for kind in (System, Design, Evaluation) for field in fields(kind)]
+    names = [name for name in names if name != "scenario"]  # it is stored as an attribute
     names += [name for name in VARIABLES if name.endswith("_rad")]
     return [
         {

@@ -2,7 +2,8 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field, FiniteFloat
+from pydantic import BeforeValidator, Field, FiniteFloat
+from pydantic_core import PydanticCustomError
 
 from faultyris.scenario.fields import Section, Whole
 from faultyris.scenario.schema import MAX_TRIALS, Scenario
@@ -18,6 +19,13 @@ Counts = Annotated[list[Whole], Field(max_length=MAX_POINTS)]
 Snapshots = Annotated[Whole, Field(ge=1, le=10**15)]
 
 
+def _one_key_or_several(value: Any) -> Any:
+    keys = value if isinstance(value, list) else [value]
+    if not keys or not all(isinstance(key, str) for key in keys):
+        raise PydanticCustomError("keys", "must be a scenario key, or a list of them in brackets")
+    return value
+
+
 class By(Section):
     """A second scenario key, with a curve at each of its values."""
 
@@ -26,7 +34,8 @@ class By(Section):
 
 
 class SweepConfig(Section):
-    key: str | Annotated[list[str], Field(min_length=1)]  #: several keys move together
+    #: Several keys move together.
+    key: Annotated[str | list[str], BeforeValidator(_one_key_or_several)]
     values: list[Any] = Field(max_length=MAX_POINTS)  #: each is checked as a value of `key`
     label: Label | None = None
     sinr_figure: Name | None = None
