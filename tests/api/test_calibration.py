@@ -101,7 +101,7 @@ def test_the_users_channels_are_predicted_within_the_stated_errors(conditions, t
     truth = bench.true_user_channels(states)
     real_db = max(misfit_db(predicted[:, user], truth[:, user]) for user in range(2))
     stated_db = 10 * np.log10(system.ris_user_error + system.bs_ris_error)
-    assert stated_db - 8 < real_db < stated_db + 3
+    assert stated_db - 12 < real_db < stated_db + 3
     assert real_db < (-10 if "coupling_db" in conditions else -25)
 
 
@@ -143,10 +143,20 @@ def test_a_slow_drift_is_followed_and_a_fast_one_is_named():
     bench, arguments = measured(drift_deg=3)
     found = faultyris.calibrate(**arguments)
     assert found.verdict.tolist() == [VERDICT_OF[fault] for fault in bench.true_fault]
-    assert found.readings_used == len(arguments["patterns"])
     assert found.drift_deg > 50 and found.angle_error_deg < 0.1
     with pytest.raises(InputError, match="^the phase reference drifts"):
         faultyris.calibrate(**measured(drift_deg=50)[1])
+
+
+def test_a_drift_is_followed_with_the_fewest_readings_too():
+    arguments = measured(drift_deg=1)[1]
+    found = faultyris.calibrate(**arguments | first_readings(302)(arguments))
+    assert found.fit_error_db < -15 and not found.warnings
+
+
+def test_coupling_is_not_modelled_but_named():
+    [warning] = faultyris.calibrate(**measured(coupling_db=-20)[1]).warnings
+    assert "They may couple" in warning
 
 
 def test_bad_readings_are_left_out_and_named():

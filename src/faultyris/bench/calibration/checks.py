@@ -9,6 +9,7 @@ from faultyris.bench.calibration.elements import Elements
 from faultyris.bench.calibration.horns import Horns, angle_errors
 from faultyris.bench.calibration.regression import Responses
 from faultyris.errors import InputError
+from faultyris.units import to_db
 
 # The share of noise in the fitted terms: too much to go on, and enough for a warning.
 _USELESS, _NOISY = 1 / 3, 0.1
@@ -16,6 +17,7 @@ _LEAST_COHERENCE = 0.6
 # How far a position may be from where the others put it: at all, and without a warning.
 _MOST_BEAMWIDTHS, _MOST_ANGLE, _DOUBTFUL_ANGLE = 0.25, np.radians(2), np.radians(0.5)
 _FAST_DRIFT = np.radians(2)  # a reading; what is left of it is then 25 dB below the readings
+_UNMODELLED = 0.02  # of the readings' variance; neighbours that couple by −23 dB give about this
 _ALIKE = 0.7  # the share of the measured states that the nominal ones must explain
 _STANDARD_DEVIATIONS = 4.0
 _LISTED = 8
@@ -78,6 +80,12 @@ def warnings(
             f"the phase reference drifts by {np.degrees(step):.0f}° a reading or more, and what "
             f"could not be followed raises the errors. {_LOCK}."
         )
+    elif (unmodelled := _unmodelled_share(fit)[:positions].mean()) > _UNMODELLED:
+        yield (
+            f"a part of the horn's readings at {to_db(unmodelled):.0f} dB is neither noise nor a "
+            "sum over the elements. They may couple, or something moved. Coupling biases the "
+            "angles beyond the stated error, so check them on a target at a known place."
+        )
     if share[:positions].max() > _NOISY or not elements.certain:
         yield (
             "the horn's readings are noisy, so some elements may be named wrongly. Measure more "
@@ -110,6 +118,12 @@ def _noise_share(fit: Responses) -> Array:
     """The power that noise gives to the fitted terms, over their whole power; (receiver,)."""
     of_noise = fit.term_variance.sum() * (fit.terms.shape[-1] - 1) * trace(fit.noise).real
     return of_noise / squared_modulus(fit.terms).sum(axis=(1, 2, 3))
+
+
+def _unmodelled_share(fit: Responses) -> Array:
+    """Of the readings' variance, (receiver,). It is zero where it could be an effect of noise."""
+    is_clear = fit.unmodelled > trace(fit.noise).real / 4
+    return is_clear * fit.unmodelled / fit.variance
 
 
 def _drifts(readings: Array) -> bool:

@@ -15,12 +15,14 @@ _MOST_ROUNDS = 60
 _SETTLED = 1e-6  # the mean square of a round's change, in rad²: far below any instrument's noise
 
 
-def drift_phasors(readings: Array, held_out: Callable[[Array], Array]) -> Array:
+def drift_phasors(readings: Array, held_out: Callable[[Array], Array], step: float) -> Array:
     """exp(jθ) of the phase reference at each reading, up to a constant for each receiver.
 
     Args:
         readings: (reading, receiver, antenna), in the order of time. The antennas share a drift.
         held_out: from such readings, what the others predict for each.
+        step: the share of each correction to apply. It is that of the readings which the fit has to
+            spare: a longer step overshoots, since each phase also moves the others' predictions.
 
     Returns:
         (reading, receiver). It is constant for a receiver whose readings show no drift.
@@ -28,9 +30,9 @@ def drift_phasors(readings: Array, held_out: Callable[[Array], Array]) -> Array:
     phasors = np.ones(readings.shape[:2], dtype=complex)
     for _ in range(_MOST_ROUNDS):
         predicted = held_out(readings * phasors.conj()[..., None])
-        previous, phasors = phasors, _smoothed_phasors(np.vecdot(predicted, readings))
-        kept = np.abs(np.mean(phasors * previous.conj(), axis=0))
-        if (1 - kept**2).max() < _SETTLED:
+        turns = np.angle(_smoothed_phasors(np.vecdot(predicted, readings)) * phasors.conj())
+        phasors = phasors * np.exp(1j * step * turns)
+        if turns.var(axis=0).max() < _SETTLED:
             break
     return phasors
 

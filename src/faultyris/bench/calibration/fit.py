@@ -52,9 +52,9 @@ def calibrated_surface(
     to_users = _to_users(fit.terms[count:], channel, elements)
     direct = fit.constant[count:] - nominal.mean() * to_users @ channel.T
 
-    white = _white_noise(fit.noise)
     swing_power = squared_modulus(nominal - nominal.mean()).sum()
-    variance = fit.term_variance * (squared_modulus(horns.waves) @ white[:count]) / wave_power**2
+    at_horns = squared_modulus(horns.waves) @ fit.white_noise[:count]
+    variance = fit.term_variance * at_horns / wave_power**2
     channel_error = (variance * elements.switches).mean() / swing_power
     return CalibratedSurface(
         bs_ris_channel=channel.conj(),
@@ -95,16 +95,6 @@ def _to_users(terms: Array, channel: Array, elements: Elements) -> Array:
     return np.einsum("ars,kars->kr", model.conj(), terms) / power
 
 
-def _white_noise(noise: Array) -> Array:
-    """The variance of the receivers' own noise, from the covariances (receiver, antenna, antenna).
-
-    What the model lacks, such as coupling, reaches the array along the few paths of H, and so
-    leaves the lower eigenvalues alone.
-    """
-    eigenvalues = np.linalg.eigvalsh(noise)
-    return eigenvalues[:, (noise.shape[-1] - 1) // 2]
-
-
 def _user_error(fit: Responses, channel: Array, to_users: Array, elements: Elements) -> float:
     """The relative error in h_k that accounts for the fit's noise and for what the model lacks."""
     if not len(to_users):
@@ -114,8 +104,7 @@ def _user_error(fit: Responses, channel: Array, to_users: Array, elements: Eleme
     gain, swing_power = squared_modulus(columns).sum(axis=0), squared_modulus(swing).sum(axis=1)
     along_columns = np.einsum("ar,kab,br->kr", columns.conj(), noise, columns).real / gain
     of_fit = (fit.term_variance[elements.switches] * along_columns / swing_power).sum(axis=1)
-    unmodelled = trace(noise).real - len(channel) * _white_noise(noise)
-    of_model = unmodelled.clip(0) / (swing_power.mean() / swing.shape[1])
+    of_model = fit.unmodelled[-len(to_users) :] / (swing_power.mean() / swing.shape[1])
     error = (of_fit + of_model) / gain.sum() / squared_modulus(to_users).mean(axis=1)
     return min(float(error.max()), 1.0)
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from faultyris.arrays import Array, squared_modulus
+from faultyris.arrays import Array, squared_modulus, trace
 from faultyris.bench.calibration.drift import drift_phasors
 from faultyris.errors import InputError
 
@@ -36,6 +36,7 @@ class Responses:
         noise: the covariance of what the fit leaves, (receiver, antenna, antenna).
         held_out_error: the mean square error on a reading that the fit did not see, over the
             variance of the readings; (receiver,).
+        variance: of the readings, over all the antennas; (receiver,).
         drift: θ in radians, (reading, receiver), for the readings that were used.
         constant_variance: the variance of d, for noise of unit variance.
         term_variance: the same for t, in each of its states − 1 dimensions; (element,).
@@ -46,10 +47,25 @@ class Responses:
     terms: Array
     noise: Array
     held_out_error: Array
+    variance: Array
     drift: Array
     constant_variance: float
     term_variance: Array
     left_out: Array
+
+    @property
+    def white_noise(self) -> Array:
+        """The variance of each receiver's own noise, (receiver,).
+
+        What the model lacks, such as coupling, reaches the array along the few paths of H, and so
+        leaves the lower eigenvalues of `noise` alone.
+        """
+        return np.linalg.eigvalsh(self.noise)[:, (self.noise.shape[-1] - 1) // 2]
+
+    @property
+    def unmodelled(self) -> Array:
+        """The power that the fit leaves beyond that noise, over all the antennas; (receiver,)."""
+        return (trace(self.noise).real - self.noise.shape[-1] * self.white_noise).clip(0)
 
 
 def unknowns(elements: int, states: int) -> int:
@@ -71,7 +87,7 @@ def fit_responses(commanded: Array, states: int, readings: Array) -> Responses:
     used = np.arange(len(readings))
     for rounds_left in reversed(range(_MOST_ROUNDS_OF_OUTLIERS)):
         regression = _Regression(commanded[used], states)
-        phasors = drift_phasors(readings[used], regression.held_out)
+        phasors = drift_phasors(readings[used], regression.held_out, 1 - regression.leverage.mean())
         phasors = phasors * phasors[-1].conj()
         steady = readings[used] * phasors.conj()[..., None]
         bad = _outliers(steady, regression)
@@ -90,6 +106,7 @@ def fit_responses(commanded: Array, states: int, readings: Array) -> Responses:
         terms=terms,
         noise=noise + _ROUNDING * variance[:, None, None] * np.eye(readings.shape[-1]),
         held_out_error=missed.mean(axis=0) / variance,
+        variance=variance,
         drift=np.unwrap(np.angle(phasors), axis=0),
         constant_variance=float(regression.variances[0]),
         term_variance=regression.variances[1:].reshape(-1, states - 1).mean(axis=1),
