@@ -95,3 +95,11 @@ def test_the_order_of_points_and_schemes_changes_no_table():
     }
     assert tables.ranking(turned) == tables.ranking(summaries)
     assert tables.causes(turned)[::-1] == tables.causes(summaries)
+
+
+@pytest.mark.parametrize("folder", ["power-3fa9c1/designs/as-printed", "designs/power-3fa9c1"])
+def test_the_run_time_counts_a_job_once_though_two_summaries_use_it(folder):
+    jobs = {f"results/{folder}/0-49.nc": 90.0, "results/power-3fa9c1/systems/0-49.nc": 6.0}
+    data = xarray.Dataset(attrs={"jobs": json.dumps(jobs)})
+    rows = [tuple(row.values()) for row in tables.run_time({"one": data, "other": data})]
+    assert rows == [("designs", "1", "1.5"), ("systems", "1", "0.1"), ("all", "2", "1.6")]

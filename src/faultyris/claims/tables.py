@@ -1,6 +1,7 @@
 """The tables of the report and of the docs, as rows of text."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import PurePosixPath
@@ -19,6 +20,8 @@ Table = list[dict[str, str]]
 
 #: Always listed, so that a count of none shows.
 STOP_REASONS = ("converged", "no step accepted", "solver failed", "iteration limit")
+# This ends the name of a sweep's folder, which in older summaries lies below that of the stage.
+_DIGEST = re.compile(r"-[0-9a-f]+$")
 
 
 def or_nan(measure: Callable[..., float], *arguments: Any, **where: Any) -> float:
@@ -185,7 +188,8 @@ def run_time(summaries: Summaries) -> Table:
     jobs = {path: s for data in summaries.values() for path, s in attribute(data, "jobs").items()}
     stages: dict[str, list[float]] = defaultdict(list)
     for path, seconds in jobs.items():
-        _, _, stage, *_ = PurePosixPath(path).parts  # results/SWEEP/STAGE/...
+        _, *folders, _ = PurePosixPath(path).parts
+        stage = next(folder for folder in folders if not _DIGEST.search(folder))
         stages[stage].append(seconds)
     stages["all"] = list(jobs.values())
     return [
