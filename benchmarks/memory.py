@@ -18,6 +18,7 @@ from faultyris.solvers import memory
 CASES = {
     "32 users": {"users.count": 32},
     "256 antennas": {"bs.antennas": 256},
+    "16 users, 20 × 20": {"users.count": 16, "ris.rows": 20, "ris.columns": 20},
     "32 × 32": {"ris.rows": 32, "ris.columns": 32},
     "64 × 64": {"ris.rows": 64, "ris.columns": 64},
     "Clarabel, 30 working": {"faults.count": 120, "solver.backend": "clarabel"},
