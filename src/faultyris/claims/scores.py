@@ -74,6 +74,3 @@ def gain_fall(summaries: Summaries, source: str, point: Any) -> float:
     """The gain of `perfect` towards the target, over that of `proposed`."""
     gain = select(summaries, source, "gain_at_target", point=point)
     return median(gain.sel(scheme="perfect") / gain.sel(scheme="proposed"))
-
-
-checked = at_papers_model
