@@ -161,7 +161,7 @@ extensions:
   path_counts: [2, 3, 4, 6, 10, 20]   # of the geometric BS-RIS channel
   designed_errors_db: [-50, -40, -30, -20]   # RIS-user errors that channel_errors designs for
   sinr_thresholds_db: [10, 30, 35, 40, 45, 50]   # γ at the points of tradeoff
-  pattern_counts: [1, 2, 3, 4, 8]   # sensing.patterns at the points of sequences
+  pattern_counts: [1, 2, 3, 4, 6]   # sensing.patterns at the points of sequences
   fresh_draws: 4                  # unseen fault values for each design
   estimator_trials: 1
   estimator_runs: 200             # noisy echoes for each trial and each T

@@ -1,6 +1,7 @@
 import logging
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -104,6 +105,17 @@ def test_a_label_that_no_font_can_draw_gets_one_warning(tmp_path, caplog, monkey
     Catalogue(study)
     rendered(tmp_path, study, NAME)
     assert [(r.name, r.levelno) for r in caplog.records] == [("faultyris", logging.WARNING)]
+
+
+def test_planning_does_not_load_seaborn():
+    code = (
+        "import sys\n"
+        "from faultyris.figures import catalogue, render\n"
+        "from faultyris.study.schema import Study\n"
+        "catalogue.Catalogue(Study())\n"
+        "print('seaborn' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,7 @@ def draw(data: Dataset, baseline: Dataset, theme: Theme) -> Chart:
         for curve in series.scheme_curves(data, theme, rows)
     ]
     pen = replace(theme.pens(baseline)[papers["scheme"]], marker="none")
-    level = {papers["value"]: (f"{papers['label']}, one pattern", pen)}
+    level = {papers["value"]: (f"{papers['label']}, 1 pattern", pen)}
     x = series.axis_along(KEY_NAMES[_KEY].label, data["point"].values.tolist())
     y = Axis("Angle error (degrees)", log=True)
     panel = Panel(curves, x, y, levels=level if np.isfinite(papers["value"]) else {})

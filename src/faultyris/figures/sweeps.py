@@ -202,7 +202,9 @@ class SweepPlots:
         unbounded = int(np.isinf(results(data, self.quantity)).sum())
         infinite = f"It is infinite in {captions.count(unbounded, 'trial')}, so no mean is drawn."
         remark = captions.bounds_remark if is_bound else captions.chart_remark
-        return captions.joined(remark(data), infinite * bool(unbounded))
+        survivors = "A mean leaves out the trials that have no result, so it may flatter a scheme."
+        some_lost = bool((data["status"] != "ok").any())
+        return captions.joined(remark(data), survivors * some_lost, infinite * bool(unbounded))
 
     def _panel(
         self, data: Dataset, theme: Theme, name: str, statistic: Statistic

@@ -124,7 +124,7 @@ class Extensions(Section):
         [-50, -40, -30, -20], max_length=MAX_POINTS
     )
     sinr_thresholds_db: list[float] = Field([10, 30, 35, 40, 45, 50], max_length=MAX_POINTS)
-    pattern_counts: Counts = [1, 2, 3, 4, 8]
+    pattern_counts: Counts = [1, 2, 3, 4, 6]
     fresh_draws: Whole = Field(4, ge=1, le=1000)
     estimator_trials: Trials = 1
     estimator_runs: Whole = Field(200, ge=2, le=100_000)

@@ -1,7 +1,6 @@
 """The single trials behind a curve."""
 
 import numpy as np
-import seaborn
 from matplotlib.axes import Axes
 
 from faultyris.figures.drawing.chart import SAMPLES, VIOLATED, Curve
@@ -37,6 +36,8 @@ def paint_violins(axes: Axes, curve: Curve, width: float, floor: float) -> None:
         width: of a violin, along that axis.
         floor: smaller values are drawn here.
     """
+    import seaborn  # here, since it takes longer to load than a line plot takes to draw
+
     color = curve.pen.color
     marker = "o" if curve.pen.marker in ("none", "+", "x") else curve.pen.marker
     for place, value, row in zip(curve.places, curve.column(curve.y), curve.rows, strict=True):

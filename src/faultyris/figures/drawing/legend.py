@@ -23,7 +23,7 @@ def add_legend(figure: Figure | SubFigure, entries: Sequence[LegendEntry], theme
             handles=fitted, loc="outside upper center", ncols=columns, borderaxespad=0.1
         )
         extent = legend.get_window_extent()
-        if extent.width <= figure.bbox.width or columns == 1:
+        if extent.width <= 0.985 * figure.bbox.width or columns == 1:
             if isinstance(figure, Figure):
                 figure.set_figheight(figure.get_figheight() + extent.height / figure.dpi)
             return
