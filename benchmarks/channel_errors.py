@@ -15,15 +15,13 @@ from faultyris.schemes.running import one_blas_thread, run_scheme
 
 ERRORS_DB = (-40, -30, -20)
 BOUNDS = {"fault-aware": "mcrb", "regional": "regional_lb"}
-BATCHES, DRAWS_IN_A_BATCH = 10, 1000
+ROUNDS, DRAWS_AT_A_TIME = 10, 1000
 
 
 def least_served(system, design):
     """The share of fresh draws of the errors in which the worst-served user meets its SINR."""
     random = system.random("benchmark outage")
-    rows = (
-        perturbed_rows(system, design.surface, random, DRAWS_IN_A_BATCH) for _ in range(BATCHES)
-    )
+    rows = (perturbed_rows(system, design.surface, random, DRAWS_AT_A_TIME) for _ in range(ROUNDS))
     sinr = np.concatenate([sinr_through(system, design, each) for each in rows])
     return (sinr >= system.sinr_threshold).mean(axis=0).min()
 

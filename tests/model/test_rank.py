@@ -58,7 +58,7 @@ def test_through_two_paths_another_direction_gives_the_very_same_echo(paths, amb
 @pytest.mark.parametrize(
     ("paths", "users", "message"),
     [
-        (1, 0, "angles cannot be identified.*rank one.*sensing.patterns of 3 or more"),
+        (1, 0, "angles cannot be identified.*rank one.*sensing.patterns of 4 or more"),
         (3, 4, "users cannot be told apart.*rank 3.*Rank 4 is needed for 4 users"),
     ],
 )

@@ -10,7 +10,6 @@ from faultyris.bounds.pseudo_true import AngleSearch
 from faultyris.model.echo import Aperture
 from faultyris.model.geometry import region_rule
 from faultyris.model.streams import complex_normal
-from faultyris.schemes.gradient.constraints.precoder import Precoder
 from faultyris.schemes.gradient.descent import PATIENCE, PEAK_LOST, Descent
 from faultyris.schemes.gradient.objectives.base import check_gradient
 from faultyris.schemes.gradient.objectives.cases import Cases
@@ -18,6 +17,7 @@ from faultyris.schemes.gradient.objectives.crb import Crb
 from faultyris.schemes.gradient.objectives.mismatch import BoundTimesMismatch, Mismatch
 from faultyris.schemes.gradient.objectives.misspecified import MisspecifiedBound
 from faultyris.schemes.gradient.objectives.signal import CovarianceDistance, EchoEnergy
+from faultyris.schemes.gradient.precoder import Precoder
 from faultyris.schemes.gradient.starts import plain_beams, ranked_starts
 from faultyris.schemes.least_power import least_power, least_power_surface, needed_share
 from faultyris.solvers.lbfgs import minimise, minimise_each
@@ -126,6 +126,28 @@ def test_designs_are_feasible_when_the_users_need_most_of_the_power(scheme, need
     result = faultyris.design(small({"bs.power_dbm": needed_dbm + 1}), scheme)
     assert result.evaluation.violations == ""
     assert np.isfinite(result.evaluation.mcrb)
+
+
+def test_parameters_just_outside_the_domain_are_moved_into_it():
+    # Two users on nearly the same channel, who need 99% of the budget: too little to force zeros.
+    rows = np.array([[1, 0.1, 0], [1, -0.1, 0]], dtype=complex)
+    rows *= np.sqrt(least_power(rows, 1.0).share / 0.99)
+    precoder, signal = Precoder(rows, 1.0), np.full((3, 3), 0.1 + 0j)
+    signal[:, :2] += least_power(rows, 1.0).beamformers
+    outside = precoder.parameters(rows, signal)
+    assert not precoder(outside, rows)[1]
+    assert precoder(precoder.into_domain(outside, rows), rows)[1]
+
+
+def test_the_noise_only_scales_the_bound_where_the_users_need_nearly_all_the_power():
+    sizes = {"ris.rows": 8, "ris.columns": 8, "bs.antennas": 16, "faults.count": 8}
+    paths = {"channel.bs_ris_paths": 4, "channel.bs_ris_k_factor": 1e6, "sensing.snapshots": 10**6}
+    loud, quiet = (
+        faultyris.design(small(sizes | paths | {"sensing.noise_dbm": noise}), "perfect").evaluation
+        for noise in (-110, -160)
+    )
+    assert quiet.violations == ""
+    assert 0.2 < 1e5 * quiet.mcrb / loud.mcrb < 5  # rounding picks the local optimum
 
 
 def rosenbrock(points):

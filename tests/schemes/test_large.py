@@ -10,7 +10,7 @@ from faultyris.model.geometry import element_positions, region_rule
 from faultyris.model.region import design_nodes, scoring_nodes
 from faultyris.model.streams import complex_normal
 from faultyris.schemes import regional
-from faultyris.schemes.gradient.zoom import zoomed
+from faultyris.schemes.gradient.objectives.reduced_aperture import reduced_near
 from tests.support import small
 
 
@@ -56,16 +56,16 @@ def test_three_nodes_are_fitted_by_a_narrow_beam_and_the_chosen_count_is_not(mon
 
 
 @pytest.mark.parametrize("shape", [(48, 64), (4, 200)])
-def test_a_zoomed_aperture_gives_the_same_beams_near_the_region_and_far_from_it(shape):
+def test_a_reduced_aperture_gives_the_same_beams_near_the_region_and_far_from_it(shape):
     random = np.random.default_rng(0)
     whole = Aperture(complex_normal(random, 3, np.prod(shape)), element_positions(*shape, 0.5))
     near = np.array([-0.2, 0.6]) + random.uniform(-0.035, 0.035, (20, 2))
-    zoom = zoomed(whole, near)
-    assert len(zoom.small.positions) < len(whole.positions) / 2
+    reduced = reduced_near(whole, near)
+    assert len(reduced.small.positions) < len(whole.positions) / 2
     for angles in (near, near + 0.3):
         expected = whole.beams(angles, 3)
         scale = np.abs(expected).max(axis=(0, 2), keepdims=True)
-        assert_allclose(zoom.beams(angles, 3) / scale, expected / scale, atol=1e-7)
+        assert_allclose(reduced.beams(angles, 3) / scale, expected / scale, atol=1e-7)
 
 
 def test_the_pseudo_true_angles_are_found_at_a_peak_too_sharp_for_the_grid():

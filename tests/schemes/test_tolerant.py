@@ -1,17 +1,21 @@
 import re
 from dataclasses import replace
 from functools import cache
+from importlib import import_module
 
 import numpy as np
 import pytest
 from scipy.stats import ncx2
 
 import faultyris
-from benchmarks.outage_reference import bernstein_power
 from faultyris.bounds.crb import angle_crb
 from faultyris.model.channel_errors import perturbed_rows
 from faultyris.model.communication import check_feasibility, sinr_through
-from faultyris.schemes.gradient.constraints.outage import ECHO_SHARE, tolerant_signal
+from faultyris.schemes.gradient.constraints.outage import (
+    ECHO_SHARE,
+    OUTAGE_OUT_OF_REACH,
+    tolerant_signal,
+)
 from faultyris.schemes.gradient.descent import Optimum
 from faultyris.schemes.gradient.lowest_crb import lowest_crb
 from faultyris.schemes.gradient.objectives.crb import Crb
@@ -96,6 +100,8 @@ def test_with_no_users_the_errors_change_nothing(bits):
 
 @pytest.mark.parametrize("direct_db", [None, 0], ids=["no direct link", "direct link"])
 def test_the_power_of_the_bernstein_approximation_and_a_fifth_of_a_decibel_is_enough(direct_db):
+    pytest.importorskip("cvxpy")
+    bernstein_power = import_module("benchmarks.outage_reference").bernstein_power
     system = faultyris.draw_system(small({"bs.antennas": 4, "errors.ris_user_db": -20}))
     system = system if direct_db is None else with_direct_link(system, direct_db)
     # The phases that need the least power, so that schemes gain little by choosing their own.
@@ -141,3 +147,24 @@ def test_regional_is_refused_for_its_faulty_surface_and_not_for_the_perfect_one(
     scenario = small({"errors.bs_ris_db": -3, "users.sinr_threshold_db": 20})
     with pytest.raises(faultyris.InfeasibleError, match="for 20 working elements"):
         faultyris.design(scenario, "regional")
+
+
+@pytest.mark.parametrize(
+    "unknown",
+    [{"direct_error": 0.003}, {"fault_values_drawn": True, "phase_error": 0.01}],
+    ids=["direct link", "fault values"],
+)
+def test_a_design_bears_what_one_for_known_values_does_not(unknown):
+    known = with_direct_link(faultyris.draw_system(small({"errors.ris_user_db": -40})), 8)
+    system = replace(known, **unknown)
+    assert served(system, designs(known, ["fault-aware"])["fault-aware"][1]).min() < 0.6
+    assert_keeps_the_outage(*designs(system, ["fault-aware"])["fault-aware"])
+
+
+def test_unknown_fault_values_that_put_the_outage_out_of_reach_still_get_a_design():
+    changes = {"errors.ris_user_db": -40, "faults.count": 14, "users.sinr_threshold_db": 25}
+    system = replace(faultyris.draw_system(small(changes)), fault_values_drawn=True)
+    _, design = designs(system, ["fault-aware"])["fault-aware"]
+    assert design.stop_reason == OUTAGE_OUT_OF_REACH
+    assert check_feasibility(system, design).violations == ()
+    assert served(system, design).min() < 1 - system.outage

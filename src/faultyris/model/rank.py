@@ -11,6 +11,7 @@ RANK_TOLERANCE = 1e-6
 # angles need more than two of them, or else other directions give the same ones.
 LEAST_RANK = 3
 # Through one path, each pattern gives one real number, and the unknown gain takes up one of them.
+# So three patterns have a bound, but are as ambiguous as a channel of rank two. We advise four.
 LEAST_PATTERNS_AT_RANK_ONE = 3
 _MORE_PATHS = (
     "raise channel.bs_ris_paths, keep channel.bs_ris_k_factor finite, or trace more reflections "
@@ -52,7 +53,7 @@ def require_enough_paths(system: System) -> None:
         raise InfeasibleError(
             "the angles cannot be identified: the BS-RIS channel has rank one, as in pure line of "
             "sight, so a move of the target only rescales the echo, as its unknown gain does. Use "
-            f"a sequence, with sensing.patterns of {LEAST_PATTERNS_AT_RANK_ONE} or more, or a "
+            f"a sequence, with sensing.patterns of {LEAST_PATTERNS_AT_RANK_ONE + 1} or more, or a "
             f"channel of rank {LEAST_RANK}: {_MORE_PATHS}"
         )
     if 0 < rank < min(users, system.elements):

@@ -1,4 +1,7 @@
-"""`perfect`, the paper's UB: the lowest CRB on a surface with no faults."""
+"""`perfect`, the paper's UB: the lowest CRB on a surface with no faults.
+
+One pattern minimises it at the design angle, and a sequence minimises its mean over the region.
+"""
 
 from faultyris.model.system import Design
 from faultyris.schemes.declaration import Look, Scheme

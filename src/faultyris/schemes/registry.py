@@ -47,10 +47,6 @@ def require_capable_on(scheme: Scheme, system: System) -> None:
     _require(scheme, system.element_states.size > 0, system.patterns, system.states.size > 0)
 
 
-def require_designs_on_states(scheme: Scheme, figure: str = "") -> None:
-    _require(scheme, calibrated=False, patterns=1, has_states=True, figure=figure)
-
-
 def _require(
     scheme: Scheme, calibrated: bool, patterns: int, has_states: bool, figure: str = ""
 ) -> None:

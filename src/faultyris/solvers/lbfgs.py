@@ -4,7 +4,7 @@ SciPy's L-BFGS-B stops at the first infinite value. Here the line search backs a
 the power budget and the tracking of the pseudo-true parameter both rely on.
 
 A search is a generator that asks for values, so several can share each call of a function that
-takes a batch. For small arrays, that call costs little more than one for a single point.
+takes many points. For small arrays, that call costs little more than one for a single point.
 """
 
 from collections.abc import Callable, Generator
@@ -185,7 +185,8 @@ class _Curvature:
         if not self.pairs:
             return -self._scale * gradient / max(10 * float(np.linalg.norm(gradient)), 1.0)
         live = slice(self._first, self._first + self.pairs)
-        steps, changes, upper = self._steps[live], self._changes[live], self._products[live, live]
+        steps, changes = self._steps[live], self._changes[live]
+        upper = np.asfortranarray(self._products[live, live])  # or BLAS copies it for each solve
         first = blas.dtrsv(upper, steps.dot(gradient))
         middle = self._scale * (first.dot(changes) - gradient)
         second = blas.dtrsv(upper, upper.diagonal() * first + changes.dot(middle), trans=1)

@@ -1,8 +1,9 @@
 """The gradient method: minimise a bound over the phases and the transmit signal together.
 
-    parametrisation   the variables v and L, as a function of one real vector
+    parametrisation   the variables v and L, as a function of one real vector. Through `precoder`
+                      every SINR and the budget hold by construction; `inverses` pairs the patterns
     objectives/       what is minimised, each with its exact gradient
-    constraints/      the SINRs and the budget, a surface's states, the outage under errors
+    constraints/      what the parametrisation cannot hold: states, and the outage under errors
     starts            where a descent begins
     descent           the optimiser: L-BFGS on the logarithm of an objective
 

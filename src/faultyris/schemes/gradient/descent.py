@@ -65,14 +65,13 @@ class Descent:
         self.start = self._design_at.start
 
     def __call__(self, point: Array) -> tuple[Array, Array]:
-        outside = np.full(point.shape[:-1], np.inf), point
         try:
             design, inside, backward = self._design_at(point)
             if not inside.any():
-                return outside
+                return _outside(point)
             value, by_surface, by_signal = self._objective(design.surface, design.signal)
         except np.linalg.LinAlgError:
-            return outside
+            return _outside(point)
         value = np.where(inside & (value > 0), value, np.inf)
         return np.log(value), backward(by_surface, by_signal) / value[..., None]
 
@@ -129,6 +128,11 @@ class Descent:
 def continued(earlier: Optimum, later: Optimum) -> Optimum:
     """`later`, with the history of the descent that it went on from."""
     return replace(later, history=np.concatenate([earlier.history, later.history[1:]]))
+
+
+def _outside(point: Array) -> tuple[Array, Array]:
+    """An infinite value, from which the line search backs away, and a gradient that is not used."""
+    return np.full(point.shape[:-1], np.inf), point
 
 
 def _stalled(scores: list[float], tolerance: float) -> bool:

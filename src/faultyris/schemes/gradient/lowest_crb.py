@@ -10,6 +10,7 @@ from faultyris.model.system import System
 from faultyris.schemes.gradient.constraints.outage import tolerate_errors
 from faultyris.schemes.gradient.constraints.states import onto_states, polished
 from faultyris.schemes.gradient.descent import TOLERANCE, Descent, Optimum, continued
+from faultyris.schemes.gradient.memory import require_memory
 from faultyris.schemes.gradient.objectives.base import Objective
 from faultyris.schemes.gradient.objectives.crb import Crb
 from faultyris.schemes.gradient.parametrisation import stacked
@@ -32,6 +33,7 @@ def lowest_crb(system: System) -> Optimum:
     Raises:
         InfeasibleError: if the users cannot be served, or the angles cannot be identified.
     """
+    require_memory(system)
     require_identifiable(system)
     objective, beams = Crb(system), plain_beams(system)
     if system.patterns == 1:

@@ -29,6 +29,7 @@ from faultyris.schemes.gradient.descent import (
     Optimum,
 )
 from faultyris.schemes.gradient.lowest_crb import constrained, lowest_crb
+from faultyris.schemes.gradient.memory import require_memory
 from faultyris.schemes.gradient.objectives.base import Objective
 from faultyris.schemes.gradient.objectives.cases import Cases
 from faultyris.schemes.gradient.objectives.crb import Crb
@@ -73,6 +74,7 @@ def lowest_mcrb(
     Raises:
         InfeasibleError: if the users cannot be served.
     """
+    require_memory(task.system, len((checked or cases).weights))
     system, nominal = task.system, _nominal_surface(task)
     search = AngleSearch(Aperture.of(system, nominal))
     exact_echo = task.settings.echo == "exact"

@@ -7,8 +7,8 @@ import numpy as np
 
 from faultyris.arrays import Array, adjoint
 from faultyris.model.system import Design, System
-from faultyris.schemes.gradient.constraints.inverses import shared_turns
-from faultyris.schemes.gradient.constraints.precoder import Precoder
+from faultyris.schemes.gradient.inverses import inverse_count
+from faultyris.schemes.gradient.precoder import Precoder
 from faultyris.schemes.least_power import rows_gradient_to_surface, scaled_rows
 
 # A bound bends about R times less with one phase than with one entry of L.
@@ -69,7 +69,7 @@ class Parametrisation:
         own_surface = surface is None
         surface = start.surface if surface is None else surface
         self._pivot, self._arm = np.where(free, centre, surface), (surface - centre) * free
-        self._sharing = shared_turns(system, patterns=surface.shape[-2])
+        self._inverses = inverse_count(system, patterns=surface.shape[-2])
         self._turn_unit = _PHASE_SCALE * np.sqrt(system.elements)
 
         # A lone pattern goes to the precoder without its axis: NumPy is faster on scalars.
@@ -80,7 +80,7 @@ class Parametrisation:
         parameters = self._precoder.parameters(rows, unit_signal, headroom)
         if own_surface:
             parameters = self._precoder.into_domain(parameters, rows, headroom)
-        turns = self._sharing.T @ np.zeros(surface.shape)
+        turns = self._of_originals(np.zeros(surface.shape))
         self._turns_shape, self._parameters_shape = turns.shape, parameters.shape
         self.start = _joined(turns, parameters)
 
@@ -92,22 +92,36 @@ class Parametrisation:
             nothing; and the map from gradients by v and by L to the gradient by the point.
         """
         system, count = self._system, self._turns_shape[-2] * self._system.elements
-        turns = self._sharing @ point[..., :count].reshape(self._turns_shape)
+        turns = self._of_all(point[..., :count].reshape(self._turns_shape))
         parameters = point[..., count:].view(complex).reshape(self._parameters_shape)
         arm = self._arm * np.exp(1j * self._turn_unit * turns)
         surface = self._pivot + arm
         rows = scaled_rows(system, surface[self._lone])
         signal, inside, precoder_backward = self._precoder(parameters, rows)
         signal = self._amplitude * signal.reshape(*surface.shape[:-1], *signal.shape[-2:])
-        inside = inside.reshape(surface.shape[:-1]).all(axis=-1)
+        inside = np.asarray(inside.reshape(surface.shape[:-1]).all(axis=-1))
 
         def backward(by_surface: Array, by_signal: Array) -> Array:
             by_parameters, by_rows = precoder_backward(self._amplitude * by_signal[self._lone])
             by_surface = by_surface + rows_gradient_to_surface(system, by_rows)
             by_turns = (by_surface * arm.conj()).imag * self._turn_unit
-            return _joined(self._sharing.T @ by_turns, by_parameters)
+            return _joined(self._of_originals(by_turns), by_parameters)
 
         return Variables(surface, signal), inside, backward
+
+    def _of_all(self, turns: Array) -> Array:
+        """Each pattern's turns. An inverse has none of its own, and repeats its original's."""
+        if not self._inverses:
+            return turns
+        return np.concatenate([turns, turns[..., : self._inverses, :]], axis=-2)
+
+    def _of_originals(self, by_turns: Array) -> Array:
+        """Carry a gradient back through `_of_all`."""
+        if not self._inverses:
+            return by_turns
+        own, repeated = np.split(by_turns.copy(), [-self._inverses], axis=-2)
+        own[..., : self._inverses, :] += repeated
+        return own
 
 
 def _joined(turns: Array, parameters: Array) -> Array:

@@ -16,10 +16,10 @@ from faultyris.errors import InfeasibleError
 from faultyris.model.echo import Aperture
 from faultyris.model.streams import complex_normal
 from faultyris.model.system import System
-from faultyris.schemes.gradient.constraints.inverses import originals, with_inverses
-from faultyris.schemes.gradient.constraints.precoder import matrix_inner
+from faultyris.schemes.gradient.inverses import originals, with_inverses
 from faultyris.schemes.gradient.objectives.crb import Crb
 from faultyris.schemes.gradient.parametrisation import Variables
+from faultyris.schemes.gradient.precoder import matrix_inner
 from faultyris.schemes.least_power import least_power, scaled_rows, serving_surface
 from faultyris.solvers.lbfgs import minimise_each
 
@@ -29,6 +29,7 @@ SENSING_COLUMNS = 3
 _SEED_AMPLITUDE = 0.03
 _NULLING_STEPS = 4  # of Gauss-Newton
 _NULLING_REACH = 1.0  # rad, the largest turn in one step
+_MOST_PATTERNS_TRIED = 32  # over all the sensing users, so a long sequence tries only a few
 _SQUINT = 0.5  # beamwidths: the beams of a sequence spread at least this far from the target
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _SHAPED_STARTS = 8
@@ -54,8 +55,10 @@ def beam_directions(system: System, patterns: int) -> Array:
 
 def plain_beams(system: System) -> Array:
     """The phases (pattern, element) of the strongest path to each of `beam_directions`."""
-    through = system.bs_ris_channel * _steering_of_patterns(system, system.patterns)[:, None]
-    strongest = np.linalg.svd(through, full_matrices=False).Vh[:, 0]
+    strongest = [
+        np.linalg.svd(system.bs_ris_channel * towards, full_matrices=False).Vh[0].copy()
+        for towards in _steering_of_patterns(system, system.patterns)
+    ]
     return np.exp(-1j * np.angle(strongest))
 
 
@@ -102,13 +105,13 @@ def ranked_starts(system: System, commands: Iterable[Array]) -> list[Variables]:
         (4, (1, 32, 7))
     """
     ranked, refusals, crb = [], [], Crb(system)
-    candidates = _sensing_users(system)
     for command in commands:
         try:
             surface = [serving_surface(system, v) for v in system.realise(np.atleast_2d(command))]
         except InfeasibleError as refusal:
             refusals.append(refusal)
             continue
+        candidates = _sensing_users(system, len(surface))
         plain = np.array([surface] * len(candidates))
         surfaces = with_inverses(system, np.array([plain, hidden_from_others(system, plain)]))
         options = _with_signals(system, surfaces)
@@ -122,7 +125,7 @@ def ranked_starts(system: System, commands: Iterable[Array]) -> list[Variables]:
 
 def starts_at(system: System, surface: Array) -> Variables:
     """A start for each sensing user, on a leading axis, at exactly this v (pattern, element)."""
-    return _with_signals(system, np.array([surface] * len(_sensing_users(system))))
+    return _with_signals(system, np.array([surface] * len(_sensing_users(system, len(surface)))))
 
 
 def best_start_at(system: System, surface: Array) -> Variables:
@@ -136,9 +139,10 @@ def hidden_from_others(system: System, surfaces: Array) -> Array:
     users = system.users
     if users < 2:
         return surfaces
-    others = (np.arange(users)[:, None, None] + np.arange(1, users)) % users
+    others = (np.arange(len(surfaces))[:, None, None] + np.arange(1, users)) % users
+    towards = _steering_of_patterns(system, surfaces.shape[-2])
     for _ in range(_NULLING_STEPS):
-        sent = _sensing_beams(system, surfaces).conj()
+        sent = system.at_array(surfaces * towards).conj()
         paths = system.ris_user_channel[others] * (surfaces * system.at_surface(sent))[..., None, :]
         heard = paths.sum(axis=-1)  # (sensing user, pattern, other user)
         if system.direct_channel.size:
@@ -151,9 +155,9 @@ def hidden_from_others(system: System, surfaces: Array) -> Array:
     return surfaces
 
 
-def _sensing_users(system: System) -> Array:
+def _sensing_users(system: System, patterns: int) -> Array:
     """The columns of L that can be the sensing beam. With no users, that is the first."""
-    return np.arange(max(system.users, 1))
+    return np.arange(max(min(system.users, _MOST_PATTERNS_TRIED // patterns), 1))
 
 
 def _with_signals(system: System, surfaces: Array) -> Variables:
@@ -168,12 +172,12 @@ def _with_signals(system: System, surfaces: Array) -> Variables:
     """
     rows, users = scaled_rows(system, surfaces), system.users
     served = least_power(rows, system.sinr_threshold)
-    columns = users + SENSING_COLUMNS
-    own_column = np.eye(columns)[_sensing_users(system)].reshape(-1, 1, 1, columns)
+    columns, patterns = users + SENSING_COLUMNS, surfaces.shape[-2]
+    own_column = np.eye(columns)[_sensing_users(system, patterns)].reshape(-1, 1, 1, columns)
     right_inverse = np.linalg.pinv(rows)
 
     # The beam is what no user hears of b, plus its part that only the sensing user hears.
-    beam = _sensing_beams(system, surfaces)[..., None]
+    beam = system.at_array(surfaces * _steering_of_patterns(system, patterns))[..., None]
     lengths = squared_modulus(right_inverse).sum(axis=-2, keepdims=True)
     private = right_inverse * own_column[..., :users]
     beam = beam - right_inverse @ (rows @ beam) + private / lengths @ (adjoint(private) @ beam)
@@ -213,11 +217,3 @@ def _crbs(crb: Crb, starts: Variables) -> Array:
 def _steering_of_patterns(system: System, patterns: int) -> Array:
     """a(φ) at the working elements, for each of `beam_directions`. Shape (pattern, element)."""
     return system.steering(beam_directions(system, patterns)) * system.working
-
-
-def _sensing_beams(system: System, surface: Array) -> Array:
-    """Each pattern's b in its own direction, (..., pattern, antenna)."""
-    return system.at_array(surface * _steering_of_patterns(system, surface.shape[-2]))
-
-
-Start = Variables

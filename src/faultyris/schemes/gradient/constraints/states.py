@@ -18,8 +18,8 @@ from faultyris.arrays import Array
 from faultyris.errors import SolverError
 from faultyris.model.states import circle_through, of_elements, round_to_states
 from faultyris.model.system import System
-from faultyris.schemes.gradient.constraints.inverses import originals, with_inverses
 from faultyris.schemes.gradient.descent import MAX_ITERATIONS, TOLERANCE, Descent, Optimum
+from faultyris.schemes.gradient.inverses import originals, with_inverses
 from faultyris.schemes.gradient.objectives.base import Objective
 from faultyris.schemes.gradient.parametrisation import Variables, stacked
 from faultyris.schemes.gradient.starts import best_start_at

@@ -10,9 +10,9 @@ import numpy as np
 from faultyris.arrays import Array
 from faultyris.model.echo import Aperture, point_echo
 from faultyris.model.system import System
-from faultyris.schemes.gradient.constraints.precoder import matrix_inner
 from faultyris.schemes.gradient.objectives.base import Objective
 from faultyris.schemes.gradient.objectives.cases import Cases, TrueEchoes
+from faultyris.schemes.gradient.precoder import matrix_inner
 
 _SHARE_FLOOR = 1e-12  # keeps the logarithm finite where the echoes are the same, as with no faults
 

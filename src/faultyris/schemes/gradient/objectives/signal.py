@@ -4,8 +4,8 @@ import numpy as np
 
 from faultyris.arrays import Array, adjoint, inner
 from faultyris.model.system import System
-from faultyris.schemes.gradient.constraints.precoder import matrix_inner
 from faultyris.schemes.gradient.objectives.base import Objective
+from faultyris.schemes.gradient.precoder import matrix_inner
 
 _DISTANCE_FLOOR = 1e-3  # keeps the logarithm finite where the goal is reached
 

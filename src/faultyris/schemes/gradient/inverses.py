@@ -24,12 +24,6 @@ def originals(system: System, patterns: int) -> Array:
     return np.arange(patterns) % (patterns - inverse_count(system, patterns))
 
 
-def shared_turns(system: System, patterns: int) -> Array:
-    """The matrix (pattern, original) that gives each inverse the turns of its original."""
-    index = originals(system, patterns)
-    return np.eye(index.max() + 1)[index]
-
-
 def with_inverses(system: System, surface: Array, centre: Array | complex = 0) -> Array:
     """v (..., pattern, element), with each inverse set to its original's image through `centre`."""
     patterns = surface.shape[-2]
