@@ -45,8 +45,7 @@ class Grid:
         samples_y, self._kernel_y = _interpolation(ys, self.cosines_y)
         samples_z, self._kernel_z = _interpolation(zs, self.cosines_z)
         beams = lattice.on_grid(samples_y, samples_z)
-        self._sent = np.ascontiguousarray(beams.reshape(-1, beams.shape[-1]).conj().T)
-        self._heard = self._sent.conj() if aperture.reciprocal else self._sent
+        self._adjoints = np.conjugate(beams.reshape(-1, beams.shape[-1]).T, order="C")  # of each b
 
     def explained(self, signal: Array, echoes: Iterable[Array]) -> Iterator[Array]:
         """The energy explained from each direction, echo by echo.
@@ -59,12 +58,17 @@ class Grid:
             (y, z) over `cosines_y` and `cosines_z`, in W. Zero outside the visible region.
         """
         shape = (pattern_count(signal), signal.shape[-2], -1)
-        sent, heard = self._sent.reshape(shape), self._heard.reshape(shape)
-        lit = signal.mT @ sent
-        per_model_energy = self.visible / self._model_energy(sent, lit)
+        adjoints = self._adjoints.reshape(shape)
+        lit = signal.mT @ adjoints
+        per_model_energy = self.visible / self._model_energy(adjoints, lit)
         lit = lit.conj()
         for echo in echoes:
-            match = ((echo.reshape(shape).mT @ heard) * lit).sum(axis=(0, 1))
+            columns = echo.reshape(shape).mT
+            if self.aperture.reciprocal:
+                heard = (columns.conj() @ adjoints).conj()  # bᵀ E
+            else:
+                heard = columns @ adjoints  # bᴴ E
+            match = (heard * lit).sum(axis=(0, 1))
             energy = self._interpolated(match.real) ** 2
             energy += self._interpolated(match.imag) ** 2
             energy *= per_model_energy

@@ -26,7 +26,7 @@ _ROUNDING = 1e-13  # relative to the echo's energy, a misfit that rises by less 
 _OPTIMISM = 4  # a rival is dropped if it would lose with this many times its predicted gain
 _REACH = 0.25  # of a beamwidth: a longer step could leave the peak
 _RIVALS = 5  # peaks polished for a margin; one of them is usually the target's own
-_BATCH = 16  # echoes fitted at a time, to bound memory
+_ENTRIES_AT_A_TIME = 2**18  # in the largest array of a fit; more gains no speed, and costs memory
 
 _PAIRS_TO_DERIVATIVES = np.ascontiguousarray(PRODUCT_RULE.reshape(6, 36).T)
 _HESSIAN_ROWS = np.array([[3, 4], [4, 5]])
@@ -165,10 +165,12 @@ def polish(
     misfit = np.full(len(starts), np.inf)
     energy = squared_modulus(echoes).sum(axis=(1, 2))
     active = np.arange(len(starts))
-    for _ in range(MAX_NEWTON_STEPS):
+    for iteration in range(MAX_NEWTON_STEPS):
         trial = angles[active] + step[active]
+        may_repeat = iteration == 0 and 1 < rivals < len(starts)
+        beams = _beams_without_repeats(aperture, trial) if may_repeat else aperture.beams(trial, 2)
         explained, gradient, hessian = explained_energy(
-            aperture.beams(trial, 2), signal, echoes[active], reciprocal=aperture.reciprocal
+            beams, signal, echoes[active], reciprocal=aperture.reciprocal
         )
         trial_misfit = energy[active] - explained
         better = trial_misfit <= misfit[active] + _ROUNDING * energy[active]
@@ -190,6 +192,12 @@ def polish(
     if beyond.any():
         angles[beyond] = angles_from_cosines(direction_cosines(angles[beyond]))
     return angles, misfit
+
+
+def _beams_without_repeats(aperture: Aperture, angles: Array) -> Array:
+    """`aperture.beams` to second order. Similar echoes share most of their peaks on the grid."""
+    _, firsts, places = np.unique(angles @ [1, 1j], return_index=True, return_inverse=True)
+    return aperture.beams(angles[firsts], 2)[places]
 
 
 def _newton_step(
@@ -253,9 +261,8 @@ class AngleSearch:
         starts = self.grid.peaks(signal, flat, self._candidates)
         if guesses is not None:
             starts = np.concatenate([starts, guesses.reshape(-1, 1, 2)], axis=1)
-        batches = (slice(first, first + _BATCH) for first in range(0, len(flat), _BATCH))
-        found = [self._best_of(signal, flat[batch], starts[batch]) for batch in batches]
-        return np.concatenate(found).reshape(*echoes.shape[:-2], 2)
+        angles, misfit = self._polished(signal, flat, starts, compete=True)
+        return angles[np.arange(len(flat)), misfit.argmin(axis=1)].reshape(*echoes.shape[:-2], 2)
 
     def local_fits(self, signal: Array, echo: Array) -> Array:
         """The best few local minima of one echo's misfit.
@@ -267,8 +274,8 @@ class AngleSearch:
         Returns:
             (minimum, 2), in radians, best first. No two are the same.
         """
-        [starts] = self.grid.peaks(signal, echo[None], self._candidates)
-        angles, misfit = polish(self.aperture, signal, np.array([echo] * len(starts)), starts)
+        starts = self.grid.peaks(signal, echo[None], self._candidates)
+        [angles], [misfit] = self._polished(signal, echo[None], starts, compete=False)
         angles = angles[np.argsort(misfit, kind="stable")]
         same = np.abs(angles[:, None] - angles).max(axis=-1) < SAME_PEAK
         return angles[~np.tril(same, -1).any(axis=1)]
@@ -286,28 +293,32 @@ class AngleSearch:
         """
         rivals = self.grid.peaks(signal, echoes, _RIVALS)
         starts = np.concatenate([true_angles[:, None], rivals], axis=1)
-        batches = (slice(first, first + _BATCH) for first in range(0, len(echoes), _BATCH))
-        return np.concatenate([self._margins(signal, echoes[at], starts[at]) for at in batches])
-
-    def _margins(self, signal: Array, echoes: Array, starts: Array) -> Array:
-        """`margins`, from `starts` (echo, candidate, 2) of which the first are the true angles."""
-        repeated = np.repeat(echoes, starts.shape[1], axis=0)
-        angles, misfit = polish(self.aperture, signal, repeated, starts.reshape(-1, 2))
-        angles, misfit = angles.reshape(starts.shape), misfit.reshape(starts.shape[:2])
+        angles, misfit = self._polished(signal, echoes, starts, compete=False)
         misfit = np.maximum(misfit, _ROUNDING * squared_modulus(echoes).sum(axis=(1, 2))[:, None])
         same = np.abs(angles - angles[:, :1]).max(axis=-1) < SAME_PEAK
         ratios = np.where(same, np.inf, misfit).min(axis=1) / misfit[:, 0]
-        return np.where(self.within_beam(angles[:, 0], starts[:, 0]), ratios, 0)
+        return np.where(self.within_beam(angles[:, 0], true_angles), ratios, 0)
 
     def within_beam(self, angles: Array, true_angles: Array) -> Array:
         """Whether `angles` (..., 2) are within a beamwidth of the true ones, on both axes."""
         offset = direction_cosines(angles) - direction_cosines(true_angles)
         return (np.abs(offset) * np.ptp(self.aperture.positions, axis=0) < 1).all(axis=-1)
 
-    def _best_of(self, signal: Array, echoes: Array, starts: Array) -> Array:
-        """For each echo, the best minimum that its `starts` (echo, candidate, 2) lead to."""
-        rivals = starts.shape[1]
-        repeated = np.repeat(echoes, rivals, axis=0)
-        angles, misfit = polish(self.aperture, signal, repeated, starts.reshape(-1, 2), rivals)
-        best = misfit.reshape(len(echoes), -1).argmin(axis=1)
-        return angles.reshape(starts.shape)[np.arange(len(echoes)), best]
+    def _polished(
+        self, signal: Array, echoes: Array, starts: Array, *, compete: bool
+    ) -> tuple[Array, Array]:
+        """`polish` from each echo's `starts` (echo, start, 2), for a few echoes at a time.
+
+        If they `compete`, only the best start of each echo is sure to reach its minimum.
+        """
+        count, (rows, columns) = starts.shape[1], echoes.shape[1:]
+        # For each start there is a copy of the echo, and three sums by column of the surface.
+        entries = count * rows * max(columns, 3 * len(self.aperture.lattice.ys))
+        step = max(_ENTRIES_AT_A_TIME // entries, 1)
+        angles, misfit = np.empty(starts.shape), np.empty(starts.shape[:2])
+        for first in range(0, len(echoes), step):
+            some, rivals = slice(first, first + step), count if compete else 1
+            copies = np.repeat(echoes[some], count, axis=0)
+            found = polish(self.aperture, signal, copies, starts[some].reshape(-1, 2), rivals)
+            angles[some], misfit[some] = found[0].reshape(-1, count, 2), found[1].reshape(-1, count)
+        return angles, misfit

@@ -8,7 +8,7 @@ all the elements, and a calibration gives each element its own.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from faultyris.arrays import Array
 from faultyris.scenario.surface import Ris
@@ -69,7 +69,7 @@ def nearest_state(states: Array, surface: Array) -> Array:
         (..., element).
     """
     if states.ndim == 1 and len(states) > _LONG_TABLE:
-        return KDTree(_as_points(states)).query(_as_points(surface))[1]
+        return scipy.spatial.KDTree(_as_points(states)).query(_as_points(surface))[1]
     return np.abs(surface[..., None] - states).argmin(axis=-1)
 
 
