@@ -80,9 +80,8 @@ def _family(name: str, sweep: SweepConfig, study: Study) -> Iterator[Figure]:
     main = replace(sweep_figure(name, sweep, study), group="paper", order=number or 100)
     yield replace(main, number=number if sweep.quantity == "mcrb" else None)
     yield main.detail(
-        f"{main.caption} Dots are single trials, and ×n counts those that have no result. A bound "
-        "is also drawn over the perfect surface's. The last panel has the median MCRB once the "
-        "estimate is rescaled to follow the target.",
+        f"{main.caption} Dots are single trials, and ×n counts those that have no result. The last "
+        "panel has the median MCRB once the estimate is rescaled to follow the target.",
         plots.detail,
     )
     against = f"against {_key_name(sweep).in_sentence}"

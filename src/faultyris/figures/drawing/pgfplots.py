@@ -26,6 +26,7 @@ _MARKS = {
     **{"h": ("pentagon*", 180), "*": ("five points", 0), "+": ("+", 0), "x": ("x", 0)},
     **{"P": ("thick plus", 0), "X": ("thick plus", 45), "none": ("none", 0)},
 }
+_SLACK_IN = 0.06  # taken off the width of the axes, as TeX's fonts may be wider than ours
 _OWN_MARKS = r"""\pgfdeclareplotmark{five points}{%
   \pgfpathmoveto{\pgfpointpolar{90}{\pgfplotmarksize}}\pgfplotsforeachungrouped\a in {1,...,5} {%
     \pgfpathlineto{\pgfpointpolar{54+72*\a}{0.38*\pgfplotmarksize}}%
@@ -112,6 +113,7 @@ def _text(text: str) -> str:
 
 def _options(panel: Panel, axes: Axes) -> Iterator[str]:
     left, bottom, width, height = np.array(axes.bbox.bounds) / axes.figure.dpi
+    width -= _SLACK_IN
     yield f"at={{({left:.3f}in, {bottom:.3f}in)}}, width={width:.3f}in, height={height:.3f}in"
     yield f"title={_text(panel.title)}, ymajorgrids" + ", xmajorgrids" * (not panel.x.names)
     yield from _scale("x", axes.xaxis, panel.x.label)
@@ -220,7 +222,7 @@ def _legend(entries: list[LegendEntry], figure: Figure, theme: Theme) -> Iterato
     yield f"  hide axis, legend columns={columns}, legend cell align=left,"
     yield f"  legend style={{at={{(0, 0)}}, anchor=south, draw=none, {_font(theme.small_pt)},"
     yield "    inner sep=0pt, nodes={align=left},"
-    yield "    /tikz/every even column/.append style={column sep=4pt}},"
+    yield "    /tikz/every even column/.append style={column sep=2pt}},"
     yield "]"
     # Matplotlib fills a legend by columns, and pgfplots by lines.
     by_column = np.array_split(np.arange(len(texts)), columns)
