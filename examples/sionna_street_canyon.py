@@ -43,10 +43,15 @@ def trace(scene, source, source_shape, targets, target_shape, orientation=(0, 0,
     for device in devices:
         scene.add(device)
     paths = rt.PathSolver()(scene, max_depth=REFLECTIONS, seed=0)
-    response = paths.cfr([0.0], normalize_delays=False, out_type="numpy")
     for device in devices:
         scene.remove(device.name)
-    return response.reshape(-1, np.prod(source_shape))
+    # (receiver, its antenna, transmitter, its antenna, path), with the carrier's phase
+    gains = paths.cir(normalize_delays=False, out_type="numpy")[0][..., 0]
+    # Sionna's array also hears what is behind it, and a surface that faces +x does not.
+    if source == RIS or targets == [RIS]:
+        azimuths = (paths.phi_t if source == RIS else paths.phi_r).numpy()
+        gains = gains * (np.cos(azimuths) > 0)[:, None, :, None]
+    return gains.sum(axis=-1).reshape(-1, np.prod(source_shape))
 
 
 def main():
