@@ -39,6 +39,7 @@ from faultyris.schemes.gradient.parametrisation import Variables
 from faultyris.schemes.gradient.starts import ranked_starts
 from faultyris.schemes.task import Task
 
+MAX_ITERATIONS_IN_A_SEQUENCE = 1000
 STRENGTHENING_ITERATIONS = 40
 STAGE_ITERATIONS = 15  # on the way to states; more gain next to nothing
 # A peak that fits this many times worse than the target's is not expected to win between the
@@ -214,7 +215,8 @@ class _Problem:
         self, objective: Objective, start: Variables, tolerance: float = TOLERANCE
     ) -> Optimum:
         held_out = None if self.held_out is None else self._bound(self.held_out)
-        return Descent(self.system, objective, start).run(tolerance, MAX_ITERATIONS, held_out)
+        limit = MAX_ITERATIONS if self.system.patterns == 1 else MAX_ITERATIONS_IN_A_SEQUENCE
+        return Descent(self.system, objective, start).run(tolerance, limit, held_out)
 
     def _is_unambiguous(self, candidate: _Candidate) -> bool:
         return bool(self.check.margins(candidate.optimum).min() >= self.margin)

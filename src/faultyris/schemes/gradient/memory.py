@@ -22,7 +22,7 @@ def require_memory(system: System, cases: int = 0) -> None:
     antennas, elements, users = system.antennas, system.elements, system.users
     columns = users + SENSING_COLUMNS
     # The complex numbers of the largest arrays of one pattern, times the copies that are alive.
-    channels = 6 * antennas * elements
+    channels = 12 * antennas * elements  # most are in the search over angles that scores a design
     curvature = MEMORY * (elements + 2 * (antennas + users) * columns)
     echoes = 40 * cases * antennas * columns
     outages = 3 * users * columns * elements * system.has_errors

@@ -58,8 +58,7 @@ def check_gradient(
         step: of the differences, relative to the size of v or L.
 
     Returns:
-        The two relative errors. A right gradient gives about 10⁻⁷ or less, and a wrong one 10⁻³
-        or more.
+        The two relative errors. A right gradient gives about 10⁻⁶ or less.
 
     Examples:
         >>> import faultyris
