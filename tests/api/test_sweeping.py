@@ -106,7 +106,9 @@ def test_a_metric_that_goes_wrong_holds_nan_and_is_told_once_with_its_count(capl
     assert data["array"].isnull().all() and data["mcrb"].notnull().all()
     for words in ("not ndarray of shape (2,) (at test_sweeping.py", "it called exit()"):
         [told] = [message for message in caplog.messages if words in message]
-        assert told.startswith("In 2 trials of naive, such as naive at trial 0: The metric")
+        assert told.startswith(
+            "2 trials (naive 2) have a warning like this one, from naive at trial"
+        )
 
 
 def test_a_warning_of_design_is_told_once_with_its_count(caplog):
@@ -114,7 +116,7 @@ def test_a_warning_of_design_is_told_once_with_its_count(caplog):
     sweep(near, {"faults.count": [2, 3]}, ["perfect", "naive"], 2)
     [expected] = [each for each in faultyris.design(near, "naive").warnings if "far-field" in each]
     [told] = [message for message in caplog.messages if "far-field" in message]
-    assert told.startswith("In 8 trials of perfect and naive") and told.endswith(expected)
+    assert told.startswith("8 trials (perfect 4, naive 4) ") and told.endswith(expected)
 
 
 def test_ragged_users_lists_and_text_survive_netcdf(tmp_path):
@@ -303,7 +305,7 @@ def test_an_ignored_setting_and_unannounced_phases_are_each_told_once(caplog):
     sweep(small({"solver.echo": "exact"}), {"faults.count": [2, 4]}, [mirrored, scaled], 2)
     assert caplog.text.count("solver.echo is exact and evaluation.echo is not") == 1
     [told] = [message for message in caplog.messages if "is taken to assume" in message]
-    assert told.startswith("In 4 trials of mirrored, ")
+    assert told.startswith("4 trials (mirrored 4) ")
 
 
 def test_a_second_sweep_sees_an_edit_to_the_users_module(tmp_path, monkeypatch):

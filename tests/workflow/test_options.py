@@ -176,7 +176,9 @@ def test_a_users_metric_is_computed_on_their_system_and_warnings_are_counted(cle
     assert (faults == 3).all() and faults.long_name == "Faults"
     said = run(*command(clean)).stdout
     assert "Nothing to be done" in said
-    assert len(re.findall("Warning: In 2 trials of mine, .* breaks its constraints", said)) == 1
+    assert (
+        len(re.findall(r"2 trials \(mine 2\) .*\n  The design breaks its constraints", said)) == 1
+    )
 
 
 def test_every_numerical_job_has_a_log_and_snakemakes_benchmark(clean):

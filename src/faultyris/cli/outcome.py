@@ -79,7 +79,7 @@ def _warnings(summaries: Mapping[str, Dataset]) -> Iterator[str]:
     counts = WarningCounts()
     for name, summary in summaries.items():
         counts.add(WarningCounts(**attribute(summary, "warnings") or {}), name)
-    yield from (f"Warning: {line}" for line in counts.lines())
+    yield from counts.lines()
 
 
 def _trials(plan: Plan, summaries: Mapping[str, Dataset]) -> Iterator[str]:

@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from faultyris.schemes.setting_use import in_words
-
 
 def as_text(warnings: Iterable[tuple[str, str]]) -> str:
     """A trial's warnings as its file holds them: a line "kind: text" for each kind."""
@@ -26,7 +24,7 @@ class WarningCounts:
     def add_trial(self, text: str, scheme: str, place: str) -> None:
         for line in text.splitlines():
             kind, _, words = line.partition(": ")
-            self.add(WarningCounts({kind: {scheme: 1}}, {kind: f"{place}: {words}"}))
+            self.add(WarningCounts({kind: {scheme: 1}}, {kind: f"{place}:\n  {words}"}))
 
     def add(self, other: "WarningCounts", name: str = "") -> None:
         """`name` is that of the other's sweep, if several are counted together."""
@@ -39,5 +37,6 @@ class WarningCounts:
     def lines(self) -> Iterator[str]:
         for kind, by_scheme in self.trials.items():
             total = sum(by_scheme.values())
-            counted = f"{total} trial{'s' * (total > 1)} of {in_words(by_scheme)}"
-            yield f"In {counted}, such as {self.examples[kind]}"
+            each = ", ".join(f"{scheme} {count}" for scheme, count in by_scheme.items())
+            counted = f"{total} trials ({each}) have" if total > 1 else "One trial has"
+            yield f"{counted} a warning like this one, from {self.examples[kind]}"
