@@ -258,7 +258,8 @@ def test_an_id_may_begin_with_a_comment_sign_and_a_row_that_is_commented_out_is_
     path.write_text("id,row,column\n#1,1,2\n2,4,5\n# 3,2,2\n# seen in May\n")
     scenario = small({"faults.file": path, "faults.count": 2})
     assert_array_equal(faultyris.draw_system(scenario).faulty, MASK.ravel())
-    assert file_warnings(scenario) == [f"{path}: left out, as commented out: line 4"]
+    left_out, kept = file_warnings(scenario)
+    assert left_out.endswith("commented out: line 4") and "like a comment: line 2." in kept
 
 
 def test_a_quotation_mark_that_swallows_rows_is_refused(tmp_path):

@@ -52,6 +52,7 @@ GOOD = {
     "an analyser": (
         "!CSV A.01\nBEGIN CH1_DATA\nstate,S11(DB),S11(DEG)\n00,0,0\n01,-20,90\n1x,-40,-90\nEND\n"
     ),
+    "ids": "id,state,real,imag\n#1,00,1,0\n2,01,0,0.1\n#3,1x,0,-0.01\n",
     "numpy.savetxt": "# state amplitude phase_deg\n00 1 0\n01 0.1 90\n1x 0.01 -90\n",
 }
 HEADER = "state,amplitude,phase_deg\n0,1,0\n"

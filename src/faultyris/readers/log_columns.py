@@ -72,7 +72,7 @@ class Columns:
         links: The readings: the complex ones if there are any, and else the powers.
         keys: Those that may say which link a row belongs to, each with what it names:
             "position", "user", "antenna", one of `COORDINATES`, or "" for anything else.
-        phases: Those that look like a reading's phase.
+        phases: Those that are left over, and might be a reading's phase.
         bookkeeping: Those that nobody expects to be read.
     """
 
@@ -126,7 +126,7 @@ def understand(headings: Sequence[str]) -> Columns:
             for column in free
             if _LINK_WORDS & set(words[column]) or _key_kind(names[column])
         },
-        phases=[column for column in free if _is_phase(words[column])],
+        phases=[c for c in free if {*_PHASES, *ANGLES, "angle"} & set(words[c])],
         bookkeeping=[c for c in free if _BOOKKEEPING.fullmatch(names[c]) or headings[c] == "#"],
     )
 
@@ -172,8 +172,12 @@ def _links_among(words: list[list[str]], candidates: list[int]) -> list[LinkColu
     for column in candidates:
         passed_over = _OF_A_READING | {"angle"} if _is_phase(words[column]) else _OF_A_READING
         stems[tuple(word for word in words[column] if word not in passed_over)].append(column)
-    levels = {*DECIBELS, *MILLIWATTS, *_MAGNITUDES}
-    all_paired = sum(map(_is_phase, words)) == sum(bool(levels & set(own)) for own in words)
+    levels = [c for c in candidates if {*DECIBELS, *MILLIWATTS, *_MAGNITUDES} & set(words[c])]
+    every_phase = [column for column in candidates if _is_phase(words[column])]
+    all_paired = len(every_phase) == len(levels)
+    if all_paired and len(levels) == 1 and stems.get(()) == every_phase != levels:
+        del stems[()]  # a lone phase belongs to the lone level, as in S21 (dB), Phase (deg)
+        next(own for own in stems.values() if levels[0] in own).extend(every_phase)
     found = []
     for stem, columns in stems.items():
         parts = {word: column for column in columns for word in _PARTS & set(words[column])}

@@ -13,7 +13,7 @@ from faultyris.readers.rows import cleaned, number
 from faultyris.readers.states_file import states_of
 from faultyris.scenario.schema import Scenario
 
-_AROUND_A_STRING = re.compile(r"^['\"\[(\s!#$]+|['\"\])\s]+$")
+_AROUND_A_STRING = re.compile(r"^(=\"|b')?['\"\[(\s!#$]*|['\"\])\s]+$")
 _SEPARATORS = re.compile(r"[\s,;|]+")
 _HEXADECIMAL = re.compile(r"(0x)?([0-9a-f]+)", re.IGNORECASE)
 _MANGLED = re.compile(r"\d([.,]\d+)?e\+?\d+|\d+[.,]0", re.IGNORECASE)

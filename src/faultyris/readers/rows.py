@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 _COMMENT = re.compile(r"(?!#(N/A|[A-Z/0]+[!?]))(#|%|!|//)")  # and not an error such as #REF!
+_SIGN_ALONE = re.compile(r"[#%!/]+(\s|$)")
 _BLOCK_MARK = re.compile(r"(BEGIN|END)\b", re.IGNORECASE)  # a network analyser's, round its data
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _TRUTH = {"true": 1.0, "false": 0.0}
@@ -62,7 +63,7 @@ def is_comment(row: Row) -> bool:
 
 
 def without_comments(rows: list[Row], *, first_is_id: bool) -> tuple[list[Row], list[str]]:
-    """The rows under a header that are no comments, and a warning if any of those held data.
+    """The rows under a header that are no comments, and warnings about those in doubt.
 
     A row that begins with a comment sign, but has numbers like the others, may be data: `#12` is
     an id, and `!0xA3F0` a command. Or it may have been commented out.
@@ -81,19 +82,29 @@ def without_comments(rows: list[Row], *, first_is_id: bool) -> tuple[list[Row], 
         return 2 * count_numbers(row.cells[1:]) >= usual
 
     every_row_is_marked = not any(map(holds_data, plain))
-    kept: list[Row] = []
-    dropped: list[Row] = []
+    kept, commented_out, with_ids = [], [], []
     for row in rows:
+        clings = not _SIGN_ALONE.match(row.cells[0])
         if not is_comment(row):
             kept.append(row)
-        elif holds_data(row):
-            clings = not re.match(r"[#%!/]+(\s|$)", row.cells[0])
-            is_data = first_is_id or every_row_is_marked or row.cells[0].startswith("!")
-            (kept if clings and is_data else dropped).append(row)
-    if not dropped:
-        return kept, []
-    file, lines = dropped[0].where.rpartition(", ")[0], listed([row.line for row in dropped])
-    return kept, [f"{file}: left out, as commented out: {lines}"]
+        elif not holds_data(row):
+            continue
+        elif clings and (every_row_is_marked or row.cells[0].startswith("!")):
+            kept.append(row)
+        elif clings and first_is_id:
+            kept.append(row)
+            with_ids.append(row.line)
+        else:
+            commented_out.append(row.line)
+    file, warnings = rows[0].where.rpartition(", ")[0], []
+    if commented_out:
+        warnings.append(f"{file}: left out, as commented out: {listed(commented_out)}")
+    if with_ids:
+        warnings.append(
+            f"{file}: read as data, with an id that begins like a comment: {listed(with_ids, 3)}. "
+            "To comment a row out, put a space after the sign"
+        )
+    return kept, warnings
 
 
 def listed(items: Sequence[str], most: int = _LINES_SHOWN) -> str:

@@ -22,6 +22,7 @@ EXPECTED = (
 )
 
 _IGNORED = re.compile(r"|(note|comment|remark)s?|description|date|unnamed_\d+")
+_IDS = ("id", "index", "no", "number")
 # Γ, or a port's reflection into itself: S11, S1,1 or S(port,port).
 _REFLECTION = re.compile(r"\bs\(([^(),]+), ?\1\)|(?<![a-z])s_?(\d),?\2(?!\d)|gamma|γ")
 # As in dB(S(1,1)) [] - Cap='0.2pF' Theta='0deg'
@@ -68,7 +69,7 @@ _KNOWN = {"state", "setting", "phase", *POLAR, *GIGAHERTZ, *_PARTS}
 
 
 @dataclass(frozen=True)
-class StateTable:
+class HeadedRows:
     """A table of states, with its columns understood.
 
     Attributes:
@@ -83,7 +84,7 @@ class StateTable:
     warnings: list[str]
 
 
-def state_table(where: str, rows: list[Row]) -> StateTable:
+def headed(where: str, rows: list[Row]) -> HeadedRows:
     """The table under the best header.
 
     Raises:
@@ -91,7 +92,8 @@ def state_table(where: str, rows: list[Row]) -> StateTable:
     """
     start = _header_index(where, rows)
     header = rows[start]
-    first_is_id = bool(_IGNORED.fullmatch(_name(header.cells[0])))
+    first = _name(header.cells[0])
+    first_is_id = first in _IDS or bool(_IGNORED.fullmatch(first))
     body, warnings = without_comments(rows[start + 1 :], first_is_id=first_is_id)
     if header.cells[0] in ("#", "%", "!") and all(len(r.cells) < len(header.cells) for r in body):
         header = Row(header.where, header.cells[1:])  # a comment sign, and not a column
@@ -108,7 +110,7 @@ def state_table(where: str, rows: list[Row]) -> StateTable:
     if fixed:
         unused = listed([headings[column] for column in fixed])
         warnings.append(f"{where}: not used, and the same in every row: {unused}")
-    return StateTable(_checked_names(header.where, headings, names), body, warnings)
+    return HeadedRows(_checked_names(header.where, headings, names), body, warnings)
 
 
 def _one_row_a_variation(headings: list[str], body: list[Row]) -> tuple[list[str], list[Row]]:
@@ -146,7 +148,11 @@ def _with_solver_variables(names: list[str], body: list[Row]) -> tuple[list[str]
     fixed = [c for c in unknown if len({row.cells[c : c + 1] for row in body}) == 1]
     swept = [column for column in unknown if column not in fixed]
     renamed = dict.fromkeys(fixed, "note")
-    if len(swept) == 1 and not {"state", "setting"} & set(names):
+    is_named = bool({"state", "setting"} & set(names))
+    if is_named or len(swept) > 1:  # an id names the states only if nothing else does
+        renamed |= {column: "note" for column in swept if names[column] in _IDS}
+        swept = [column for column in swept if column not in renamed]
+    if len(swept) == 1 and not is_named:
         renamed[swept[0]] = "state"
     return [renamed.get(column, name) for column, name in enumerate(names)], fixed
 
@@ -218,7 +224,8 @@ def _checked_names(where: str, headings: list[str], names: list[str]) -> list[st
             )
         if _is_unknown(name):
             raise InputError(
-                f"{where}: unknown column {heading!r}; the columns are {EXPECTED}, and note"
+                f"{where}: unknown column {heading!r}; the columns are {EXPECTED}. Head any other "
+                "'note'"
             )
     names = [renamed.get(name, name) for name in names]
     given = [name.partition("_")[0].replace("loss", "amplitude") for name in names]
