@@ -88,4 +88,4 @@ def test_each_curve_is_a_run_of_the_csv_and_the_caption_gives_t(name, tmp_path):
     assert curves and not any(panel.trials for panel in chart.panels)  # those are for details
     for curve in curves:
         assert (np.diff([numbers[id(row)] for row in curve.rows]) == 1).all()
-    assert "T = 10⁶ " in caption or "at every T" in caption
+    assert "$T$ = 10⁶ " in caption or "at every $T$" in caption

@@ -173,11 +173,12 @@ def test_x_draws_one_quantity_against_another_and_the_table_has_both(tmp_path):
 
 def test_a_users_metric_is_drawn_under_its_label(tmp_path):
     (tmp_path / "mine.py").write_text("def metric(result):\n    return 1.0")
-    metric = {"file": str(tmp_path / "mine.py"), "label": r"Efficiency $\eta$"}
+    metric = {"file": str(tmp_path / "mine.py"), "label": r"Efficiency $\eta$ (bit/J)"}
     sweep = {"key": "faults.count", "values": [2, 4], "quantity": "eta"}
     study = study_with({"custom_metrics": {"eta": metric}, "sweeps": {"mine": sweep}})
     chart, caption = drawn(tmp_path, study, "mine", eta=0.25)
-    assert chart.panels[0].y.label == metric["label"] and metric["label"] in caption
+    assert chart.panels[0].y.label == metric["label"]
+    assert caption.startswith(r"The mean efficiency $\eta$ against the number of")
     assert values(chart, "naive", "mean") == [0.25, 0.25]
 
 

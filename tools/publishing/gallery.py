@@ -10,6 +10,7 @@ from pathlib import Path
 from faultyris.claims.verdicts import VERDICTS
 from faultyris.figures.catalogue import Catalogue
 from faultyris.figures.drawing.captions import HOLLOW, INTERVALS
+from faultyris.figures.drawing.text import for_prose
 from faultyris.figures.render import render
 from faultyris.study.bundle import ROOT
 
@@ -92,7 +93,7 @@ def _entry(published, figure, shown):
         parts.append(f"See also its [detail](#{anchor}).\n")
     if findings := [each for each in published.findings if each.claim.figure == figure.name]:
         parts.append(_verdicts(findings))
-    return "\n".join(parts)
+    return for_prose("\n".join(parts))
 
 
 def _verdicts(findings):

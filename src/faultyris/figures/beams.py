@@ -45,7 +45,7 @@ def figures(study: Study) -> Iterator[Figure]:
     figure = declare(
         name,
         "Beampatterns by the number of faults and of elements",
-        f"The power that leaves a surface with F of its R elements faulty. {_RING}",
+        f"The power that leaves a surface with $F$ of its $R$ elements faulty. {_RING}",
         Request(name, BEAMPATTERN, variables, size_points(study), schemes, 1),
         draw_maps,
         group="paper",

@@ -35,7 +35,7 @@ def figures(study: Study) -> Iterator[Figure]:
     figure = Figure(
         name,
         "Convergence of Algorithm 3",
-        f"The objective of problem P1.1 by round of Algorithm 3, for F faulty elements. {_LINES}",
+        f"The objective of problem P1.1 by round of Algorithm 3, with $F$ faults. {_LINES}",
         Request(name, DESIGN, HISTORIES, points, study.with_custom([_PAPERS]), study.trials),
         draw,
         _remark,

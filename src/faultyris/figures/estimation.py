@@ -154,4 +154,4 @@ def _rmse_rows(data: Dataset, scheme: str) -> list[Row]:
 
 def _runs_remark(data: Dataset) -> str:
     runs = count(attribute(data, "options")["runs"], "noise draw")
-    return joined(run_remark(data, f"{runs} at every T"), lost_trials(data))
+    return joined(run_remark(data, f"{runs} at every $T$"), lost_trials(data))

@@ -59,7 +59,7 @@ def sweep_request(name: str, sweep: SweepConfig, study: Study) -> Request:
 def sweep_figure(name: str, sweep: SweepConfig, study: Study) -> Figure:
     """The sweep's quantity, with its table."""
     plots, words = _plots(name, sweep, study), _words(sweep.quantity, study)
-    against = _key_name(sweep).in_sentence
+    against = _key_name(sweep).phrase
     if sweep.x:
         against = f"the {_words(sweep.x, study)}, as {against} varies"
     meaning = "MCRB on the two angles (without faults, the CRB)" if words == "MCRB" else words
@@ -84,7 +84,7 @@ def _family(name: str, sweep: SweepConfig, study: Study) -> Iterator[Figure]:
         "panel has the median MCRB once the estimate is rescaled to follow the target.",
         plots.detail,
     )
-    against = f"against {_key_name(sweep).in_sentence}"
+    against = f"against {_key_name(sweep).phrase}"
     yield replace(
         main,
         name=f"{name}_bias",
@@ -118,7 +118,7 @@ def _is_papers(name: str, sweep: SweepConfig) -> bool:
 def _key_name(sweep: SweepConfig) -> KeyName:
     if sweep.label or len(sweep.keys) > 1:
         text = sweep.label or ", ".join(sweep.keys)
-        return KeyName(text, words=text)
+        return KeyName(text, words=quantities.in_sentence(text))
     if sweep.key == "ris.columns" and sweep.x_values is None:  # the paper counts the elements
         return quantities.ELEMENTS
     return quantities.key_name(sweep.keys[0], key_units(sweep.keys[0]))
@@ -126,7 +126,8 @@ def _key_name(sweep: SweepConfig) -> KeyName:
 
 def _words(quantity: str, study: Study) -> str:
     metric = study.custom_metrics.get(quantity)
-    return (metric and metric.label) or quantities.words_for(quantity)
+    label = metric and metric.label
+    return quantities.in_sentence(label) if label else quantities.words_for(quantity)
 
 
 def _plots(name: str, sweep: SweepConfig, study: Study) -> "SweepPlots":

@@ -12,6 +12,7 @@ from faultyris.claims.selection import Summaries, open_summaries
 from faultyris.claims.topics import topics
 from faultyris.claims.verdicts import HEADLINE, NOT_COMPARABLE, RULE, judge
 from faultyris.figures.catalogue import Catalogue
+from faultyris.figures.drawing.text import for_prose
 from faultyris.report.answer import departures, options
 from faultyris.scenario.settings import to_yaml
 from faultyris.store.atomic import atomic_path
@@ -66,7 +67,9 @@ def _figures(study: Study, summaries: Summaries, pictures: Path) -> list[dict[st
     return [
         {
             "declared": each,
-            "caption": each.full_caption([summaries[r.name] for r in each.requests], study.style),
+            "caption": for_prose(
+                each.full_caption([summaries[r.name] for r in each.requests], study.style)
+            ),
             "png": base64.b64encode((pictures / f"{each.name}.png").read_bytes()).decode(),
         }
         for each in Catalogue(study).figures.values()

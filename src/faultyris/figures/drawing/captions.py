@@ -36,7 +36,7 @@ def run_remark(data: Dataset, each_with: str = "") -> str:
     trials = count(data.sizes["trial"], "trial") + " at each point" * (data.sizes["point"] > 1)
     lengths = set(data["point_snapshots"].values.tolist())
     varies = len(lengths) > 1 or "estimator_snapshots" in data
-    snapshots = "" if varies else f"; T = {scientific(lengths.pop())} snapshots"
+    snapshots = "" if varies else f"; $T$ = {scientific(lengths.pop())} snapshots"
     return f"From {trials}" + f", each with {each_with}" * bool(each_with) + f"{snapshots}."
 
 
@@ -69,11 +69,11 @@ def threshold_remark(data: Dataset) -> str:
     least = np.min(thresholds.values, initial=np.inf, where=thresholds.notnull().values)
     if data["point_snapshots"].max() < least < np.inf:
         needed = scientific(least, 2)
-        return f"Compare ratios only: as errors, these bounds need T well above {needed}."
+        return f"Compare ratios only: as errors, these bounds need $T$ well above {needed}."
     below = 2 * (thresholds > data["point_snapshots"]).sum("trial") > thresholds.count("trial")
     names = [name for scheme, name in labels(data).items() if below.sel(scheme=scheme).any()]
     where = " at some points" * (data.sizes["point"] > 1)
-    return f"T is below the estimator's threshold{where} for {', '.join(names)}." * bool(names)
+    return f"$T$ is below the estimator's threshold{where} for {', '.join(names)}." * bool(names)
 
 
 def lost_trials(data: Dataset) -> str:

@@ -49,12 +49,12 @@ def table_environment(name: str, caption: str, note: str, panels: list[Panel]) -
         r"  \centering\footnotesize",
         f"  \\caption{{{for_latex(caption)}}}",
         f"  \\label{{tab:{name}}}\\smallskip",
-        f"  \\begin{{tabular}}{{@{{}}c*{{{across}}}{{r@{{\\enspace}}l}}}}",
+        f"  \\sbox0{{\\begin{{tabular}}{{@{{}}c*{{{across}}}{{r@{{\\enspace}}l}}}}",
         r"    \toprule",
         "    " + "\n    \\midrule\n    ".join(blocks),
         r"    \bottomrule",
-        r"  \end{tabular}",
-        f"  \\par\\smallskip\\parbox{{\\linewidth}}{{\\scriptsize {for_latex(note)}}}",
+        r"  \end{tabular}}\usebox0",
+        f"  \\par\\smallskip\\parbox{{\\wd0}}{{\\scriptsize {for_latex(note)}}}",
         f"\\end{{{environment}}}",
     ]
     return "\n".join(lines) + "\n"

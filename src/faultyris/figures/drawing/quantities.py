@@ -1,5 +1,6 @@
 """How the evaluation's quantities, and the scenario's keys, are named and scaled."""
 
+import re
 from typing import NamedTuple
 
 from xarray import DataArray
@@ -42,7 +43,7 @@ class KeyName(NamedTuple):
         return with_units(self.noun + f", ${self.symbol}$" * bool(self.symbol), self.units)
 
     @property
-    def in_sentence(self) -> str:
+    def phrase(self) -> str:
         return self.words or f"the number of {self.noun.lower()}"
 
 
@@ -86,6 +87,12 @@ def words_for(name: str) -> str:
 
 def capitalised(words: str) -> str:
     return words[0].upper() + words[1:]
+
+
+def in_sentence(label: str) -> str:
+    """A user's label without its unit, and without its capital unless that begins an acronym."""
+    bare = re.sub(r" \([^()$]*\)$", "", label)
+    return bare[0].lower() + bare[1:] if bare[1:2].islower() else bare
 
 
 def with_units(words: str, units: str) -> str:

@@ -47,6 +47,11 @@ def for_latex(label: str) -> str:
     return "".join(_formula(part) if is_math else _text(part) for part, is_math in _parts(label))
 
 
+def for_prose(label: str) -> str:
+    """For a web page, which sets no mathematics: a single letter loses its dollars."""
+    return re.sub(r"\$([A-Za-z])\$", r"\1", label)
+
+
 def bad_formulas(label: str) -> list[str]:
     """Those that Matplotlib cannot set. They are shown as they were typed."""
     return [formula for formula in _FORMULA.findall(label) if not _can_be_set(formula)]

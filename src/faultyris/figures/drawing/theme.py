@@ -34,7 +34,8 @@ SERIES = (
 )
 _SPARE_COLORS = ("#591e71", "#006374", "#a23582", "#592f0d", "#b8850a", "#3c3c3c")
 COLORS = (*(look.color for look in SERIES), *_SPARE_COLORS)
-_SPARE_MARKERS = "pdhoX"  # a star is the paper's
+_SPARE_MARKERS = "d>Xpo"  # those least like our schemes' come first; a star is the paper's
+_SPARE_DASHES = ((6, 2), (2, 1.5), (6, 1.5, 1, 1.5, 1, 1.5), (10, 2))
 _COLUMN_GAP_IN = 0.16
 SMALL = 7 / 8  #: the type of ticks and legends, over that of the axes' labels
 
@@ -185,7 +186,8 @@ def _look_of(scheme: str) -> Look | None:
 
 def _spare_look(index: int) -> Look:
     color = _SPARE_COLORS[index % len(_SPARE_COLORS)]
-    return Look(color, _SPARE_MARKERS[index % len(_SPARE_MARKERS)], (6, 2))
+    marker = _SPARE_MARKERS[index % len(_SPARE_MARKERS)]
+    return Look(color, marker, _SPARE_DASHES[index % len(_SPARE_DASHES)])
 
 
 def labels(data: Dataset) -> dict[str, str]:
