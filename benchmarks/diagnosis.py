@@ -1,6 +1,7 @@
 """How many faults the diagnosis finds, how many false alarms it raises, and what it costs.
 
-python -m benchmarks.diagnosis              in simulation, at the paper's point
+python -m benchmarks.diagnosis              with known channels, at the paper's point
+python -m benchmarks.diagnosis --unknown    in simulation without channels, under several fadings
 python -m benchmarks.diagnosis --speed      time and memory of each mode, on 10 × 10 and 32 × 32
 python -m benchmarks.diagnosis LOG.npz      on a log whose array `exists` is false for dead elements
 """
@@ -18,6 +19,7 @@ import numpy as np
 import faultyris
 from benchmarks.common import print_table, timed
 from faultyris.bench.patterns import simulated_responses
+from faultyris.model.streams import complex_normal
 from faultyris.readers.array_file import ArrayFile
 from faultyris.readers.log_file import read_log
 from faultyris.study.diagnosis import SNR_DB, with_errors
@@ -78,6 +80,47 @@ def simulated(trials: int) -> None:
         print(f"| {users} | {error_db} dB | {exact} | {missed.mean():.2f} | {false.mean():.2f} |")
 
 
+def fading_bench(room, random):
+    """Patterns, readings and the dead elements of a 10 × 10 surface with four states."""
+    links, snr_db = random.choice([2, 5, 12, 32]), random.choice([8, 15, 30])
+    dead = random.random(100) < random.choice([0, 0, 0.03, 0.1, 0.2, 0.4])
+    factor, patterns = random.choice([0, 1, 10]), 1j ** random.integers(4, size=(800, 100))
+
+    def rician(count):
+        sight = np.exp(2j * np.pi * random.random((100, count)))
+        return (factor**0.5 * sight + complex_normal(random, 100, count)) / (factor + 1) ** 0.5
+
+    channels, actual = rician(links), np.where(dead, 0.8, patterns)
+    if room == "a fade that all links share":
+        channels *= rician(1)
+    elif room == "corners 3 to 12 dB weaker":
+        squares = np.linspace(-1, 1, 10) ** 2
+        loss_db = random.uniform(3, 12) * np.add.outer(squares, squares).reshape(-1, 1) / 2
+        channels *= 10 ** (-loss_db / 20)
+    elif room == "coupling of −20 dB":
+        grid = actual.reshape(-1, 10, 10)
+        near = sum(np.roll(grid, step, axis) for step in (1, -1) for axis in (1, 2))
+        actual = actual * (1 + 0.1 * np.exp(2j * np.pi * random.random()) * near.reshape(-1, 100))
+    noise = from_db(-snr_db) ** 0.5 * complex_normal(random, 800, links)
+    return patterns, actual @ channels + np.linalg.norm(channels, axis=0) * (1 + noise), dead
+
+
+def unknown(trials: int) -> None:
+    """Half of the logs are of powers. Links, SNR, faults and Rice factor vary from log to log."""
+    rooms = ("independent fades", "a fade that all links share", "corners 3 to 12 dB weaker")
+    rows, random = [], np.random.default_rng(1)
+    for room in (*rooms, "coupling of −20 dB"):
+        counts = np.zeros(4, dtype=int)
+        for trial in range(trials):
+            patterns, readings, dead = fading_bench(room, random)
+            powers = {"power_dbm": 20 * np.log10(np.abs(readings))}
+            found = faultyris.diagnose(patterns, **powers if trial % 2 else {"response": readings})
+            counts += (dead.sum(), *mistakes(found, dead))
+        names = ("Dead", "Found", "False alarms", "Called working")
+        rows.append({"Room": room, **dict(zip(names, counts, strict=True))})
+    print_table(rows)
+
+
 def cost(side, known, coherent):
     """CPU seconds, peak MB and mistakes on the default patterns, with one reading of 0 dBm."""
     logging.disable(logging.WARNING)
@@ -121,10 +164,13 @@ if __name__ == "__main__":
     parser.add_argument("--truth", default="exists", help="its array that is 0 for dead elements")
     parser.add_argument("--runs", type=int, default=50, help="trials, or subsets of the links")
     parser.add_argument("--speed", action="store_true", help="time and memory")
+    parser.add_argument("--unknown", action="store_true", help="without channels")
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     if options.speed:
         speed()
+    elif options.unknown:
+        unknown(options.runs)
     elif options.log:
         measured(options.log, options.truth, options.runs)
     else:

@@ -21,7 +21,7 @@ from scipy.linalg.blas import dsyrk
 from scipy.linalg.lapack import dtrtri
 
 from faultyris.arrays import Array, adjoint, squared_modulus
-from faultyris.bench.links import LEAST_ERROR, POOR_ERROR, Links, unexplained
+from faultyris.bench.links import LEAST_ERROR, Links, unexplained
 from faultyris.bench.phase_retrieval import projected
 from faultyris.bench.switching import gram_matrix, held_out
 
@@ -33,7 +33,7 @@ _ROUNDS = 12  # of learning the noise and the channels' error
 _SETTLED = 0.02  # they end when no probability moves by more, and the noise by no larger share
 _SWEEPS = 8  # of expectation propagation, in each
 _DAMPING = 0.5
-_STALE = 0.1  # the share of the noise that an old linearisation may add
+_STALE = 0.01  # the share of the noise that an old linearisation may add
 _SPREAD = 0.02**2  # the variance of g about 0 and 1, which keeps the messages finite
 _WIDEST_SITE = 4.0
 _ERROR_OVER_NOISE = np.logspace(-3, 10, 53)  # the grid for the channels' error, in its own units
@@ -113,7 +113,7 @@ def fit_known(patterns: Array, readings: Array, channels: Array) -> tuple[Links,
     tested = Links(fit.direct, fit.coefficients, floor, floor)
     error = unexplained(tested.residuals(patterns, flat)[1][unseen], flat)
     fitted = int((~unseen).sum())
-    if most == count and error[np.isfinite(error)].mean() < POOR_ERROR:
+    if most == count:
         users = _users(patterns, readings, channels, np.ones(count, dtype=bool))
         fit, fitted = _best_fit(users, fit.estimate), count
     return Links(fit.direct, fit.coefficients, error, floor), fit.posterior, fitted

@@ -65,7 +65,7 @@ def checked_readings(power_dbm: ArrayLike | None, response: ArrayLike | None, co
             raise InputError(
                 "response: is real and of one sign, like magnitudes; give those in dB, as power_dbm"
             )
-        return array.astype(complex)
+        return np.asarray(array, dtype=complex)
     if np.iscomplexobj(array):
         raise InputError("power_dbm: is complex; give complex readings as response")
     if array.max() > _MOST_DBM or (array.min() >= 0 and 0 < array.max() < 0.1):

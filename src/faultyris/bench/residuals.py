@@ -30,10 +30,13 @@ def implausible(readings: Array) -> Array:
 def outliers(readings: Array, fields: Array, residuals: Array) -> Array:
     """bool, (reading,): on some link, it misses by far more than the other readings do.
 
-    It must also be wrong by a factor of two, for a model's own error grows with the reading.
+    It must also be wrong by a factor of two, for a model's own error grows with the reading. Near
+    a null any error is such a factor, so it must miss by more than a pattern's typical change too.
     """
-    misses, larger = np.abs(residuals), np.maximum(np.abs(readings), np.abs(fields))
-    return (misses > np.maximum(_OVER_MEDIAN * np.median(misses, axis=0), larger / 2)).any(axis=1)
+    misses, levels = np.abs(residuals), np.abs(readings)
+    typical_change = np.median(np.abs(levels - np.median(levels, axis=0)), axis=0)
+    least = np.maximum(_OVER_MEDIAN * np.median(misses, axis=0), typical_change)
+    return ((misses > least) & (2 * misses > np.maximum(levels, np.abs(fields)))).any(axis=1)
 
 
 def phase_drift(patterns: Array, fields: Array, residuals: Array) -> float:

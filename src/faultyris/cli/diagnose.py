@@ -138,7 +138,10 @@ def _describe(found: Dataset, rows: int) -> None:
     if np.isfinite(error := found["fit_error_db"].item()):
         print(f"The model's error is {error:.1f} dB, on readings that its fit did not see.")
     if (verdict == WORKING).any():
-        print("Crossed control lines would pass as working here; `faultyris calibrate` finds them.")
+        print(
+            "Crossed control lines pass as working here, and so may a lost control bit. "
+            "`faultyris calibrate` finds both."
+        )
 
 
 def _list_not_observed(found: Dataset, place: Callable[[int], str]) -> None:
