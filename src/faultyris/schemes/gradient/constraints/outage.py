@@ -62,11 +62,12 @@ def tolerate_errors(
 
     Raises:
         InfeasibleError: if no design was found that keeps the outage. It says what could be kept.
+            With unknown fault values, the design that comes nearest is returned instead.
     """
+    if not system.users and system.has_states:
+        return onto_states(system, objective, exact, stage_iterations)
     if not system.users:
-        return (
-            onto_states(system, objective, exact, stage_iterations) if system.has_states else exact
-        )
+        return exact
     floor = _echo_floor(system, exact)
     cost, shortfall = Penalised(system, objective, floor, _FIRST_WEIGHT), Shortfall(system)
     best, on_states = exact, False
@@ -113,9 +114,8 @@ def _with_history(objective: Objective, exact: Optimum, best: Optimum) -> Optimu
 def _equal_powers(system: System, exact: Variables) -> Variables:
     signal, users = exact.signal.copy(), system.users
     beamformers = signal[..., :users]
-    beamformers *= np.sqrt(system.power_budget / users) / np.linalg.norm(
-        beamformers, axis=-2, keepdims=True
-    )
+    lengths = np.linalg.norm(beamformers, axis=-2, keepdims=True)
+    beamformers *= np.sqrt(system.power_budget / users) / lengths
     return Variables(exact.surface, at_full_power(system, signal))
 
 

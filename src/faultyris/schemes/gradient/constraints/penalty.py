@@ -5,7 +5,7 @@ import numpy as np
 from faultyris.arrays import Array
 from faultyris.model.system import System
 from faultyris.schemes.gradient.constraints.shortfall import AIMED_SHARE, MARGIN, Shortfall
-from faultyris.schemes.gradient.objectives.base import Objective
+from faultyris.schemes.gradient.objectives.base import ModifiedObjective, Objective
 from faultyris.schemes.gradient.objectives.signal import EchoEnergy
 
 _ECHO_WEIGHT = 10.0  # the echo then ends within a few per cent of its floor
@@ -13,7 +13,7 @@ _ECHO_WEIGHT = 10.0  # the echo then ends within a few per cent of its floor
 _SOFTNESS = 20
 
 
-class Penalised(Objective):
+class Penalised(ModifiedObjective):
     r"""An objective times the exponential of a penalty, so that a descent adds the two logarithms.
 
     With :math:`c_k` the users' `Shortfall`, and e the log of the floor over the echo's energy,
@@ -35,19 +35,11 @@ class Penalised(Objective):
     def __init__(
         self, system: System, objective: Objective, echo_floor: float, weight: float
     ) -> None:
-        self.objective, self.weight, self._echo_floor = objective, weight, echo_floor
+        super().__init__(objective)
+        self.weight, self._echo_floor = weight, echo_floor
         self._outage, self._shortfall = system.outage, Shortfall(system)
         self._echo = EchoEnergy(system)
         self._multipliers, self._deviations = np.zeros((2, system.users))
-
-    def accept(self) -> Array | None:
-        return self.objective.accept()
-
-    def verify(self, surface: Array, signal: Array, tracked: Array) -> bool:
-        return self.objective.verify(surface, signal, tracked)
-
-    def restart(self, surface: Array, signal: Array) -> None:
-        self.objective.restart(surface, signal)
 
     def aim_at_outage(self, surface: Array, signal: Array) -> None:
         """Make a shortfall of zero mean the outage that is aimed at, near this design."""

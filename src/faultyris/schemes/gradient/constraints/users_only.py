@@ -77,9 +77,8 @@ def designs_for_users(system: System, near: Variables, *, on_states: bool) -> It
     if on_states:
         yield finished(best_for_users(system, near, held))
     surface = system.realise(np.exp(1j * np.angle(near.surface)))
-    relaxed = best_for_users(
-        system, least_power_start(system, surface, near.signal), system.working
-    )
+    start = least_power_start(system, surface, near.signal)
+    relaxed = best_for_users(system, start, system.working)
     if not system.has_states:
         yield relaxed
         return

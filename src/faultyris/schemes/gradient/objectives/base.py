@@ -44,6 +44,22 @@ class Objective(ABC):
         """Start tracking afresh from this design."""
 
 
+class ModifiedObjective(Objective):
+    """An objective that is built on another, and tracks whatever that one tracks."""
+
+    def __init__(self, objective: Objective) -> None:
+        self.objective = objective
+
+    def accept(self) -> Array | None:
+        return self.objective.accept()
+
+    def verify(self, surface: Array, signal: Array, tracked: Array) -> bool:
+        return self.objective.verify(surface, signal, tracked)
+
+    def restart(self, surface: Array, signal: Array) -> None:
+        self.objective.restart(surface, signal)
+
+
 def check_gradient(
     objective: Objective, surface: Array, signal: Array, step: float = 1e-5
 ) -> tuple[float, float]:

@@ -10,7 +10,7 @@ import numpy as np
 from faultyris.arrays import Array
 from faultyris.model.echo import Aperture, point_echo
 from faultyris.model.system import System
-from faultyris.schemes.gradient.objectives.base import Objective
+from faultyris.schemes.gradient.objectives.base import ModifiedObjective, Objective
 from faultyris.schemes.gradient.objectives.cases import Cases, TrueEchoes
 from faultyris.schemes.gradient.precoder import matrix_inner
 
@@ -61,7 +61,7 @@ class Mismatch(Objective):
         return value, self._truth.to_surface(by_beams), by_signal.sum(axis=-3) + through_assumed
 
 
-class BoundTimesMismatch(Objective):
+class BoundTimesMismatch(ModifiedObjective):
     """A bound, times a power of the `Mismatch`.
 
     A product needs no weight between the two, whose sizes differ from channel to channel. The bound
@@ -77,10 +77,11 @@ class BoundTimesMismatch(Objective):
     def __init__(
         self, bound: Objective, mismatch: Mismatch, exponent: float, unit: float = 1.0
     ) -> None:
-        self._bound, self._mismatch, self._exponent, self._unit = bound, mismatch, exponent, unit
+        super().__init__(bound)
+        self._mismatch, self._exponent, self._unit = mismatch, exponent, unit
 
     def __call__(self, surface: Array, signal: Array) -> tuple[Array, Array, Array]:
-        bound, bound_by_surface, bound_by_signal = self._bound(surface, signal)
+        bound, bound_by_surface, bound_by_signal = self.objective(surface, signal)
         if np.isinf(bound).all():
             return bound, bound_by_surface, bound_by_signal
         share, share_by_surface, share_by_signal = self._mismatch(surface, signal)
@@ -92,15 +93,6 @@ class BoundTimesMismatch(Objective):
             by_bound * bound_by_surface + by_share * share_by_surface,
             by_bound[..., None] * bound_by_signal + by_share[..., None] * share_by_signal,
         )
-
-    def accept(self) -> Array | None:
-        return self._bound.accept()
-
-    def verify(self, surface: Array, signal: Array, tracked: Array) -> bool:
-        return self._bound.verify(surface, signal, tracked)
-
-    def restart(self, surface: Array, signal: Array) -> None:
-        self._bound.restart(surface, signal)
 
 
 def _energy(echoes: Array) -> Array:
