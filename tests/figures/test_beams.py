@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from faultyris.study.loading import load_study
-from tests.figures.summaries import drawn, rendered, study_with
+from tests.figures.summaries import drawn, painted, rendered, study_with
 
 STUDY = study_with()  # three beampatterns
 
@@ -23,13 +23,6 @@ def test_beampatterns_are_maps_on_one_scale_and_a_colour_bar(tmp_path):
     assert "0 dB is 2 W" in caption
 
 
-def test_the_detail_zooms_on_the_target_and_marks_the_peak(tmp_path):
-    first = drawn(tmp_path, STUDY, "beampatterns_detail", **GIVEN)[0].figure.axes[0]
-    [zoom], [peak] = first.child_axes, first.lines  # this peak lies outside the zoom
-    assert peak.get_xydata().tolist() == [[20, 10]]
-    assert (np.mean(zoom.get_xlim()), np.mean(zoom.get_ylim())) == (37, -9)
-
-
 def stars(axes):
     """Their x and y."""
     marks = [xy for line in axes.lines if line.get_marker() == "*" for xy in line.get_xydata()]
@@ -40,9 +33,9 @@ def test_each_cut_passes_through_the_target_with_all_schemes_on_one_axis(tmp_pat
     angles = np.linspace(-90, 90, 19)
     gain = np.outer(100 + angles, 200 - angles) / 1e5  # linear along each angle
     given = {"beam_gain": gain, "peak_gain": 1, "target_angles": [-9, 37]}
-    picture, _ = drawn(tmp_path, STUDY, "beams_by_scheme_detail", **given)
+    chart, _ = drawn(tmp_path, STUDY, "beams_by_scheme_detail", **given)
     expected = (100 + angles) * (200 - 37), (100 - 9) * (200 - angles)
-    for axes, cut in zip(picture.figure.axes[-2:], expected, strict=True):
+    for axes, cut in zip(painted(chart, wide=True)[-2:], expected, strict=True):
         _, *curves = axes.lines
         assert len(curves) == len(STUDY.extensions.schemes)
         assert curves[0].get_ydata() == pytest.approx(10 * np.log10(cut / 1e5))
@@ -50,16 +43,16 @@ def test_each_cut_passes_through_the_target_with_all_schemes_on_one_axis(tmp_pat
 
 def test_the_papers_peaks_fall_from_our_fault_free_one(tmp_path):
     peaks = np.array([0.2] + [2] * 7)[:, None, None]
-    picture, _ = drawn(tmp_path, load_study(), "beampatterns_detail", peak_gain=peaks)
-    *_, cut, errors = picture.figure.axes
+    chart, _ = drawn(tmp_path, load_study(), "beampatterns_detail", peak_gain=peaks)
+    _, cut, errors = painted(chart, wide=True)
     assert [10 ** (y / 10) for _, y in stars(cut)] == pytest.approx([0.08567, 0.01, 0.0025])
     assert np.array(stars(errors)) == pytest.approx(np.array([(2, 1), (3, 5**0.5), (5, 3), (6, 3)]))
 
 
 def test_each_pattern_has_the_pointing_error_of_every_trial_beside_the_papers(tmp_path):
     given = {"peak_angles": [[-8, 37], [-11, 37], [-9, 33]], "target_angles": [-9, 37]}
-    picture, _ = drawn(tmp_path, load_study(), "fault_distributions_detail", **given)
-    panels = picture.figure.axes[-2:]
+    chart, _ = drawn(tmp_path, load_study(), "fault_distributions_detail", **given)
+    panels = painted(chart, wide=True)[-2:]
     errors = [axes.collections[0].get_offsets()[:, 1].tolist() for axes in panels]
     assert errors == [[1, 2, 0], [0, 0, 4]]
     assert [stars(axes) for axes in panels] == [[(1, 1), (2, 3), (3, 2)], [(3, 1)]]

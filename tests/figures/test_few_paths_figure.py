@@ -20,4 +20,4 @@ def test_errors_are_in_degrees_and_points_without_a_design_are_marked(tmp_path):
     for curve in panel.curves:
         assert curve.column("value") == pytest.approx([np.nan, 2, 3], nan_ok=True)
     assert painted(chart)[0].get_xlim()[0] < 1
-    assert "No trial has a design with 1 paths" in caption
+    assert "No trial has a design where the number of paths is 1" in caption

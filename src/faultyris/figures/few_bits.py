@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-import numpy as np
 from xarray import Dataset
 
 from faultyris.errors import InputError
@@ -58,8 +57,7 @@ def _points(study: Study) -> Iterator[Point]:
 
 
 def draw(data: Dataset, theme: Theme) -> Chart:
-    error = series.root_deg(data, "regional_lb")
-    rows = series.summarised(data, error, np.median, "root_regional_lb_deg")
+    rows = series.median_errors(data, "regional_lb")
     for row in rows:
         surface, _, faults = row["point"].partition(_AT)
         row.update(surface=surface, faults=int(faults))

@@ -8,9 +8,9 @@ from xarray import Dataset
 
 from faultyris.figures.declaration import Figure
 from faultyris.figures.drawing import captions, series
-from faultyris.figures.drawing.chart import Axis, Chart, Panel
+from faultyris.figures.drawing.chart import Axis, Chart, Curve, Panel
 from faultyris.figures.drawing.quantities import KEY_NAMES
-from faultyris.figures.drawing.theme import Theme, labels
+from faultyris.figures.drawing.theme import Theme
 from faultyris.study.points import changed, extension_scenario, points_along
 from faultyris.study.requests import Request
 from faultyris.study.schema import Study
@@ -50,25 +50,17 @@ def figures(study: Study) -> Iterator[Figure]:
 
 
 def draw(data: Dataset, baseline: Dataset, theme: Theme) -> Chart:
-    bounds, errors, [papers] = (
-        series.summarised(each, series.root_deg(each, name), np.median, quantity)
-        for each, name, quantity in (
-            (data, "regional_lb", "root_regional_lb_deg"),
-            (data, "simulated_mse", "rmse_deg"),
-            (baseline, "regional_lb", "root_regional_lb_deg"),
-        )
-    )
-    curves = [
-        replace(curve, pen=replace(curve.pen, **change), label="")  # type: ignore[arg-type]
-        for rows, change in ((bounds, {"marker": "none"}), (errors, {"dashes": None}))
-        for curve in series.scheme_curves(data, theme, rows)
-    ]
+    bounds, [papers] = (series.median_errors(each, "regional_lb") for each in (data, baseline))
+    errors = series.summarised(data, series.root_deg(data, "simulated_mse"), np.median, "rmse_deg")
+    lines, markers = (series.scheme_curves(data, theme, rows) for rows in (bounds, errors))
+    curves = [Curve(each.rows, replace(each.pen, marker="none")) for each in lines]
+    curves += [Curve(each.rows, replace(each.pen, dashes=None)) for each in markers]
     pen = replace(theme.pens(baseline)[papers["scheme"]], marker="none")
     level = {papers["value"]: (f"{papers['label']}, 1 pattern", pen)}
     x = series.axis_along(KEY_NAMES[_KEY].label, data["point"].values.tolist())
     y = Axis("Angle error (degrees)", log=True)
     panel = Panel(curves, x, y, levels=level if np.isfinite(papers["value"]) else {})
-    legend = list(zip(labels(data).values(), theme.pens(data).values(), strict=True))
+    legend = [(each.label, each.pen) for each in lines]
     return Chart([panel], [*bounds, *errors, papers], height=0.65, more_legend=legend)
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
 from xarray import Dataset
 
 from faultyris.figures.declaration import Figure
@@ -39,18 +38,18 @@ def figures(study: Study) -> Iterator[Figure]:
 
 
 def draw(data: Dataset, theme: Theme) -> Chart:
-    errors = {f"root_{name}_deg": series.root_deg(data, name) for name in _AXES}
     x, pens, panels = Axis(names=tuple(labels(data).values())), theme.pens(data), []
-    for (quantity, error), y in zip(errors.items(), _AXES.values(), strict=True):
+    for name, y in _AXES.items():
         curves = [
             Curve([row], Pen(pens[row["scheme"]].color, "o"), x=None, shift=place)
-            for place, row in enumerate(series.summarised(data, error, np.median, quantity))
+            for place, row in enumerate(series.median_errors(data, name))
         ]
         panels.append(Panel(curves, x, y, trials="violins"))
     legend = [TRIAL_ENTRY, MEDIAN_ENTRY]
     if violating(data).any():
         legend.append(("Breaks a constraint", replace(TRIAL_ENTRY[1], size=2, hollow=True)))
-    rows = series.trial_rows(data.isel(point=0), {n: e.isel(point=0) for n, e in errors.items()})
+    here = data.isel(point=0)
+    rows = series.trial_rows(here, {f"root_{n}_deg": series.root_deg(here, n) for n in _AXES})
     return Chart(panels, rows, height=0.55, more_legend=legend)
 
 

@@ -9,25 +9,25 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
+from matplotlib.ticker import MultipleLocator
 
 from faultyris.arrays import Array
 from faultyris.figures.drawing.files import lay_out, save_picture
 from faultyris.figures.drawing.legend import handles
 from faultyris.figures.drawing.notebook import styled_axes
 from faultyris.figures.drawing.text import for_matplotlib
-from faultyris.figures.drawing.theme import GREY, LegendEntry, Pen, Theme
+from faultyris.figures.drawing.theme import GREY, Pen, Theme
 from faultyris.model.beampattern import Beampattern
-from faultyris.units import to_db
+from faultyris.units import from_db, to_db
 
 RANGE_DB = 30
-ZOOM_DEG = 12  #: how far the zoom reaches from the target, which takes in a main lobe
+_ZOOM_DEG = 12  # how far the zoom reaches from the target, which takes in a main lobe
 ANGLE_AXES = {"elevation": "Elevation (degrees)", "azimuth": "Azimuth (degrees)"}
 _TARGET = Pen("#0173b2", "o", None, size=7, hollow=True)
 _PEAK = Pen("#00a878", "+", None, size=4)
 _OWN_PEAK = Pen(_PEAK.color, ".", None, size=3)
 _WINDOW = Pen(GREY, "s", None, size=7, hollow=True)
 _INSET = 0.42  # of the map's side
-LEGEND: list[LegendEntry] = [(f"Zoom, ±{ZOOM_DEG}°", _WINDOW), ("Target", _TARGET), ("Peak", _PEAK)]
 
 
 def plot_beam(
@@ -50,18 +50,22 @@ def plot_beam(
         The axes.
     """
     peak, target = np.degrees([pattern.peak_angles, target_angles])
-    found, legend = f"Peak of {pattern.peak_gain:.2g} W, {offset(peak, target)}", LEGEND
+    elevation, azimuth = np.round(peak - target, 1) + 0.0
+    offset = f"({elevation:+.1f}°, {azimuth:+.1f}°)".replace("-", "−")
+    found = f"Peak of {pattern.peak_gain:.2g} W, off by {offset}"
+    legend = [(f"Zoom, ±{_ZOOM_DEG}°", _WINDOW), ("Target", _TARGET), ("Peak", _PEAK)]
     with styled_axes(ax, [title]) as ax:
-        image = paint_beam(ax, pattern.beam_gain / pattern.peak_gain, peak, target)
+        image = _paint_with_zoom(ax, pattern.beam_gain / pattern.peak_gain, target)
+        _mark(ax, peak, target, _PEAK)
         if len(each_pattern) > 1:
             title = ", ".join(filter(None, [title, f"mean of {len(each_pattern)} patterns"]))
-            legend = [*LEGEND, ("A pattern's peak", _OWN_PEAK)]
+            legend.append(("A pattern's peak", _OWN_PEAK))
             for own in np.degrees([each.peak_angles for each in each_pattern]):
                 _mark(ax, own, target, _OWN_PEAK)
         ax.set_title(for_matplotlib(f"{title}\n{found}".strip()))
         ax.set(xlabel=ANGLE_AXES["azimuth"], ylabel=ANGLE_AXES["elevation"])
         bar = ax.inset_axes((1.04, 0, 0.045, 1))
-        ax.figure.colorbar(image, bar, label="Gain over the peak (dB)", ticks=bar_ticks(RANGE_DB))
+        ax.figure.colorbar(image, bar, label="Gain over the peak (dB)", ticks=MultipleLocator(10))
         look = {"frameon": True, "edgecolor": "none", "handlelength": 1, "columnspacing": 0.7}
         ax.legend(handles=handles(legend), loc="lower center", ncols=2 if legend[3:] else 3, **look)
     return ax
@@ -83,34 +87,17 @@ def save_beampattern(
         save_picture(figure, path)
 
 
-def bar_ticks(range_db: int) -> list[int]:
-    return list(range(-range_db, 1, 10))
-
-
-def offset(peak_deg: Array, target_deg: Array) -> str:
-    elevation, azimuth = np.round(peak_deg - target_deg, 1) + 0.0
-    return f"off by ({elevation:+.1f}°, {azimuth:+.1f}°)".replace("-", "−")
-
-
-def frame(axes: Axes) -> None:
-    ticks = [-60, -30, 0, 30, 60]
-    axes.set(xlim=(-90, 90), ylim=(-90, 90), xticks=ticks, yticks=ticks)
-    axes.grid(False)
-
-
-def in_db(gain: Array, range_db: float = RANGE_DB) -> Array:
-    """With all that is lower than `range_db` below 0 dB raised to that level."""
-    return to_db(np.maximum(gain, 10.0 ** (-range_db / 10)))
-
-
-def paint_raster(
-    axes: Axes, gain: Array, range_db: int = RANGE_DB, *, smooth: bool = False
-) -> AxesImage:
+def paint_raster(axes: Axes, gain: Array, range_db: int = RANGE_DB) -> AxesImage:
     """Paint `gain` (elevation, azimuth), from -90° to 90°, in dB, with bright for strong."""
     colors = matplotlib.colormaps["magma"].resampled(range_db)  # steps of 1 dB keep the files small
     place: dict[str, Any] = {"origin": "lower", "extent": (-90.5, 90.5, -90.5, 90.5)}
-    place |= {"interpolation": "bilinear" if smooth else "none", "interpolation_stage": "data"}
-    return axes.imshow(in_db(gain, range_db), colors, vmin=-range_db, vmax=0, **place)
+    place |= {"interpolation": "none", "interpolation_stage": "data"}
+    levels = to_db(np.maximum(gain, from_db(-range_db)))
+    image = axes.imshow(levels, colors, vmin=-range_db, vmax=0, **place)
+    ticks = range(-60, 61, 30)
+    axes.set(xlim=(-90, 90), ylim=(-90, 90), xticks=ticks, yticks=ticks)
+    axes.grid(False)
+    return image
 
 
 def paint_target(axes: Axes, target_deg: Array) -> None:
@@ -120,44 +107,27 @@ def paint_target(axes: Axes, target_deg: Array) -> None:
         axes.plot(*target_deg[::-1], **ring, markeredgewidth=width, fillstyle="none")
 
 
-def paint_zoom(
-    axes: Axes, gain: Array, target_deg: Array, reach_deg: float, range_db: int = RANGE_DB
-) -> AxesImage:
+def paint_zoom(axes: Axes, gain: Array, target_deg: Array, reach_deg: float) -> None:
     """Paint the raster within `reach_deg` of the target, which gets an open ring."""
-    image = paint_raster(axes, gain, range_db, smooth=True)
+    paint_raster(axes, gain).set_interpolation("bilinear")
     paint_target(axes, target_deg)
     up, across = target_deg[:, None] + [-reach_deg, reach_deg]
     axes.set(xlim=across, ylim=up, xticks=[], yticks=[])
-    return image
 
 
-def paint_beam(
-    axes: Axes, gain: Array, peak_deg: Array, target_deg: Array, range_db: int = RANGE_DB
-) -> AxesImage:
-    """Paint a raster, with a frame about the target and, in a corner, a zoom on that frame.
-
-    Args:
-        axes: of any shape; they are made square.
-        gain: (elevation, azimuth) from -90° to 90°, over the power that is shown as 0 dB.
-        peak_deg: (2,), elevation and azimuth.
-        target_deg: the same.
-        range_db: how far below 0 dB the colours reach.
-    """
-    image = paint_raster(axes, gain, range_db)
-    corners = target_deg + ZOOM_DEG * np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]])
+def _paint_with_zoom(axes: Axes, gain: Array, target_deg: Array) -> AxesImage:
+    """A raster, with a frame about the target and, in the corner across from it, a zoom on that."""
+    corners = target_deg + _ZOOM_DEG * np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]])
     axes.fill(*corners.T[::-1], fill=False, edgecolor="white", linewidth=0.6)
-    frame(axes)
-
-    left = 0.02 if target_deg[1] > 0 else 0.98 - _INSET  # across from the target
+    left = 0.02 if target_deg[1] > 0 else 0.98 - _INSET
     zoom = axes.inset_axes((left, 0.98 - _INSET, _INSET, _INSET))
-    paint_zoom(zoom, gain, target_deg, ZOOM_DEG, range_db)
+    paint_zoom(zoom, gain, target_deg, _ZOOM_DEG)
     zoom.spines[:].set_color("white")
-    _mark(axes, peak_deg, target_deg, _PEAK)
-    return image
+    return paint_raster(axes, gain)
 
 
 def _mark(axes: Axes, angles_deg: Array, target_deg: Array, pen: Pen) -> None:
     """In the zoom of `axes`, if the angles lie within it."""
-    is_near = np.abs(angles_deg - target_deg).max() < ZOOM_DEG
+    is_near = np.abs(angles_deg - target_deg).max() < _ZOOM_DEG
     shown: Any = axes.child_axes[-1] if is_near else axes
     shown.plot(*angles_deg[::-1], **pen.keywords(), markeredgewidth=0.8)

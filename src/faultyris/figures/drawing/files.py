@@ -84,7 +84,7 @@ def write_rows(path: Path, rows: Sequence[Row | Block]) -> None:
     named = ([*row.shared, *row.columns] if isinstance(row, Block) else row for row in rows)
     every = dict.fromkeys(name for names in named for name in names)
     columns = [name for name in every if name not in (SAMPLES, VIOLATED)]
-    parts = [_line(columns), "\n"]
+    parts = [_line(map(cell, columns)), "\n"]
     for row in rows:
         if isinstance(row, Block):
             first = len(columns) - len(row.columns)

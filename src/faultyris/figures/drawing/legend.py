@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from matplotlib.figure import Figure, SubFigure
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from faultyris.figures.drawing.text import for_matplotlib, wrapped
@@ -14,7 +14,7 @@ def handles(entries: Sequence[LegendEntry]) -> list[Line2D]:
     return [Line2D([], [], label=for_matplotlib(label), **pen.keywords()) for label, pen in entries]
 
 
-def add_legend(figure: Figure | SubFigure, entries: Sequence[LegendEntry], theme: Theme) -> None:
+def add_legend(figure: Figure, entries: Sequence[LegendEntry], theme: Theme) -> None:
     """On as few lines as fit across the figure, which grows by the legend's height."""
     fitted = handles([(wrapped(text, theme.letters_in(theme.width)), pen) for text, pen in entries])
     for lines in range(1, len(entries) + 1):
@@ -24,7 +24,6 @@ def add_legend(figure: Figure | SubFigure, entries: Sequence[LegendEntry], theme
         )
         extent = legend.get_window_extent()
         if extent.width <= 0.985 * figure.bbox.width or columns == 1:
-            if isinstance(figure, Figure):
-                figure.set_figheight(figure.get_figheight() + extent.height / figure.dpi)
+            figure.set_figheight(figure.get_figheight() + extent.height / figure.dpi)
             return
         legend.remove()

@@ -23,16 +23,11 @@ _MARKS = {
     **{"o": ("*", 0), ".": ("*", 0), "s": ("square*", 0), "D": ("square*", 45)},
     **{"^": ("triangle*", 0), "<": ("triangle*", 90), "v": ("triangle*", 180)},
     **{">": ("triangle*", 270), "d": ("diamond*", 0), "p": ("pentagon*", 0)},
-    **{"h": ("pentagon*", 180), "*": ("five points", 0), "+": ("+", 0), "x": ("x", 0)},
+    **{"h": ("pentagon*", 180), "*": ("star", 0), "+": ("+", 0), "x": ("x", 0)},
     **{"P": ("thick plus", 0), "X": ("thick plus", 45), "none": ("none", 0)},
 }
 _SLACK_IN = 0.06  # taken off the width of the axes, as TeX's fonts may be wider than ours
-_OWN_MARKS = r"""\pgfdeclareplotmark{five points}{%
-  \pgfpathmoveto{\pgfpointpolar{90}{\pgfplotmarksize}}\pgfplotsforeachungrouped\a in {1,...,5} {%
-    \pgfpathlineto{\pgfpointpolar{54+72*\a}{0.38*\pgfplotmarksize}}%
-    \pgfpathlineto{\pgfpointpolar{90+72*\a}{\pgfplotmarksize}}}%
-  \pgfpathclose\pgfusepathqfillstroke}
-\pgfdeclareplotmark{thick plus}{%
+_THICK_PLUS = r"""\pgfdeclareplotmark{thick plus}{%
   \pgfsetxvec{\pgfpoint{0.3*\pgfplotmarksize}{0pt}}\pgfsetyvec{\pgfpoint{0pt}{0.3*\pgfplotmarksize}}%
   \pgfpathmoveto{\pgfpointxy{1}{1}}\pgfplotsforeachungrouped\a/\b in {1/3, -1/3, -1/1, -3/1, -3/-1,
     -1/-1, -1/-3, 1/-3, 1/-1, 3/-1, 3/1} {\pgfpathlineto{\pgfpointxy{\a}{\b}}}%
@@ -73,7 +68,7 @@ def source(name: str, chart: Chart, painted: list[tuple[Panel, Axes]], theme: Th
         FOLDER + "%",
         r"\begin{tikzpicture}",
         *_settings(theme),
-        _OWN_MARKS,
+        _THICK_PLUS,
         _READER.replace("NAME", name),
     ]
     for panel, axes in painted:
@@ -157,7 +152,7 @@ def _pen(pen: Pen) -> str:
     mark, turn = _MARKS[pen.marker]
     options.append(f"mark={mark}")
     if mark != "none":
-        size = pen.size * (0.55 if mark.startswith(("triangle", "thick", "five")) else 0.42)
+        size = pen.size * (0.55 if mark.startswith(("triangle", "thick", "star")) else 0.42)
         inside = f"solid, line width=0.7pt, rotate={turn}" + ", fill=white" * pen.hollow
         options.append(f"mark size={size:.2f}pt, mark options={{{inside}}}")
     return ", ".join(options)

@@ -11,7 +11,7 @@ from xarray import DataArray, Dataset
 from faultyris.arrays import Array
 from faultyris.figures.drawing.chart import SAMPLES, VIOLATED, Axis, Curve, Panel, Row, side_by_side
 from faultyris.figures.drawing.quantities import curve_label
-from faultyris.figures.drawing.theme import DOTTED, Pen, Theme, labels, series_pen
+from faultyris.figures.drawing.theme import Theme, labels, series_pen
 from faultyris.study.statistics import estimate
 from faultyris.study.summary import STATUSES, violating
 
@@ -62,6 +62,11 @@ def summarised(data: Dataset, samples: DataArray, statistic: Statistic, quantity
             row |= asdict(estimate(trials, statistic)) | counts
             rows.append(row | {SAMPLES: trials, VIOLATED: broken})
     return rows
+
+
+def median_errors(data: Dataset, name: str) -> list[Row]:
+    """The `summarised` roots of a variance."""
+    return summarised(data, root_deg(data, name), np.median, f"root_{name}_deg")
 
 
 def _points(data: Dataset) -> list[Row]:
@@ -149,15 +154,3 @@ def axis_along(label: str, values: list[Any]) -> Axis:
     is_even = not gaps.size or gaps.min() * 1.5 * _MOST_TICKS >= gaps.sum()
     marked = is_even and len(values) <= _MOST_TICKS
     return Axis(label, ticks=tuple(sorted(values)) if marked else None)
-
-
-def regional_panel(data: Dataset, theme: Theme, x_label: str) -> tuple[Panel, list[Row]]:
-    """Each scheme's median error over the target's region, under the error of not sensing at all.
-
-    Returns the panel, and the rows of its CSV.
-    """
-    rows = summarised(data, root_deg(data, "regional_lb"), np.median, "root_regional_lb_deg")
-    prior = estimate(root_deg(data, "prior_error").values.ravel(), np.median).value
-    levels = {prior: ("No sensing", Pen(dashes=DOTTED))} if np.isfinite(prior) else {}
-    panel = replace(scheme_panel(data, theme, rows, x_label, REGIONAL_AXIS), levels=levels)
-    return panel, [*rows, {"quantity": "root_prior_error_deg", "value": prior}]
