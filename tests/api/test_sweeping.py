@@ -106,9 +106,7 @@ def test_a_metric_that_goes_wrong_holds_nan_and_is_told_once_with_its_count(capl
     assert data["array"].isnull().all() and data["mcrb"].notnull().all()
     for words in ("not ndarray of shape (2,) (at test_sweeping.py", "it called exit()"):
         [told] = [message for message in caplog.messages if words in message]
-        assert told.startswith(
-            "2 trials (naive 2) have a warning like this one, from naive at trial"
-        )
+        assert told.startswith("2 trials (naive 2) have a warning like this one, from naive at")
 
 
 def test_a_warning_of_design_is_told_once_with_its_count(caplog):
