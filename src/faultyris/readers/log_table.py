@@ -65,21 +65,15 @@ def log_from_table(path: Path, rows: list[Row], scenario: Scenario) -> Log:
     live = bad.add_by_link(list(zip(names, flaws, strict=True)))
 
     table = rows_by_link(header, body, columns.keys, commands, bad)
-    readings = np.column_stack(values)[:, live][table].reshape(len(table), -1)
+    by_row = np.column_stack(values)[:, live]  # (row, link with columns of its own)
+    readings = by_row[table].reshape(len(table), -1)
     of_rows = [key_labels(body, own, columns.keys) for own in table.T]
     links = [labels | columns.links[link].labels for labels in of_rows for link in live]
     used += [c for c, kind in columns.keys.items() if table.shape[1] > 1 or kind in of_rows[0]]
     lines = [_lines([body[row] for row in own]) for own in np.sort(table).tolist()]
     warnings += bad.warnings() + _unused(path, header, columns, used)
-    return Log(
-        commands.of_rows(table[:, 0].tolist()),
-        readings,
-        commands.how,
-        lines,
-        links,
-        shape,
-        warnings,
-    )
+    patterns = commands.of_rows(table[:, 0].tolist())
+    return Log(patterns, readings, commands.how, lines, links, shape, warnings)
 
 
 def _header(rows: list[Row]) -> tuple[int, int]:

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 
 from faultyris.arrays import Array
@@ -47,8 +48,6 @@ def _decoded(path: Path, names: list[str]) -> dict[str, Any]:
 
 @contextmanager
 def _open(path: Path) -> Iterator[Any]:
-    import h5py
-
     with path.open("rb") as stream, h5py.File(stream, "r") as file:  # a stream takes no lock
         yield file
 

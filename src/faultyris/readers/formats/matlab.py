@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from scipy.io import loadmat, whosmat
 
 from faultyris.arrays import Array
 from faultyris.readers.formats.variable import EMPTY, Contents, Other, Variable, cell_of, flattened
@@ -28,8 +30,6 @@ _NEEDS_MATIO = Other(
 
 def list_matlab(path: Path) -> Contents:
     """The variables of a file of version 4, 5, 6 or 7."""
-    from scipy.io import whosmat
-
     try:
         listed = {name: (shape, kind) for name, shape, kind in whosmat(path, appendmat=False)}
     except TypeError:  # SciPy cannot list a file with objects in it
@@ -74,16 +74,12 @@ def _has_matio() -> bool:
 
 
 def _load_by_scipy(path: Path, variable_names: list[str] | None = None) -> dict[str, Any]:
-    from scipy.io import loadmat
-
     with warnings.catch_warnings(action="ignore"):  # objects may all have one name, to SciPy
         loaded = loadmat(path, variable_names=variable_names, appendmat=False)
     return {name: value for name, value in loaded.items() if not name.startswith("__")}
 
 
 def _matio() -> Any:
-    import pandas as pd
-
     option = "future.infer_string"  # which importing mat-io sets, for the user's whole program
     with warnings.catch_warnings(action="ignore"), pd.option_context(option, pd.get_option(option)):
         import matio

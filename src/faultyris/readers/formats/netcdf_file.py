@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 
 from faultyris.arrays import Array
@@ -23,8 +24,6 @@ def list_netcdf(path: Path) -> tuple[Contents, dict[str, str]]:
 
 
 def _open(path: Path) -> Any:
-    import netCDF4
-
     with path.open("rb") as file:
         if file.read(3) == b"CDF":
             return netCDF4.Dataset(path)
@@ -52,8 +51,6 @@ def _group(path: Path, group: Any) -> dict[str, Any]:
 
 def _named_parts(variable: Any) -> list[str]:
     """The labels of a last axis of 2, if they call it the two parts of a complex number."""
-    import netCDF4
-
     if variable.shape[-1:] != (2,):
         return []
     axis = variable.get_dims()[-1]

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy.sparse import coo_array, csc_array, diags_array
 
 from faultyris.arrays import Array
 from faultyris.readers.formats.variable import (
@@ -50,14 +51,10 @@ def expanded_range(base: float, limit: float, step: float) -> Variable:
 
 def from_columns(shape: Shape, values: Array, rows: Array, starts: Array) -> Any:
     """A sparse matrix from its compressed columns."""
-    from scipy.sparse import csc_array
-
     return csc_array((values[: starts[-1]], rows[: starts[-1]], starts), shape=shape)
 
 
 def _diagonal(shape: Shape, values: Array) -> Any:
-    from scipy.sparse import diags_array
-
     return diags_array(values, shape=shape)
 
 
@@ -95,8 +92,6 @@ def _text_numbers(kind: str, numbers: Array, shape: Shape, order: Any) -> Any:
     if kind.endswith("range"):
         return expanded_range(*numbers[:3])
     if kind.startswith("sparse"):
-        from scipy.sparse import coo_array
-
         entries = numbers.reshape(-1, 4 if "complex" in kind else 3)
         values = entries[:, 2] + 1j * entries[:, 3] if "complex" in kind else entries[:, 2]
         return coo_array((values, tuple(entries[:, :2].T.astype(int) - 1)), shape=shape)
