@@ -15,6 +15,8 @@ from pathlib import Path
 gc.disable()  # until the imports are over: they make no garbage, and collecting slows them
 
 _ROOT = Path(__file__).resolve().parents[1]
+# A user's `import channels` means a module of theirs, never a script of ours.
+sys.path[:] = [each for each in sys.path if Path(each).resolve() != _ROOT / "scripts"]
 sys.path.append(str(_ROOT.parents[1] if _ROOT.name == "bundle" else _ROOT / "src"))
 
 from faultyris.cli import lifetime  # noqa: E402

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import faultyris
+from faultyris.cli.plan import Plan
 from faultyris.study import cost
 from tests.support import planned
 
@@ -45,8 +46,9 @@ def test_a_study_that_is_moved_keeps_the_names_of_its_results(tmp_path_factory, 
     config = "scenario.faults.file: map.csv\nsystem: {file: mine.py}\n"
     config += "custom_schemes: {mine: {file: mine.py, inputs: [map.csv]}}"
     moved = shutil.copytree(tmp_path, tmp_path_factory.mktemp("elsewhere") / "study")
-    here, there = planned(tmp_path, config), planned(moved, config)
+    here, there = planned(tmp_path, config), planned(moved / ".." / "study", config)
     assert (here.folders, here.config_file) == (there.folders, there.config_file)
+    assert Plan(there.study, moved).folders == here.folders
     assert here.own_scheme("mine") == there.own_scheme("mine")
 
 

@@ -43,7 +43,7 @@ sweeps:
 # What it does depends on a variable that no digest knows of, as a licence does.
 SCHEME = """
 import os, pathlib, sys, time
-import helper
+import channels  # the user's own, though one of our scripts has that name
 
 def design(task, say, gain=1):
     mishap = os.environ.get("MISHAP") if task.system.trial == 1 else None
@@ -74,7 +74,7 @@ def system(drawn):
 """
 FILES = {"config.yaml": CONFIG, "mine.py": SCHEME, "system.py": SYSTEM}
 FILES |= {"metric.py": "metric = lambda result: result.system.faulty.sum()\n"}
-FILES |= {"helper.py": "", "weights.txt": "1"}
+FILES |= {"channels.py": "", "weights.txt": "1"}
 
 
 def snakemake(directory, *arguments):
@@ -224,7 +224,7 @@ def test_a_replaced_file_of_designs_is_scored_and_drawn(work, clean):
 @pytest.mark.parametrize(
     ("file", "edit", "rules"),
     [
-        ("helper.py", "# A remark.", {"optimize", "evaluate", "summarise"}),
+        ("channels.py", "# A remark.", {"optimize", "evaluate", "summarise"}),
         ("weights.txt", "2", {"optimize", "evaluate", "summarise"}),
         (
             "config.yaml",

@@ -11,6 +11,7 @@ from faultyris.cli import lifetime
 from faultyris.cli.lock import lock_directory
 from faultyris.cli.workflow import plan_from_snakemake, tell_failure, tell_success
 from faultyris.errors import InputError, StorageError
+from faultyris.figures.drawing.text import for_prose
 from faultyris.readers.scenario_file import named_files
 from faultyris.study import cost, layout, sources
 from faultyris.study.bundle import ROOT, SCRIPTS

@@ -18,7 +18,7 @@ rule plot:
         runtime=doubling(cost.START_MINUTES + PLAN.study.trials // 1000),
     params:
         python=python,
-        caption=lambda wildcards: PLAN.figures[wildcards.figure].caption,
+        caption=lambda wildcards: for_prose(PLAN.figures[wildcards.figure].caption),
     shell:
         "{params.python:q} {input.script:q} --config {input.config} --figure {wildcards.figure}"
         " --summaries {input.summaries:q} --out figures > {log} 2>&1"

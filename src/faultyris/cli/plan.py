@@ -41,7 +41,7 @@ class Plan:
     def __init__(self, study: Study, directory: Path = Path()) -> None:
         if study.scenario.solver.backend != "native":
             get_backend(study.scenario.solver.backend)
-        self.study, self._directory = study, directory.absolute()
+        self.study, self._directory = study, directory.resolve()
         self.figures = Catalogue(study).figures
         self.schemes = scheme_table(study)
 
@@ -101,7 +101,7 @@ class Plan:
 
     def summary_file(self, name: str) -> str:
         if self.study.published:
-            return self.portable(PUBLISHED / f"{name}.nc")
+            return f"{self.portable(PUBLISHED)}/{name}.nc"
         return f"{layout.RESULTS}/summaries/{name}.nc"
 
     def figure_files(self, name: str) -> list[str]:

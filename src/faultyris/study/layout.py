@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Mapping
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
 from faultyris.study.stages import CHANNELS, Stage
@@ -59,6 +60,11 @@ def portable(settings: Any, directory: PurePath) -> Any:
         return {key: portable(value, directory) for key, value in settings.items()}
     if isinstance(settings, list | tuple):
         return [portable(value, directory) for value in settings]
-    if isinstance(settings, PurePath | str) and (path := type(directory)(settings)).is_absolute():
-        return (path.relative_to(directory) if path.is_relative_to(directory) else path).as_posix()
-    return settings
+    if not isinstance(settings, PurePath | str):
+        return settings
+    path = type(directory)(settings)
+    if not path.is_absolute() or (isinstance(path, Path) and not os.path.lexists(path)):
+        return settings  # it is other text
+    if isinstance(path, Path):  # which may have been reached by way of `..` or a link
+        path = path.parent.resolve() / path.name
+    return (path.relative_to(directory) if path.is_relative_to(directory) else path).as_posix()
