@@ -16,6 +16,7 @@ include_patterns = [
     "docs/index.rst",
     "figures/README.md",
     "examples/*.ipynb",
+    "examples/study/README.md",
 ]
 exclude_patterns = [".*", "results", "site"]
 

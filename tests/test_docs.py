@@ -36,7 +36,7 @@ def test_the_published_run_has_all_that_the_manual_shows_and_nothing_stale(publi
     assert set(PUBLISHED.iterdir()) == set(published.paths.values())
     assert set(published.rayleigh) == {each.claim.id for each in published.findings}
     for figure in Catalogue(published.study).figures.values():
-        has_data = not figure.request or figure.request.name in published.paths
+        has_data = all(request.name in published.paths for request in figure.requests)
         assert has_data or figure.group != "paper", figure.name
         assert (gallery.PICTURES / f"{figure.name}.png").exists() == has_data, figure.name
     filler = pages.Filler(published)

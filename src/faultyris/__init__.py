@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from faultyris.version import __version__ as __version__
 
-_HOMES = {
+_MODULES = {
     "Design": "model.system",
     "Evaluation": "bounds.evaluation",
     "InfeasibleError": "errors",
@@ -43,7 +43,7 @@ _HOMES = {
     "sweep": "api.sweeping",
     "user_rows": "model.communication",
 }
-__all__ = list(_HOMES)
+__all__ = list(_MODULES)
 
 if TYPE_CHECKING:
     from faultyris.api import Result as Result
@@ -81,9 +81,9 @@ if TYPE_CHECKING:
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'faultyris' has no attribute '{name}'")
-    return getattr(import_module(f"faultyris.{_HOMES[name]}"), name)
+    return getattr(import_module(f"faultyris.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

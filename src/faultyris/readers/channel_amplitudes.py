@@ -14,7 +14,7 @@ MAX_TOTAL_GAIN = 0.99
 # An amplitude below this in every entry's real part is the logarithm of one.
 DECIBELS_BELOW = -3.0
 # The bounds hold a channel's eighth power, which must stay within double precision.
-SMALLEST, LARGEST = 1e-24, 1e24
+SMALLEST, LARGEST = 1e-36, 1e36
 
 
 def check_amplitudes(where: str, values: Array, *, optional: bool) -> list[str]:
