@@ -45,7 +45,6 @@ def test_a_detail_is_in_no_group_of_plain_figures_and_needs_no_other_data():
         "mcrb_vs_faults_bias",
         "all",
         "causes",
-        "convergence_detail",
         "sequences_baseline",
     ],
 )
@@ -53,6 +52,18 @@ def test_a_sweep_cannot_take_a_name_that_is_in_use(name):
     study = study_with({"sweeps": {name: {"key": "bs.antennas", "values": [8]}}})
     with pytest.raises(InputError, match="is taken"):
         Catalogue(study)
+
+
+@pytest.mark.parametrize("name", ["tradeoff", "sequences", "convergence_detail"])
+def test_a_sweep_keeps_a_name_that_was_free_in_earlier_versions(name):
+    study = study_with({"sweeps": {name: {"key": "bs.antennas", "values": [8]}}})
+    assert Catalogue(study).figures[name].request.key == "bs.antennas"
+
+
+def test_with_a_probability_of_faults_f_is_their_expected_number():
+    figures = Catalogue(study_with({"scenario.faults.probability": 0.25})).figures
+    assert "mcrb_vs_faults" not in figures
+    assert [point.value for point in figures["convergence"].request.points] == [6]
 
 
 @pytest.mark.parametrize("kind", ["bits", "faults", "channel"])

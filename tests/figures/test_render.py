@@ -89,10 +89,11 @@ def test_a_formula_that_cannot_be_set_is_named_before_any_work(caplog):
     assert r"style.schemes.naive.label: Matplotlib cannot set $\alhpa$" in caplog.text
 
 
-def test_a_label_in_chinese_is_drawn_with_an_installed_font(tmp_path, caplog):
+@pytest.mark.parametrize("label", ["我的方案", "我的方案 $x$"])
+def test_a_label_in_chinese_is_drawn_with_an_installed_font(label, tmp_path, caplog):
     if "WenQuanYi Micro Hei" not in font_manager.get_font_names():
         pytest.skip("needs WenQuanYi Micro Hei")
-    rendered(tmp_path, labelled("我的方案"), NAME)
+    rendered(tmp_path, labelled(label), NAME)
     assert not caplog.records
     assert b"LastResort" not in (tmp_path / "figures" / f"{NAME}.pdf").read_bytes()
 

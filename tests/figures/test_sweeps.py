@@ -188,3 +188,10 @@ def test_the_tradeoff_is_the_error_against_the_lowest_rate(tmp_path):
     given = {"min_rate": [[[3]], [[7]]], "regional_lb": np.radians([[[1]], [[2]]]) ** 2}
     curve = drawn(tmp_path, STUDY, "tradeoff", **given)[0].panels[0].curves[0]
     assert [*curve.places, *curve.column("value")] == pytest.approx([3, 7, 1, 2])
+
+
+def test_a_table_says_where_a_mean_is_infinite_or_missing(tmp_path):
+    given = {"mcrb": [1, np.inf], "status": [[["ok"]], [["failed"]]]}
+    rendered(tmp_path, own(schemes=["naive"]), "mine", **given)
+    table = (tmp_path / "figures" / "mine.table.tex").read_text(encoding="utf-8")
+    assert r"2 & $\infty$" in table and r"4 & \multicolumn{2}{c}{no result}" in table

@@ -28,6 +28,8 @@ class Catalogue:
         found = pkgutil.iter_modules([str(Path(__file__).parent)])
         modules = [import_module(f"{__package__}.{module.name}") for module in found]
         declared = [f for each in modules if hasattr(each, "figures") for f in each.figures(study)]
+        firm = {figure.name.lower() for figure in declared if not figure.gives_way}
+        declared = [f for f in declared if not (f.gives_way and f.name.lower() in firm)]
         declared.sort(key=lambda figure: (get_args(Group).index(figure.group), figure.order))
         #: The paper's in its order, then the extensions, then the details.
         self.figures: dict[str, Figure] = {figure.name: figure for figure in declared}

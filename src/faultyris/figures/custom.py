@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import matplotlib.figure
+import numpy as np
 from matplotlib import pyplot
 from xarray import Dataset
 
@@ -61,7 +62,7 @@ def draw(name: str, function: FunctionInFile, data: Dataset, theme: Theme) -> Pi
         {"panel": number, "label": line.get_label(), "x": x, "y": y}
         for number, axes in enumerate(figure.axes, 1)
         for line in axes.lines
-        for x, y in line.get_xydata()  # type: ignore[misc,union-attr]
+        for x, y in np.asarray(line.get_xydata())
     ]
     return Picture(figure, rows or [dict.fromkeys(("panel", "label", "x", "y"), "")])
 

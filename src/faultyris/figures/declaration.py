@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from xarray import Dataset
 
@@ -36,6 +36,8 @@ class Figure:
         order: Its place in its group, lowest first; in the paper, its number.
         baseline: Further data, for a scheme that cannot design at the points of `request`.
         inputs: The user's files that it runs.
+        gives_way: It is left out if a figure of the user's has its name. A new figure of ours says
+            so, since a config may be older than it.
     """
 
     name: str
@@ -51,6 +53,7 @@ class Figure:
     order: float = 100
     baseline: Request | None = None
     inputs: tuple[str, ...] = ()
+    gives_way: bool = False
 
     @property
     def requests(self) -> tuple[Request, ...]:
@@ -60,11 +63,11 @@ class Figure:
         """Of its files."""
         return [*style.picture_suffixes, "csv", "tex", *self.latex]
 
-    def detail(self, caption: str, draw: Callable[..., Chart | Picture], **more: Any) -> Self:
+    def detail(self, caption: str, draw: Callable[..., Chart], *, wide: bool = True) -> Self:
         """`<name>_detail`: the same data, with single trials or the paper's numbers beside it."""
-        names = {"name": f"{self.name}_detail", "title": f"{self.title}, in detail"}
-        usual = names | {"group": "details", "number": None, "wide": True, "latex": ()}
-        return replace(self, caption=caption, draw=draw, **usual | more)
+        named = replace(self, name=f"{self.name}_detail", title=f"{self.title}, in detail")
+        drawn = replace(named, caption=caption, draw=draw, wide=wide, latex=())
+        return replace(drawn, group="details", number=None, gives_way=True)
 
     def full_caption(self, summaries: Sequence[Dataset], style: Style) -> str:
         """The caption, with what the summaries of `requests` add to it."""

@@ -1,6 +1,6 @@
 """The project in one picture: a surface intact, damaged, and designed anew for its faults."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -71,6 +71,7 @@ def draw(data: Dataset, theme: Theme) -> Picture:
     users, data = scenario_of(data).users.count, data.isel(point=0)
     errors = _errors(data)
     trial, flatness = typical_trial(errors), min(data.sizes["row"] / data.sizes["column"], 1)
+    rows: list[tuple[str, float, Callable[..., str]]]
     rows = [  # the label, the height over a column's width, and what paints it
         ("Surface", flatness, _paint_surface),
         ("Beam", 1, _paint_beam),

@@ -45,6 +45,7 @@ def figures(study: Study) -> Iterator[Figure]:
         draw,
         _remark,
         order=0.5,
+        gives_way=True,
         baseline=Request(f"{name}_baseline", EVALUATION, BOUNDS, one, ["proposed"], trials),
     )
 

@@ -169,10 +169,11 @@ class SweepPlots:
         medians, median_rows = self._panel(data, theme, self.quantity, np.median)
         ratios = self._ratios(data, theme, rows)
         median = replace(_MEDIAN, marker="x", dashes=None, size=3) if means.x.names else _MEDIAN
-        thin = [
-            replace(curve, pen=replace(median, color=curve.pen.color), label="", interval=None)
-            for curve in medians.curves
-        ]
+        thin = []
+        for curve in medians.curves:  # bare numbers, as the means show the trials
+            bare = [{name: row[name] for name in ("point", "value")} for row in curve.rows]
+            pen = replace(median, color=curve.pen.color)
+            thin.append(replace(curve, rows=bare, pen=pen, label=""))
         calibrated, more_rows = self._panel(data, theme, "calibrated_mcrb", np.median)
         means = replace(means, curves=thin + means.curves, trials="dots")
         panels = [means, *ratios.panels, calibrated]

@@ -30,4 +30,5 @@ def figures(study: Study) -> Iterator[Figure]:
         caption="The error over the target's region against the rate of the worst-served user, "
         f"both as means, at SINR thresholds of {thresholds} dB.",
         order=1.7,
+        gives_way=True,
     )

@@ -37,10 +37,9 @@ def changed(base: Scenario, changes: Mapping[str, Any], source: str = "") -> Sce
         for key in changes:
             if key in fixed and getattr(scenario, section).file is not None:
                 raise InputError(f"{source}{': ' * bool(source)}{section}.file fixes {key}")
-    for key in changes:
-        if key == "faults.count" and not scenario.counts_faults:
-            cause = "channel.calibration" if scenario.channel.calibration else "faults.probability"
-            raise InputError(f"{source}{': ' * bool(source)}{cause} takes the place of {key}")
+    if "faults.count" in changes and not scenario.counts_faults:
+        cause = "channel.calibration" if scenario.channel.calibration else "faults.probability"
+        raise InputError(f"{source}{': ' * bool(source)}{cause} takes the place of faults.count")
     read_differently = any(key.startswith(("faults.", "channel.", "ris.")) for key in changes)
     return with_files_checked(scenario) if read_differently else scenario
 
@@ -96,8 +95,14 @@ def label_of(value: Any) -> str:
 
 def fault_points(base: Scenario, counts: Iterable[int]) -> list[Point]:
     """Along `faults.count`; with no counts, as with a fault map, just the scenario itself."""
-    own = Point(str(base.faults.count), base.faults.count, base)
+    own = Point(str(_faults_in(base)), _faults_in(base), base)
     return points_along(base, "faults.count", counts) or [own]
+
+
+def _faults_in(scenario: Scenario) -> int:
+    """With `faults.probability`, the expected number."""
+    chance = scenario.faults.probability
+    return scenario.faults.count if chance is None else round(chance * scenario.ris.elements)
 
 
 def size_points(study: Study) -> list[Point]:
@@ -106,7 +111,7 @@ def size_points(study: Study) -> list[Point]:
     scenarios = [changed(base, {"faults.count": count}) for count in beams.fault_counts]
     scenarios += [changed(base, {"ris.columns": columns}) for columns in beams.columns]
     return [
-        Point(f"F = {each.faults.count}, R = {each.ris.elements}", None, each)
+        Point(f"F = {_faults_in(each)}, R = {each.ris.elements}", None, each)
         for each in dict.fromkeys(scenarios or [base])
     ]
 

@@ -13,6 +13,7 @@ from matplotlib.text import Text
 from PIL import Image
 
 from faultyris.figures.drawing.chart import SAMPLES, VIOLATED, Row
+from faultyris.figures.drawing.fonts import fit_formulas
 from faultyris.store.atomic import atomic_path
 from faultyris.store.tables import cell
 
@@ -41,6 +42,7 @@ def lay_out(figure: Figure) -> None:
     for text in figure.findobj(Text):
         if "\n" in text.get_text():
             text.set_linespacing(1.1)  # STIX asks for far more
+    fit_formulas(figure)
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         figure.set_layout_engine("none")

@@ -6,7 +6,9 @@ from contextlib import suppress
 from functools import cache
 
 from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
 from xarray import Dataset
 
 from faultyris.study.style import DEFAULT_FONT
@@ -46,6 +48,15 @@ def texts_in(data: Dataset) -> Iterator[str]:
             yield from map(str, coordinate.values.ravel())
 
 
+def fit_formulas(artist: Artist) -> None:
+    """Text beside a formula cannot fall back on a second font, so give it the best one first."""
+    for text in artist.findobj(Text):
+        if "$" in (label := text.get_text()) and not label.isascii():
+            covered = {name: len(set(label) & _characters(name)) for name in text.get_fontfamily()}
+            text.set_fontfamily(sorted(covered, key=lambda name: -covered[name]))
+
+
+@cache
 def _characters(family: str) -> set[str]:
     path = font_manager.findfont(font_manager.FontProperties(family=[family]))
     return set(map(chr, font_manager.get_font(path).get_charmap()))

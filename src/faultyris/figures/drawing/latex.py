@@ -89,6 +89,6 @@ def _entries(curve: Curve) -> Iterator[str]:
 def _number(value: float) -> str:
     """To three significant digits."""
     if np.isinf(value):
-        return "-" * (value < 0) + r"\infty"
+        return r"\infty" if value > 0 else r"-\infty"
     mantissa, _, exponent = f"{value:#.3g}".partition("e")
     return mantissa.rstrip(".") + (rf"{{\times}}10^{{{int(exponent)}}}" if exponent else "")

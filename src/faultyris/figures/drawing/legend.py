@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from faultyris.figures.drawing.fonts import fit_formulas
 from faultyris.figures.drawing.text import for_matplotlib, wrapped
 from faultyris.figures.drawing.theme import LegendEntry, Theme
 
@@ -22,6 +23,7 @@ def add_legend(figure: Figure, entries: Sequence[LegendEntry], theme: Theme) -> 
         legend = figure.legend(
             handles=fitted, loc="outside upper center", ncols=columns, borderaxespad=0.1
         )
+        fit_formulas(legend)
         extent = legend.get_window_extent()
         if extent.width <= 0.985 * figure.bbox.width or columns == 1:
             figure.set_figheight(figure.get_figheight() + extent.height / figure.dpi)

@@ -7,6 +7,7 @@ import matplotlib
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 
+from faultyris.figures.drawing.fonts import fit_formulas
 from faultyris.figures.drawing.theme import APPLIED_THEME, Theme
 from faultyris.study.style import Style
 
@@ -31,6 +32,7 @@ def styled_axes(ax: Axes | None, texts: Iterable[str]) -> Iterator[Axes]:
     with theme.applied(texts):
         yield ax
         _set_fonts(ax, matplotlib.rcParams["font.family"], theme)
+        fit_formulas(ax)
 
 
 def _set_fonts(axes: Axes, families: list[str], theme: Theme) -> None:

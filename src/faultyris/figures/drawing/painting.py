@@ -92,9 +92,10 @@ def _mark_break(upper: Axes, lower: Axes) -> None:
     upper.set_xlim(lower.get_xlim())
     lower.yaxis.label.set_y(0.5 / (1 - _ABOVE_BREAK))
     lower.yaxis.labelpad += 2
+    lower.figure.align_ylabels([upper, lower])  # clear of the numbers of both
     for axes, edge in (upper, 0), (lower, 1):
-        slash = {"marker": [(-1, -0.5), (1, 0.5)], "markersize": 6, "markeredgewidth": 0.6}
-        axes.plot([0, 1], [edge] * 2, "k", ls="", transform=axes.transAxes, clip_on=False, **slash)
+        [ends] = axes.plot([0, 1], [edge] * 2, "k", transform=axes.transAxes, clip_on=False)
+        ends.set(linestyle="", marker=[(-1, -0.5), (1, 0.5)], markersize=6, markeredgewidth=0.6)
 
 
 def paint_panel(axes: Axes, panel: Panel, theme: Theme) -> None:
@@ -115,9 +116,9 @@ def paint_panel(axes: Axes, panel: Panel, theme: Theme) -> None:
             _paint_curve(axes, curve, panel, theme)
         # A point at which no trial has a result keeps its place on the axis.
         axes.update_datalim([(x, 1) for x in curve.places if np.isfinite(x)], updatey=False)
+    if values.size and np.ptp(values) < 1e-3 * abs(values[0]):  # do not zoom in on rounding
+        axes.update_datalim([(1, 0.9 * values[0]), (1, 1.1 * values[0])], updatex=False)
     axes.autoscale()
-    if values.size and np.ptp(values) < 1e-3 * abs(values[0]) and not panel.levels:
-        axes.set_ylim(sorted(values[0] * np.array([0.9, 1.1])), auto=None)  # no zoom on rounding
     if panel.x.names:
         axes.set_xlim(-0.5, len(panel.x.names) - 0.5)
         for edge in range(1, len(panel.x.names)):
@@ -159,7 +160,7 @@ def _paint_curve(axes: Axes, curve: Curve, panel: Panel, theme: Theme) -> None:
             axes.fill_between(x, low, high, color=tinted(pen.color, BAND_OPACITY), linewidth=0)
         else:
             axes.fill_between(x, low, high, color=pen.color, alpha=BAND_OPACITY, linewidth=0)
-    if panel.trials == "dots" and pen.marker != "none":
+    if panel.trials == "dots":
         paint_dots(axes, curve, panel.y.floor)
     axes.plot(x, y, markevery=curve.marked if curve.marked[1] > 1 else None, **pen.keywords())
     if (hollow := curve.hollow).any() and pen.marker != "none":
@@ -171,7 +172,7 @@ def _count_missing(axes: Axes, panel: Panel, theme: Theme) -> None:
     lines: Counter[float] = Counter()
     for curve in panel.curves:
         for place, number in zip(curve.places, curve.missing, strict=True):
-            if number and curve.pen.marker != "none":
+            if number:
                 axes.annotate(
                     f"×{number}",
                     xy=(place, 1),

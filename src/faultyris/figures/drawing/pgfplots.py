@@ -5,6 +5,7 @@ The places, limits and ticks of its axes are those that Matplotlib chose for the
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from matplotlib import axis
@@ -62,6 +63,7 @@ def source(name: str, chart: Chart, painted: list[tuple[Panel, Axes]], theme: Th
         painted: from `paint_chart`, once its figure is laid out.
         theme: gives the fonts' sizes.
     """
+    figure = cast(Figure, painted[0][1].figure)
     numbers = {id(row): number for number, row in enumerate(chart.rows)}
     lines = [
         f"% Use in place of the \\includegraphics of {name}.tex, with \\usepackage{{pgfplots}}.",
@@ -78,7 +80,7 @@ def source(name: str, chart: Chart, painted: list[tuple[Panel, Axes]], theme: Th
         for curve in panel.curves:
             lines += _plots(curve, numbers[id(curve.rows[0])], least)
         lines.append(r"\end{axis}")
-    lines += [*_legend(chart.legend, painted[0][1].figure, theme), r"\end{tikzpicture}%"]
+    lines += [*_legend(chart.legend, figure, theme), r"\end{tikzpicture}%"]
     return "\n".join(lines) + "\n"
 
 

@@ -155,7 +155,7 @@ def _add_root_axis(axes: Axes) -> None:
     right = axes.secondary_yaxis("right", functions=(_root_deg, _squared_rad), label=_ROOT_AXIS)
     right.set_ylabel(_ROOT_AXIS)
     right.set_yscale("log")
-    right.set_ylim(_root_deg(axes.get_ylim()))
+    right.set_ylim(*_root_deg(axes.get_ylim()))
     set_ticks(right.yaxis, Axis(), current_theme())
 
 

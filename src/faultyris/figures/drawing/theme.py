@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import matplotlib.style
-from matplotlib import cycler
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from xarray import Dataset
 
 from faultyris.figures.drawing.fonts import families_for
@@ -146,7 +146,7 @@ class Theme:
             **dict.fromkeys(("xtick.minor.width", "ytick.minor.width"), 0.4),
             "axes.titlepad": 3.5,
             "axes.labelpad": 2.5,
-            "axes.prop_cycle": cycler(color=COLORS),
+            "axes.prop_cycle": cycler("color", COLORS),
             "axes.ymargin": 0.07,
             "axes.formatter.useoffset": False,
             "grid.color": "0.9",
