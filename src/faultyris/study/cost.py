@@ -6,6 +6,7 @@ from faultyris.scenario.schema import Scenario
 from faultyris.schemes.declaration import Scheme
 from faultyris.schemes.setting_use import ERROR_KEYS, changed
 from faultyris.solvers.memory import algorithm_bytes
+from faultyris.study.stages import EVALUATION
 from faultyris.study.sweep import Sweep
 
 #: For one design at the paper's size, if the scheme does not say, or uses a back end through CVXPY.
@@ -18,7 +19,7 @@ _PAPER_ELEMENTS, _PAPER_ANTENNAS, _PAPER_USERS = 150, 32, 4
 _ON_STATES = 5  # times the seconds of a design with continuous phases
 _FOR_ERRORS = 5  # times those of a design for known channels
 _COPIES = 5  # of a block's arrays, as they are read, stacked and written
-_RASTER_BYTES = 4 * 181**2  # of a beampattern, which is the largest record that is no array above
+_RASTER_BYTES = 4 * 181**2  # of a beampattern, the largest record of any last stage
 
 
 def minutes_to_request(seconds: float) -> int:
@@ -41,7 +42,7 @@ def working_mb(sweep: Sweep, scheme: Scheme | None = None) -> float:
 
     def bytes_at(scenario: Scenario) -> int:
         elements, antennas = scenario.ris.elements, scenario.bs.antennas
-        searching = 64 * elements * antennas + 3000 * elements  # the grid, and a batch of fits
+        searching = 64 * elements * antennas + 3000 * elements  # the grid, and many fits at once
         solving = algorithm_bytes(scenario) if scheme and scheme.solves_sdps else 0
         return 16 * searching * scenario.sensing.patterns + solving
 
@@ -50,11 +51,12 @@ def working_mb(sweep: Sweep, scheme: Scheme | None = None) -> float:
 
 def trial_mb(sweep: Sweep) -> float:
     """What a job holds for each trial of its block: a system and a design at every point."""
+    raster = 0 if sweep.stage == EVALUATION else _RASTER_BYTES
 
     def bytes_at(scenario: Scenario) -> int:
         elements, antennas = scenario.ris.elements, scenario.bs.antennas
         system = elements * (antennas + scenario.users.count)
-        return 16 * (system + scenario.sensing.patterns * antennas**2) + _RASTER_BYTES
+        return 16 * (system + scenario.sensing.patterns * antennas**2) + raster
 
     return _COPIES * sum(bytes_at(point.scenario) for point in sweep.points) / 1e6
 
