@@ -112,7 +112,7 @@ def cost():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rooms", type=int, default=20)
+    parser.add_argument("--rooms", type=int, default=10)
     options = parser.parse_args()
     with one_blas_thread():
         print_table(list(accuracy(options.rooms)))

@@ -219,6 +219,19 @@ def test_bad_input_is_refused_with_its_cause(change, message):
         calibrated(**change(measured()[1]))
 
 
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (changed("positions_m", lambda p: 100 * p - 99 * np.array([0, 1, 1.5])), "are in metres"),
+        (changed("reference", lambda r: r * [[1] * 4, [1] * 4, [1, 1, 1, 1j]]), "position 3 shows"),
+        (changed("patterns", np.conj), "the measured states are unlike the commanded ones"),
+        (changed("users", lambda u: u[::-1]), "hardly explain the readings of user 1"),
+    ],
+)
+def test_doubtful_input_gets_a_warning_with_its_cause(change, message):
+    assert message in " ".join(calibrated(**change(measured()[1])).warnings)
+
+
 @pytest.mark.parametrize("users", [0, 2])
 def test_the_file_opens_in_xarray_and_gives_the_system(users, tmp_path):
     found = calibrated() if users else calibrated(users=None)
@@ -239,7 +252,7 @@ def test_the_file_opens_in_xarray_and_gives_the_system(users, tmp_path):
         ({"ris.position_m": [0, 0, 0]}, "ris.position_m is"),
         ({"users.count": 1}, "users.count is 2 there"),
         ({"ris.bits": 3}, "its states are not those of ris.bits"),
-        ({"channel.calibration": "nowhere.nc"}, "channel.calibration: nowhere.nc: no such file"),
+        ({"channel.calibration": "nowhere.nc"}, "calibration: .*nowhere.nc: no such file"),
     ],
 )
 def test_a_file_that_does_not_fit_the_scenario_is_refused(changes, message, tmp_path):

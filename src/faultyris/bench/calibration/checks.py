@@ -13,13 +13,14 @@ from faultyris.units import to_db
 
 # The share of noise in the fitted terms: too much to go on, and enough for a warning.
 _USELESS, _NOISY = 1 / 3, 0.1
-_LEAST_COHERENCE = 0.6
+_LEAST_COHERENCE, _DOUBTFUL_COHERENCE = 0.5, 0.9  # the latter before what the noise takes off
 # How far a position may be from where the others put it: at all, and without a warning.
 _MOST_BEAMWIDTHS, _MOST_ANGLE, _DOUBTFUL_ANGLE = 0.25, np.radians(2), np.radians(0.5)
 _FAST_DRIFT = np.radians(2)  # a reading; what is left of it is then 25 dB below the readings
 _UNMODELLED = 0.02  # of the readings' variance; neighbours that couple by −23 dB give about this
 _ALIKE = 0.7  # the share of the measured states that the nominal ones must explain
 _STANDARD_DEVIATIONS = 4.0
+_FAR_M = 30.0
 _LISTED = 8
 
 _LOCK = (
@@ -50,7 +51,7 @@ def require_agreement(horns: Horns, offsets: Array) -> None:
     misses = angle_errors(horns.slopes, offsets)
     allowed = max(_MOST_ANGLE, _MOST_BEAMWIDTHS / np.ptp(horns.places, axis=0).max())
     if horns.coherence.min() < _LEAST_COHERENCE:
-        found = f"position {horns.coherence.argmin() + 1} shows another channel than position 1"
+        found = _least_coherent(horns)
     elif misses.max() > allowed:
         found = _worst_position(misses)
     else:
@@ -75,6 +76,11 @@ def warnings(
         )
     if (misses := angle_errors(horns.slopes, offsets)).max() > _DOUBTFUL_ANGLE:
         yield f"the positions fit the readings poorly: {_worst_position(misses)}. Tape them again."
+    if horns.coherence.min() < _DOUBTFUL_COHERENCE * (1 - share[:positions].max()):
+        yield (
+            f"{_least_coherent(horns)}. Check that the antennas are in the same order, that no "
+            "cable has moved, and that the horn faces the surface."
+        )
     if (step := np.diff(fit.drift, axis=0).std(axis=0).max()) > _FAST_DRIFT:
         yield (
             f"the phase reference drifts by {np.degrees(step):.0f}° a reading or more, and what "
@@ -103,6 +109,15 @@ def warnings(
             "the measured states are unlike the commanded ones. The design will use the measured "
             "ones, but check their numbering, and that the readings are not conjugated."
         )
+
+
+def distance_warning(offsets_m: Array) -> list[str]:
+    """A warning, or none. A wrong unit moves all the positions alike, so the fit cannot see it."""
+    if (furthest := np.linalg.norm(offsets_m, axis=1).max()) < _FAR_M:
+        return []
+    return [
+        f"the horn is {furthest:.0f} m from the surface. Check that its positions are in metres."
+    ]
 
 
 def left_out_warning(left_out: Array, names: list[str]) -> list[str]:
@@ -135,6 +150,10 @@ def _drifts(readings: Array) -> bool:
     power = squared_modulus(varying).sum(axis=(0, 2))
     likeness = np.vecdot(varying[:-1], varying[1:]).real.sum(axis=0) / power
     return bool(likeness.mean() * np.sqrt(2 * varying[..., 0].size) > _STANDARD_DEVIATIONS)
+
+
+def _least_coherent(horns: Horns) -> str:
+    return f"position {horns.coherence.argmin() + 1} shows another BS-RIS channel than position 1"
 
 
 def _worst_position(misses: Array) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from faultyris.arrays import Array, squared_modulus, trace
 
@@ -77,7 +77,7 @@ def _noise_quantile(noise: Array, dimensions: int) -> float:
     """
     mean = dimensions * trace(noise).real.sum()
     variance = dimensions * squared_modulus(noise).sum()
-    return float(special.gammainccinv(mean**2 / variance, _FALSE_ALARM) * variance / mean)
+    return float(scipy.special.gammainccinv(mean**2 / variance, _FALSE_ALARM) * variance / mean)
 
 
 def _typical_shape(shapes: Array) -> Array:

@@ -83,6 +83,7 @@ def calibrated_surface(
         ris_position_m=np.array(ris.position_m),
         warnings=(
             *checks.warnings(fit, elements, horns, offsets, nominal),
+            *checks.distance_warning(measured.positions_m - ris.position_m),
             *checks.left_out_warning(fit.left_out, reading_names),
         ),
     )

@@ -9,7 +9,7 @@ at each position.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, spatial
+import scipy
 
 from faultyris.arrays import Array
 from faultyris.model.geometry import angles_from_cosines, angles_towards, direction_cosines
@@ -29,7 +29,7 @@ class Horns:
         waves: the channel from each element to each position, (element, position).
         slopes: how far the other positions put each one from where it was taped, in direction
             cosines; (position, 2). Zero for a single position.
-        coherence: from 0 to 1, how well a slope explains each one's difference from the first.
+        coherence: from 0 to 1, how like the first one's channel each is, but for gain and slope.
         places: where each element acts, (element, 2): y and z in wavelengths.
     """
 
@@ -96,7 +96,7 @@ def _aligned(response: Array, places: Array, horns: Array) -> Horns:
     return Horns(
         waves=taped * gains * np.exp(2j * np.pi * places @ slopes.T),
         slopes=slopes * len(horns) / max(len(horns) - 1, 1),
-        coherence=np.abs(agreement) / np.abs(against_first).sum(axis=0),
+        coherence=np.abs(agreement) / (size * size[0]),
         places=places,
     )
 
@@ -136,9 +136,9 @@ def _true_places(response: Array, waves: Array, grid: Array) -> Array:
     noise = max(np.median(misfit), _LEAST_MISFIT * np.median(power[power > 0]))
     # The median of a gamma variable is about a third below its mean.
     log_likelihood = explained * (dimensions - 1 / 3) / noise
-    distance = spatial.distance_matrix(grid, grid)
+    distance = scipy.spatial.distance_matrix(grid, grid)
     cost = _COST_OF_MOVING * (distance > 0) + _COST_A_WAVELENGTH * distance
-    return optimize.linear_sum_assignment(cost - log_likelihood)[1]
+    return scipy.optimize.linear_sum_assignment(cost - log_likelihood)[1]
 
 
 def _flat(matrices: Array) -> Array:

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import spatial
 
 from faultyris.arrays import Array
 from faultyris.bench.calibration.regression import unknowns
@@ -165,7 +165,7 @@ def _positions(positions_m: ArrayLike, count: int, centre: tuple[float, ...]) ->
                 f"exceed {centre[0]:g}"
             )
     angles = angles_towards(positions - centre)
-    alike = np.triu(spatial.distance_matrix(angles, angles) < _SAME_DIRECTION, k=1)
+    alike = np.triu(scipy.spatial.distance_matrix(angles, angles) < _SAME_DIRECTION, k=1)
     if alike.any():
         first, second = np.argwhere(alike)[0] + 1
         raise InputError(

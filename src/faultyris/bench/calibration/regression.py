@@ -19,7 +19,7 @@ from faultyris.errors import InputError
 
 # A reading's squared error over the median. Gaussian noise gives this once in 10⁹ readings.
 _OUTLIER = 30.0
-# The same over the readings' mean power. What is left of a drift has long tails, but stays below it.
+# The same over the readings' mean power. The long tail of a leftover drift stays below it.
 _HARMLESS = 0.03
 _MOST_ROUNDS_OF_OUTLIERS = 8
 _ROUNDING = 1e-12  # of the readings' power: no instrument's noise is lower
