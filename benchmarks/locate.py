@@ -4,6 +4,7 @@ Run it as `python -m benchmarks.locate`. It takes about two minutes.
 """
 
 import time
+from argparse import ArgumentParser
 from dataclasses import replace
 
 import numpy as np
@@ -62,6 +63,7 @@ def false_alarms(result: faultyris.Result) -> str:
 
 
 def main() -> None:
+    ArgumentParser(description=__doc__).parse_args()
     for name, (scheme, settings) in CASES.items():
         result = faultyris.design(settings, scheme)
         print(f"{name} (the bounds hold from T = {result.evaluation.threshold_snapshots:.1e})")

@@ -5,6 +5,8 @@ the noise and the estimator are written here, and use none of its code. Run it a
 `python -m benchmarks.raw_samples`. It takes about a minute.
 """
 
+from argparse import ArgumentParser
+
 import numpy as np
 from scipy.optimize import minimize
 
@@ -69,6 +71,7 @@ def rms_error(result: faultyris.Result, runs: int) -> float:
 
 
 def main() -> None:
+    ArgumentParser(description=__doc__).parse_args()
     print("trial  1 pattern: error, bound   4 patterns: error, bound   (degrees)")
     for trial in range(TRIALS):
         numbers = []

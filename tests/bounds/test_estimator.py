@@ -5,9 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 
-from faultyris.bounds.estimator import estimate_angles
+from faultyris.bounds.estimator import estimate_angles, simulated_errors
 from faultyris.bounds.evaluation import Receiver
 from faultyris.model.streams import complex_normal
+from faultyris.model.system import Design
 from tests.support import (
     arbitrary_design,
     channel_by_hand,
@@ -70,3 +71,13 @@ def test_a_hundred_times_the_snapshots_leave_a_tenth_of_the_error(system):
         for snapshots in (1e14, 1e16)
     )
     assert_allclose(few - centre, 10 * (many - centre), rtol=0.01)
+
+
+@pytest.mark.parametrize(("scheme", "snapshots"), [("fault-aware", 10**7), ("direct", 10**14)])
+def test_the_simulated_errors_of_a_sequence_have_the_regional_lb_as_their_mean(scheme, snapshots):
+    """The bias of `direct` is small at the centre, and grows across the region."""
+    result = small_result(scheme)
+    held = Design.sequence([result.design] * 3)
+    receiver = Receiver(replace(result.system, snapshots=snapshots), held)
+    errors = simulated_errors(receiver, runs=200)
+    assert errors.mean() / sum(receiver.regional_errors()) == pytest.approx(1, rel=0.25)

@@ -81,3 +81,13 @@ def test_an_error_in_the_users_channels_leaves_the_sensing_bounds():
     scores = evaluate(replace(result.system, ris_user_error=0.01), result.design)
     assert (scores.regional_lb, scores.error_bias) == (result.evaluation.regional_lb, 0)
     assert scores.served_probability.min() < 0.9 < result.evaluation.served_probability.min()
+
+
+def test_the_bias_from_the_errors_leaves_out_that_of_the_faults():
+    result = small_result("naive")
+    small_error, larger = (
+        evaluate(replace(result.system, bs_ris_error=error), result.design)
+        for error in (1e-8, 1e-6)
+    )
+    assert larger.error_bias / small_error.error_bias == pytest.approx(10, rel=0.01)
+    assert small_error.bias == pytest.approx(result.evaluation.bias, rel=0.01)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -44,3 +46,14 @@ def test_a_null_on_a_grid_point_makes_no_peak():
         assert 0 <= found[point, 20] < 1e-6 * found.max()
         [[best]] = grid.peaks(signal, echo[None], 1)
         assert_allclose(direction_cosines(best), direction_cosines(np.array([0.3, -0.4])), atol=0.1)
+
+
+@pytest.mark.parametrize("reciprocal", [False, True])
+def test_the_grid_is_exact_at_the_focus_of_a_near_surface_that_is_off_centre(reciprocal):
+    random, positions = np.random.default_rng(0), element_positions(4, 6, 0.5) + [0.3, 0.1]
+    aperture = Aperture(complex_normal(random, 4, 24), positions, distance=5, reciprocal=reciprocal)
+    point, signal = 30 * 48 + 17, complex_normal(random, 4, 2)
+    focus = Grid(aperture, oversampling=8).angles(np.array(point))
+    echo = aperture.echo(focus, signal)
+    [found] = Grid(replace(aperture, focus=focus), oversampling=8).explained(signal, [echo])
+    assert found.flat[point] == pytest.approx(np.linalg.norm(echo) ** 2)

@@ -9,7 +9,7 @@ from faultyris.model.region import scoring_targets
 
 
 @dataclass(frozen=True)
-class Lost:
+class LostTarget:
     """Without any noise, how often the estimate is more than a beamwidth from the target.
 
     Attributes:
@@ -23,7 +23,7 @@ class Lost:
     furthest: float
 
 
-def lost_target(receiver: Receiver) -> Lost:
+def lost_target(receiver: Receiver) -> LostTarget:
     """Fit the noise-free echo of a target at the design angle, and at each scoring node.
 
     Examples:
@@ -38,4 +38,4 @@ def lost_target(receiver: Receiver) -> Lost:
     estimates, _ = receiver.pseudo_true(true_angles)
     lost = ~receiver.search.within_beam(estimates, true_angles)
     furthest = np.linalg.norm(estimates - true_angles, axis=1).max()
-    return Lost(float(weights @ lost[1:]), bool(lost[0]), float(furthest))
+    return LostTarget(float(weights @ lost[1:]), bool(lost[0]), float(furthest))
