@@ -25,8 +25,8 @@ CASES = {
         SEQUENCE | {"sensing.patterns": 16, "sensing.angle_uncertainty_deg": 15},
     ),
 }
-RUNS = 150
-FALSE_ALARM, EMPTY_SCENES = 0.05, 600
+RUNS = 200
+FALSE_ALARM, EMPTY_SCENES = 0.05, 400
 
 
 def accuracy(result: faultyris.Result, snapshots: int) -> str:
