@@ -17,7 +17,7 @@ from faultyris.errors import InputError
 from faultyris.figures.drawing.calibration import save_calibration_picture
 from faultyris.readers.horn_log import HornLog, read_horn_log
 from faultyris.readers.log_file import Names
-from faultyris.readers.scenario_file import scenario_from
+from faultyris.readers.scenario_file import file_warnings, scenario_from
 from faultyris.readers.states_file import states_of
 from faultyris.scenario.surface import Ris
 
@@ -69,7 +69,7 @@ def run(options: Namespace) -> int:
     save_calibration_picture(picture, calibration, scenario.faults.first_index)
     print(f"Read {len(log.patterns)} patterns from {options.log}, as {log.states}.\n")
     print(f"{verdict_map(calibration)}\n\n{calibration}")
-    for warning in log.warnings:
+    for warning in (*log.warnings, *file_warnings(scenario)):
         print(f"Warning: {warning}")
     print(f"Wrote {out}, for channel.calibration\nWrote {picture}")
     return 0

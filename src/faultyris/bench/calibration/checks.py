@@ -17,7 +17,7 @@ _LEAST_COHERENCE, _DOUBTFUL_COHERENCE = 0.5, 0.9  # the latter before what the n
 # How far a position may be from where the others put it: at all, and without a warning.
 _MOST_BEAMWIDTHS, _MOST_ANGLE, _DOUBTFUL_ANGLE = 0.25, np.radians(2), np.radians(0.5)
 _FAST_DRIFT = np.radians(2)  # a reading; what is left of it is then 25 dB below the readings
-_UNMODELLED = 0.02  # of the readings' variance; neighbours that couple by −23 dB give about this
+_UNMODELLED = 0.01  # of the readings' variance; neighbours that couple by −23 dB give about this
 _ALIKE = 0.7  # the share of the measured states that the nominal ones must explain
 _STANDARD_DEVIATIONS = 4.0
 _FAR_M = 30.0
