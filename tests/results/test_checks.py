@@ -1,5 +1,6 @@
 """Each warning where it is true, and not where it is false."""
 
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -157,3 +158,19 @@ def test_a_channel_of_rank_two_gets_a_design_and_a_warning():
     two, three = (faultyris.design(small({"channel.bs_ris_paths": n}), "perfect") for n in (2, 3))
     assert "rank two" in " ".join(two.warnings)
     assert "rank two" not in " ".join(three.warnings)
+
+
+def test_a_sequence_that_rests_on_the_papers_echo_gives_the_error_on_a_real_one():
+    scenario = small({"sensing.patterns": 4, "sensing.snapshots": 10**10, "users.count": 0})
+    result = faultyris.design(scenario, "regional")
+    stated = float(re.search(r"real hardware.* is (\S+) deg", " ".join(result.warnings))[1])
+    real = faultyris.load_scenario(scenario, {"evaluation.echo": "exact"})
+    design = result.design
+    arrays = (design.surface, design.beamformers, design.sensing_covariance, design.assumed_surface)
+    on_hardware, errors = faultyris.evaluate(real, *arrays), []
+    for offset in np.random.default_rng(0).uniform(-2, 2, (30, 2)):
+        truth = np.degrees(result.system.target_angles) + offset
+        found = faultyris.locate(on_hardware, faultyris.simulate_echo(on_hardware, truth, seed=1))
+        errors.append([found.elevation_deg, found.azimuth_deg] - truth)
+    assert stated == pytest.approx(np.sqrt(2 * np.mean(np.square(errors))), rel=0.3)
+    assert "real hardware" not in " ".join(faultyris.design(scenario, "fault-aware").warnings)

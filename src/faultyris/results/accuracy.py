@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from faultyris.bounds.evaluation import Receiver
 from faultyris.bounds.threshold import BEAMWIDTH_SHARE, LEAST_SLOPE
 from faultyris.model.echo import Aperture
 from faultyris.model.rank import channel_rank
@@ -15,6 +16,8 @@ LEAST_REGIONAL_IMPROVEMENT = 2.0
 #: A channel with less of its power than this outside its strongest path counts as a single path.
 #: The paper's has 9%.
 LEAST_SCATTERED_SHARE = 0.005
+#: A real echo is mentioned if it raises the error by this factor.
+REAL_ECHO_FACTOR = 2.0
 
 TWO_ANTENNAS = (
     "With two antennas the two angles can hardly be told apart: apart from its unknown amplitude, "
@@ -92,6 +95,20 @@ def low_slope(result: ScoredDesign) -> Iterator[str]:
         yield (
             f"A target that moves 1 deg is reported to move {slope:.2f} deg, so the MCRB flatters "
             "this design." + " Try the scheme regional." * _regional_helps(result)
+        )
+
+
+def worse_on_a_real_echo(result: ScoredDesign) -> Iterator[str]:
+    """A sequence can cancel its bias so exactly that the form of the echo matters."""
+    system, design = result.system, result.design
+    if system.patterns == 1 or design.fault_aware or not system.faulty.any():
+        return
+    real = sum(Receiver(system, design, exact_echo=True, reciprocal=True).regional_errors())
+    if real > REAL_ECHO_FACTOR**2 * result.evaluation.regional_lb:
+        yield (
+            "These bounds are for the paper's form of the echo. On the exact and reciprocal echo "
+            f"that real hardware gives, the root regional LB is {np.degrees(real**0.5):.2g} deg. "
+            "The scheme fault-aware does not depend on that."
         )
 
 

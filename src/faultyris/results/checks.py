@@ -40,6 +40,7 @@ _ACCURACY: tuple[Check, ...] = (
     accuracy.worse_than_guessing,
     accuracy.single_path,
     accuracy.low_slope,
+    accuracy.worse_on_a_real_echo,
 )
 
 

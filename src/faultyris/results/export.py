@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from faultyris.model.outage import TOLERATED_LOSS_DB
-from faultyris.results.scored import ScoredDesign, is_retuned
+from faultyris.results.scored import ScoredDesign, is_calibrated, is_retuned
 from faultyris.results.summary import elements_off_states
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.schemes.setting_use import error_keys, in_words
@@ -16,12 +16,16 @@ FRAGILE_BELOW_DB = -40.0
 def how_to_load(result: ScoredDesign) -> str:
     """Which part of an export goes to the hardware, and by what conventions."""
     system, first = result.system, result.scenario.faults.first_index
-    on_states = system.states.size or system.element_states.size
-    column = "state (or reflection_phase_deg)" if on_states else "reflection_phase_deg"
+    column = "state (or reflection_phase_deg)" if system.states.size else "reflection_phase_deg"
     text = (
         f"Load {column}, not phase_deg. That is for time as exp(+j omega t), in which a delay is "
-        f"a negative phase. Seen from the front, facing the reflecting side, row {first} is at the "
-        f"top and column {first} at the left."
+        "a negative phase."
+    )
+    if is_calibrated(result):
+        text = "Load state. The phases are what each element was measured to do in that state."
+    text += (
+        f" Seen from the front, facing the reflecting side, row {first} is at the top and column "
+        f"{first} at the left."
     )
     if system.patterns > 1:
         text += f" Hold each of the {system.patterns} patterns for the same time."
@@ -37,7 +41,7 @@ def export_warnings(result: ScoredDesign) -> list[str]:
 
 def _random_draws(result: ScoredDesign) -> Iterator[str]:
     scenario, system = result.scenario, result.system
-    if scenario.channel.calibration is not None:
+    if is_calibrated(result):
         return
     modelled_users = bool(system.users) and not is_retuned(result)
     if scenario.channel.file is None:
