@@ -1,1 +1,1 @@
-"""From measurements on a bench: test patterns, diagnosis and retuning. It opens no file."""
+"""From a bench's measurements: patterns, diagnosis, calibration, retuning. It opens no file."""

@@ -14,6 +14,7 @@ _OVER_MEDIAN = 10
 # Fading leaves no reading 20 dB above the strongest tenth, and one in 10⁸ 80 dB below the median.
 _HIGHEST, _LOWEST = 10, 1e-4
 _SIGNIFICANCE = 1e-4  # of the tests for drift and for missing states, each over the whole log
+_MOSTLY_PHASE = 10  # times the variance of the gain
 _LEAST_DRIFT = np.radians(1)  # RMS; less leaves an error below −35 dB
 # An element that lost its finest bit of three has 15% of its switching outside the model.
 _LEAST_MISSED = 0.1
@@ -46,27 +47,33 @@ def phase_drift(patterns: Array, fields: Array, residuals: Array) -> float:
     that best explains each reading is averaged over blocks of readings, and an F-test compares the
     blocks' differences with the scatter within them.
     """
-    scale = squared_modulus(fields + residuals).mean(axis=0)
-    overlap = ((fields + residuals) * fields.conj() / scale).sum(axis=1)
-    size = int(len(fields) ** 0.5)
-    blocks = overlap[: len(overlap) // size * size].reshape(-1, size)
-    excess = (residuals * fields.conj() / scale).sum(axis=1)[: blocks.size].reshape(-1, size)
-    between, within = size * excess.imag.mean(axis=1).var(ddof=1), excess.imag.var(axis=1, ddof=1)
-    ratio = between / max(within.mean(), np.finfo(float).tiny)
-    if fdtrc(len(blocks) - 1, blocks.size - len(blocks), ratio) > _SIGNIFICANCE:
+    readings, size = fields + residuals, int(len(fields) ** 0.5)
+    weights = fields.conj() / squared_modulus(readings).mean(axis=0)
+    # A small turn of a reading shows in the imaginary part, and a change of gain in the real part.
+    errors = _in_blocks((weights * residuals).sum(axis=1), size)
+    means = errors.mean(axis=1)
+    between = size * means.imag.var(ddof=1)
+    within = max(errors.imag.var(axis=1, ddof=1).mean(), np.finfo(float).tiny)
+    if fdtrc(len(means) - 1, errors.size - len(means), between / within) > _SIGNIFICANCE:
         return 0.0
     # In a sweep of like patterns a model's error is slow too, but as much in gain as in phase.
-    if _neighbours_alike(patterns) and between < _OVER_MEDIAN * size * excess.real.mean(1).var():
+    if _neighbours_alike(patterns) and means.imag.var() < _MOSTLY_PHASE * means.real.var():
         return 0.0
-    wander = float(np.angle(blocks.mean(axis=1)).std())
-    return wander if wander > _LEAST_DRIFT else 0.0
+    turns = np.angle(_in_blocks((weights * readings).sum(axis=1), size).mean(axis=1))
+    return float(turns.std()) if turns.std() > _LEAST_DRIFT else 0.0
+
+
+def _in_blocks(values: Array, size: int) -> Array:
+    """(block, size), without the last few values."""
+    return values[: len(values) // size * size].reshape(-1, size)
 
 
 def _neighbours_alike(patterns: Array) -> bool:
     """Whether each pattern shares more than a tenth of its switching with the next."""
-    mean = np.vdot(*(patterns.mean(axis=0),) * 2).real
-    own = np.vecdot(patterns, patterns).real.mean() - mean
-    return bool(abs(np.vecdot(patterns[:-1], patterns[1:]).mean() - mean) > 0.1 * own)
+    constant = squared_modulus(patterns.mean(axis=0)).sum()
+    own = np.vecdot(patterns, patterns).real.mean() - constant
+    shared = np.vecdot(patterns[:-1], patterns[1:]).mean() - constant
+    return bool(abs(shared) > own / 10)
 
 
 def misses_states(patterns: Array, residuals: Array, coefficients: Array) -> Array:
@@ -99,7 +106,7 @@ def _energies(patterns: Array, residuals: Array) -> Array:
     least = np.sqrt(np.finfo(float).eps) * switching + np.finfo(float).tiny
     for term in (centred.conj(), centred**2):
         own = term - term.mean(axis=0)
-        own -= centred * (np.vecdot(centred, own, axis=0) / np.maximum(switching, least))
+        own -= centred * (np.vecdot(centred.T, own.T) / np.maximum(switching, least))
         length = np.maximum(squared_modulus(own).sum(axis=0), least)
         missed.append(squared_modulus(projected(own, residuals)).mean(axis=1) / length)
     return np.array([switching, np.max(missed, axis=0)])

@@ -21,6 +21,7 @@ from faultyris.figures.drawing.verdicts import save_diagnosis
 from faultyris.readers.log import Log
 from faultyris.readers.log_file import Names, read_log
 from faultyris.readers.scenario_file import file_warnings, scenario_from
+from faultyris.readers.states_file import read_states_file
 from faultyris.results.diagnosis import Wording
 from faultyris.scenario.schema import Scenario
 from faultyris.store.tables import write_csv
@@ -90,8 +91,8 @@ def run(options: Namespace) -> int:
     )
     _describe(found, rows)
     _list_not_observed(found, place)
-    of_channels = file_warnings(scenario) if known else []
-    for warning in (*log.warnings, *guessed, *of_channels, *found.attrs["warnings"]):
+    of_files = _file_warnings(scenario, known_channels=known)
+    for warning in (*log.warnings, *guessed, *of_files, *found.attrs["warnings"]):
         print(f"Warning: {warning}")
     unobserved = found.sizes["rank"]
     caveat = f"; it counts the {unobserved} not observed as working" * bool(unobserved)
@@ -109,6 +110,13 @@ def _as_asked(options: Namespace, log: Log, rows: int, columns: int) -> Log:
     if options.powers_only and np.iscomplexobj(log.readings):
         log = replace(log, readings=to_db(squared_modulus(log.readings)))
     return log
+
+
+def _file_warnings(scenario: Scenario, *, known_channels: bool) -> list[str]:
+    """Of those of the scenario's files that were used."""
+    if known_channels:
+        return file_warnings(scenario)
+    return list(read_states_file(scenario).warnings) if scenario.ris.states_file else []
 
 
 def _shape(path: Path, log: Log, scenario: Scenario, *, sized: bool) -> tuple[int, int, list[str]]:
