@@ -109,6 +109,15 @@ def test_a_receiver_that_ignores_the_faults_predicts_its_bias():
     assert not any(each.warnings for each in found)
 
 
+def test_with_a_background_the_predicted_bias_is_that_without_the_scatterer():
+    scored = small_result("naive")
+    loud = replace(scored.system, snapshots=10**10, scatterer_gain=100 * scored.system.target_gain)
+    result = replace(scored, system=loud)
+    empty = faultyris.simulate_echo(result, None, seed=99)
+    errors, found = errors_and_locations(result, 20, background=empty)
+    assert found[0].error_deg == pytest.approx(rms(errors), rel=0.25)
+
+
 def test_fault_values_that_nobody_measured_count_in_the_error():
     result, random = sequence(snapshots=10**7, fault_values_drawn=True), np.random.default_rng(0)
     errors = []

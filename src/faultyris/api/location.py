@@ -30,7 +30,7 @@ FEWEST_ENTRIES = 3  # the gain and the two angles take up two complex numbers
 _LEAST_ENERGY = 1e-100  # in W; beyond it and its inverse, the squares in the fit leave the floats
 
 # A result keeps its search grids and thresholds for as long as it lives.
-_LOCATORS: WeakKeyDictionary[Result, dict[bool, Locator]] = WeakKeyDictionary()
+_LOCATORS: WeakKeyDictionary[Result, dict[tuple[bool, bool], Locator]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -148,8 +148,8 @@ def locate(
     """
     if not (isinstance(false_alarm, Real) and 0 < false_alarm < 1):
         raise InputError(f"false_alarm: must be a probability between 0 and 1, not {false_alarm!r}")
-    locators = _locators(result)
-    locator, other = locators[bool(reciprocal)], locators[not reciprocal]
+    locator = _locator(result, reciprocal=bool(reciprocal), subtracted=background is not None)
+    other = _locator(result, reciprocal=not reciprocal)
     measurement = _measurement(locator.receiver, echo, background, received, transmitted)
     with one_blas_thread():
         estimate = locator.estimate(measurement, false_alarm)
@@ -202,7 +202,7 @@ def simulate_echo(
         >>> empty.shape, faultyris.locate(result, empty).detected
         ((1, 32, 32), False)
     """
-    receiver = _locators(result)[bool(reciprocal)].receiver
+    receiver = _locator(result, reciprocal=bool(reciprocal)).receiver
     try:
         random = np.random.default_rng(seed)
     except (TypeError, ValueError):
@@ -215,19 +215,18 @@ def simulate_echo(
     return as_correlation(echo + noise, receiver.design.signal)
 
 
-def _locators(result: Result) -> dict[bool, Locator]:
-    """For the reciprocal echo (True) and for the paper's. Each does its work when first used."""
+def _locator(result: Result, *, reciprocal: bool, subtracted: bool = False) -> Locator:
+    """For one form of the echo. A `subtracted` background takes the scatterer's echo with it."""
     if not isinstance(result, Result):
         raise InputError(
             f"result: is a {type(result).__name__}; give that of design, evaluate or load_result"
         )
-    if result not in _LOCATORS:
-        receiver = Receiver(
-            result.system, result.design, result.scenario.evaluation.echo == "exact"
-        )
-        forms = (True, False)
-        _LOCATORS[result] = {form: Locator(replace(receiver, reciprocal=form)) for form in forms}
-    return _LOCATORS[result]
+    locators, key = _LOCATORS.setdefault(result, {}), (reciprocal, subtracted)
+    if key not in locators:
+        system = replace(result.system, scatterer_gain=0j) if subtracted else result.system
+        exact_echo = result.scenario.evaluation.echo == "exact"
+        locators[key] = Locator(Receiver(system, result.design, exact_echo, reciprocal=reciprocal))
+    return locators[key]
 
 
 def _radians(angles_deg: ArrayLike) -> Array:
@@ -253,24 +252,12 @@ def _measurement(
         correlation = _by_pattern("echo", echo, square)
         signal, noise = design.signal, receiver.noise
     else:
-        snapshots = max(_shape(transmitted)[-1:], default=1)
-        sent = _by_pattern("transmitted", transmitted, (*square[:2], snapshots))
-        if not sent.any():
-            raise InputError("transmitted: is zero; give the samples that were sent")
-        correlation = _by_pattern("received", received, sent.shape) @ adjoint(sent) / snapshots
-        signal, noise = (
-            signal_of(sent @ adjoint(sent) / snapshots),
-            system.sensing_noise / snapshots,
-        )
-        if _shape(background)[-1:] == (snapshots,):
-            if snapshots == system.antennas:
-                raise InputError(
-                    "background: with as many snapshots as antennas it could be samples or "
-                    "Y Xᴴ / T; give both the echo and the background as Y Xᴴ / T"
-                )
-            background = (
-                _by_pattern("background", background, sent.shape) @ adjoint(sent) / snapshots
-            )
+        sent = _transmitted(transmitted, square)
+        correlation = _correlated("received", received, sent)
+        signal = signal_of(_correlated("transmitted", sent, sent))
+        noise = system.sensing_noise / sent.shape[-1]
+        if _holds_samples(background, sent):
+            background = _correlated("background", background, sent)
     if background is not None:  # it brings as much noise again
         correlation, noise = correlation - _by_pattern("background", background, square), 2 * noise
 
@@ -280,11 +267,33 @@ def _measurement(
     if measurement.entries < FEWEST_ENTRIES:
         raise InputError("too little was sent to tell the angles: use more antennas or patterns")
     if not _LEAST_ENERGY < energy < 1 / _LEAST_ENERGY:
-        name = ("echo" if echo is not None else "received") + " less background" * (
-            background is not None
-        )
+        name = "received" if echo is None else "echo"
+        name += "" if background is None else " less background"
         raise InputError(f"{name}: is zero, or far from any power in W; a real one holds noise")
     return measurement
+
+
+def _transmitted(value: ArrayLike | None, square: tuple[int, int, int]) -> Array:
+    snapshots = max(_shape(value)[-1:], default=1)
+    sent = _by_pattern("transmitted", value, (*square[:2], snapshots))
+    if not sent.any():
+        raise InputError("transmitted: is zero; give the samples that were sent")
+    return sent
+
+
+def _correlated(name: str, samples: ArrayLike | None, sent: Array) -> Array:
+    """Y Xᴴ / T."""
+    return _by_pattern(name, samples, sent.shape) @ adjoint(sent) / sent.shape[-1]
+
+
+def _holds_samples(background: ArrayLike | None, sent: Array) -> bool:
+    _, antennas, snapshots = sent.shape
+    if background is not None and snapshots == antennas:
+        raise InputError(
+            "background: with as many snapshots as antennas it could be samples or Y Xᴴ / T; "
+            "give both the echo and the background as Y Xᴴ / T"
+        )
+    return _shape(background)[-1:] == (snapshots,)
 
 
 def _by_pattern(name: str, value: ArrayLike | None, shape: tuple[int, ...]) -> Array:

@@ -102,12 +102,9 @@ class Locator:
 
     def _threshold(self, false_alarm: float, entries: int) -> float:
         if false_alarm not in self._directions:
-            receiver = self.receiver
-            signal, random = (
-                strong_columns(receiver.design.signal),
-                receiver.system.random("alarms"),
-            )
-            count = independent_directions(receiver.search.grid, signal, false_alarm, random)
+            grid, signal = self.receiver.search.grid, strong_columns(self.receiver.design.signal)
+            random = self.receiver.system.random("alarms")
+            count = independent_directions(grid, signal, false_alarm, random)
             self._directions[false_alarm] = count
         return threshold_share(false_alarm, self._directions[false_alarm], entries)
 

@@ -90,6 +90,7 @@ def explained_energy(
     """
     forms = _quadratic_forms(beams, signal, echoes, reciprocal)
     match, beam_power, lit_power = np.abs(forms[..., 0]).transpose(2, 0, 1)
+    # The denominator as Σ ‖b‖² times a mean of ‖Lᴴ b‖², so that no product of powers underflows.
     total_beam_power = beam_power.sum(axis=1)
     weighted_lit = beam_power / total_beam_power[:, None] * lit_power
     mean_lit_power = weighted_lit.sum(axis=1)
@@ -145,7 +146,7 @@ def polish(
         signal: L, ([pattern,] antenna, column), in √W.
         echoes: (n, row, column), in √W.
         starts: (n, 2), in radians.
-        rivals: each run of this many starts competes, and those that cannot win stop early.
+        rivals: each group of this many starts competes, and those that cannot win stop early.
 
     Returns:
         The angles (n, 2) in radians, and their misfits (n,) in W.

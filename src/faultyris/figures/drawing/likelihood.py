@@ -25,7 +25,7 @@ def plot_likelihood(
     On a linear scale the target would hardly stand out, since sidelobes can explain nine tenths.
 
     Args:
-        likelihood: the shares that are explained, (elevation, azimuth), in steps of 1° from −90° to 90°.
+        likelihood: the explained shares, (elevation, azimuth), in steps of 1° from −90° to 90°.
         estimate_deg: the elevation and the azimuth that were found, or None if no target was.
         centre_deg: the same for the middle of the design's region, (2,).
         half_width_deg: of that region.
@@ -48,7 +48,14 @@ def plot_likelihood(
         region = Rectangle((left, bottom), side, side, fill=False, edgecolor=_MARK)
         ax.add_patch(region).set_label("Design's region")
         if estimate_deg is not None:
-            ax.plot(*estimate_deg[::-1], "o", color="white", markersize=18, fillstyle="none", label="Estimate")
+            ax.plot(
+                *estimate_deg[::-1],
+                "o",
+                color="white",
+                markersize=18,
+                fillstyle="none",
+                label="Estimate",
+            )
         ticks = np.arange(-90, 91, 30)
         ax.set(xlabel="Azimuth (degrees)", ylabel="Elevation (degrees)", title=title)
         ax.set(xticks=ticks, yticks=ticks)
