@@ -1,7 +1,7 @@
 """From an echo to the target's angles: `locate`, and `simulate_echo` to try it on."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 from numbers import Real
 from weakref import WeakKeyDictionary
@@ -33,7 +33,6 @@ _LEAST_ENERGY = 1e-100  # in W; beyond it and its inverse, the squares in the fi
 _LOCATORS: WeakKeyDictionary[Result, dict[tuple[bool, bool], Locator]] = WeakKeyDictionary()
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Location:
     """Where `locate` finds the target. It prints as the command's summary.
 
@@ -48,14 +47,15 @@ class Location:
         warnings: What to know before trusting the angles.
     """
 
-    elevation_deg: float
-    azimuth_deg: float
-    error_deg: float
-    detected: bool
-    false_alarm: float
-    warnings: list[str]
-    _estimate: Estimate = field(repr=False)
-    _receiver: Receiver = field(repr=False)
+    def __init__(
+        self, estimate: Estimate, receiver: Receiver, false_alarm: float, warnings: list[str]
+    ) -> None:
+        self.elevation_deg, self.azimuth_deg = map(math.degrees, estimate.peaks[0])
+        self.error_deg = math.degrees(estimate.error)
+        self.detected = estimate.detected
+        self.false_alarm = false_alarm
+        self.warnings = warnings
+        self._estimate, self._receiver = estimate, receiver
 
     def __repr__(self) -> str:
         return summary_of_location(self._estimate, self.false_alarm, self.warnings)
@@ -154,19 +154,8 @@ def locate(
     with one_blas_thread():
         estimate = locator.estimate(measurement, false_alarm)
         other_form_misfit = least_misfit(other.receiver.search, measurement)
-    elevation, azimuth = np.degrees(estimate.peaks[0]).tolist()
     warnings = warnings_about_location(estimate, locator.receiver, other_form_misfit)
-    error = math.degrees(estimate.error)
-    return Location(
-        elevation,
-        azimuth,
-        error,
-        estimate.detected,
-        false_alarm,
-        warnings,
-        estimate,
-        locator.receiver,
-    )
+    return Location(estimate, locator.receiver, false_alarm, warnings)
 
 
 def simulate_echo(

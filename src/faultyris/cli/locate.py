@@ -1,7 +1,6 @@
 """`faultyris locate`."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -62,7 +61,8 @@ def run(options: Namespace) -> int:
         found.plot(figure.subplots())
         save_picture(figure, options.map)
     about_files = [warning for file in files for warning in file.warnings]
-    print(replace(found, warnings=about_files + found.warnings))
+    found.warnings = about_files + found.warnings
+    print(found)
     if options.map:
         print(f"Wrote {options.map}")
     return 0
