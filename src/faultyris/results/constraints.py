@@ -8,7 +8,7 @@ from faultyris.model.communication import RELATIVE_TOLERANCE
 from faultyris.model.system import Design
 from faultyris.results.scored import ScoredDesign
 from faultyris.schemes.bcd.stops import SOLVER_FAILED
-from faultyris.schemes.gradient.constraints.outage import SENSING_GIVEN_UP
+from faultyris.schemes.gradient.constraints.outage import OUTAGE_OUT_OF_REACH, SENSING_GIVEN_UP
 from faultyris.schemes.registry import built_in_schemes
 from faultyris.solvers.lbfgs import ITERATION_LIMIT
 
@@ -53,6 +53,11 @@ def unfinished_optimiser(result: ScoredDesign) -> Iterator[str]:
         yield (
             "The outage is only just feasible: this design serves the users, and was not optimised "
             "for sensing. Raise errors.outage or bs.power_dbm, or lower users.sinr_threshold_db."
+        )
+    elif result.design.stop_reason == OUTAGE_OUT_OF_REACH:
+        yield (
+            "No design was found that keeps the outage while the faults' values are unknown. Load "
+            "this one and use retune, which measures what they do to the users; or use calibrate."
         )
     elif result.design.stop_reason == SOLVER_FAILED:
         only_start = len(result.design.mcrb_history) == 1

@@ -17,6 +17,8 @@ from faultyris.units import from_db
 STRONG_PATH_DB = 20
 # With no more strong paths than this, distant directions give nearly the same echo.
 FEW_PATHS = 12
+# From this many on, the ratios between the patterns' echoes tell directions apart by themselves.
+ENOUGH_PATTERNS = 4
 
 
 def target_not_found(result: ScoredDesign) -> Iterator[str]:
@@ -63,12 +65,14 @@ def _cause(result: ScoredDesign) -> tuple[str, list[str]]:
             "another direction does.",
             [narrower],
         )
-    more = "more antennas" if paths == system.antennas else "a BS-RIS channel with more paths"
+    more = ["more antennas" if paths == system.antennas else "a BS-RIS channel with more paths"]
+    if system.patterns < ENOUGH_PATTERNS:
+        more.append(f"a sequence of {ENOUGH_PATTERNS} patterns (sensing.patterns)")
     return (
         f"The BS-RIS channel has only {paths} singular value{'s' * (paths > 1)} within "
         f"{STRONG_PATH_DB} dB of its largest, so distant directions give nearly the same echo, "
         "and a small mismatch decides between them.",
-        [narrower, more],
+        [narrower, *more],
     )
 
 
