@@ -57,7 +57,7 @@ def test_a_schemes_file_is_an_input_of_that_scheme_and_of_those_that_need_it():
         return {scheme.name for scheme in schemes if path in sources.scheme_code(scheme)}
 
     assert readers("regional.py") == {"regional"}
-    assert readers("proposed.py") == {"proposed", "random", "as-printed"}
+    assert readers("proposed.py") == {"proposed", "random"}
 
 
 def test_no_design_depends_on_the_command_or_on_a_plot():
