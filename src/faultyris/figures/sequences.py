@@ -39,8 +39,9 @@ def figures(study: Study) -> Iterator[Figure]:
         "Sequences of patterns",
         "The median error over the target's region when the surface steps through several "
         "patterns, with the same snapshots and power in all. Lines are the root of the regional "
-        "LB, and markers the RMS error of the maximum-likelihood estimator, on the exact echo. The "
-        "paper's scheme holds one pattern, so its bound is a horizontal line.",
+        "LB, and markers the RMS error of the maximum-likelihood estimator. The paper's scheme "
+        "holds one pattern, so its bound is a horizontal line. The echo is exact, but has the "
+        "paper's form: on the reciprocal echo of real hardware, Regional keeps a larger bias.",
         Request(name, LOCATED, variables, points, SCHEMES, trials, axis, _KEY, options),
         draw,
         _remark,

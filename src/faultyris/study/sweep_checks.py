@@ -52,18 +52,18 @@ def check_sweeps(study: Study, settings: Settings, own: Settings) -> None:
         refused = [(value, why) for value in values if (why := _why_not(make_point, value))]
         if not refused:
             continue
-        why, sweep = refused[0][1], sweeps.get(place[1]) if place[0] == "sweeps" else None
-        if place in own.values or (sweep and (sweep.set or sweep.by or sweep.x_values)):
-            raise refusal(settings, _blamed(place, sweep, why), why)
+        why, entry = refused[0][1], sweeps.get(place[1]) if place[0] == "sweeps" else None
+        if place in own.values or (entry and (entry.set or entry.by or entry.x_values)):
+            raise refusal(settings, _blamed(place, entry, why), why)
         left_out = [value for value, _ in refused]
         shown = ", ".join(map(label_of, left_out))
         logger.warning("%s: leaving out %s: %s", ".".join(place), shown, why)
         values[:] = [value for value in values if value not in left_out]
 
     drawable = [name for name, sweep in sweeps.items() if sweep.values]
-    for name, entry in study.custom_figures.items():
-        if entry and entry.sweep not in drawable:
-            message = f"there is no sweep '{entry.sweep}'; {suggestion(entry.sweep, drawable)}"
+    for name, figure in study.custom_figures.items():
+        if figure and figure.sweep not in drawable:
+            message = f"there is no sweep '{figure.sweep}'; {suggestion(figure.sweep, drawable)}"
             raise refusal(settings, ("custom_figures", name, "sweep"), message)
 
 
