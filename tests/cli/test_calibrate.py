@@ -68,3 +68,13 @@ def test_a_wrong_command_names_the_log_and_the_cause(bench, capsys, arguments, m
     assert main(["calibrate", "log.csv", *arguments]) == 2
     assert message in capsys.readouterr().err
     assert not Path("log-calibration.nc").exists()
+
+
+def test_every_step_that_reads_a_states_file_prints_its_warnings(bench, capsys):
+    rows = "0,5,1,-50\n0,6.6,1,50\n1,5.8,1,180\n"
+    Path("states.csv").write_text("state,frequency_ghz,amplitude,phase_deg\n" + rows)
+    write_log(bench)
+    scenario = ["surface.yaml", "--set=ris.bits=null", "--set=ris.states_file=states.csv"]
+    for command in (["patterns"], ["diagnose", "log.csv"], ["calibrate", *POSITIONS, "log.csv"]):
+        assert main([*command, *scenario]) == 0
+        assert "state 0 turns by 100°" in capsys.readouterr().out

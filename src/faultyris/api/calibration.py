@@ -12,8 +12,8 @@ from faultyris.bench.calibration.measurement import checked_measurement
 from faultyris.bench.calibration.summary import summary
 from faultyris.bench.calibration.surface import CalibratedSurface
 from faultyris.figures.drawing.calibration import plot_calibration
-from faultyris.readers.scenario_file import ScenarioLike, as_scenario
-from faultyris.readers.states_file import states_of
+from faultyris.readers.scenario_file import ScenarioLike, settings_of, surface_scenario
+from faultyris.readers.states_file import states_of, states_warnings
 from faultyris.store import netcdf
 from faultyris.store.calibration import calibration_dataset
 
@@ -72,7 +72,7 @@ def calibrate(
 
     Args:
         scenario: Gives the surface's size, spacing, position and states, the number of antennas and
-            the carrier.
+            the carrier. The rest is not used, so its ``channel.calibration`` need not exist yet.
         patterns: (reading, element): the complex reflection that each element was told to apply,
             row by row, as from `probe_patterns`. R elements of S states need about 2 R (S − 1).
         reference: The complex S21 from each antenna to the horn, (reading, position, antenna), in
@@ -109,12 +109,12 @@ def calibrate(
         >>> calibration.verdict[:2].tolist()
         ['dead or stuck', 'sound']
     """
-    scenario = as_scenario(scenario)
+    scenario = surface_scenario(settings_of(scenario))
     measured = checked_measurement(
         scenario, states_of(scenario), patterns, reference, positions_m, users, horn_gain_dbi
     )
     names = [f"reading {number}" for number in range(1, len(measured.commanded) + 1)]
     surface = calibrated_surface(scenario, measured, names)
-    for warning in surface.warnings:
+    for warning in (*states_warnings(scenario), *surface.warnings):
         logger.warning("%s", warning)
     return Calibration(**vars(surface))

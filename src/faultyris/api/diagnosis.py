@@ -13,8 +13,14 @@ from faultyris.bench.readings import by_user, checked_patterns, checked_readings
 from faultyris.errors import InputError
 from faultyris.model.states import States, even_states
 from faultyris.model.streams import stream
-from faultyris.readers.scenario_file import ScenarioLike, as_scenario
-from faultyris.readers.states_file import states_of
+from faultyris.readers.scenario_file import (
+    ScenarioLike,
+    file_warnings,
+    intact_scenario,
+    settings_of,
+    surface_scenario,
+)
+from faultyris.readers.states_file import states_of, states_warnings
 from faultyris.readers.system import draw_system
 from faultyris.results.diagnosis import UNKNOWN, Wording, as_dataset
 from faultyris.scenario.schema import Scenario
@@ -45,8 +51,10 @@ def diagnose(
     known channels, powers need about six patterns an element, and complex readings a little over
     one. Whatever cannot be told is "not observed", and a warning is logged that says why.
 
-    A few bad readings, such as a receiver's dropouts, are left out and named. Crossed control lines
-    fit this model perfectly, and so are not found: `calibrate` finds them.
+    A few bad readings, such as a receiver's dropouts, are left out and named.
+
+    "Working" means only that an element switches. Crossed control lines fit this model perfectly,
+    and a lost control bit can hide in powers, so both may pass as working. `calibrate` finds them.
 
     Args:
         patterns: (reading, element): the complex reflection that each element was told to apply,
@@ -67,7 +75,7 @@ def diagnose(
         `reading_used` is false for a bad reading. By `link`: `link_fit_error_db`, `link_used`, and
         the fitted `direct` and `coefficient`, in √mW for powers, which leave each link's phase
         open. What could not be estimated is NaN. ``attrs["warnings"]`` lists the warnings, which
-        count rows and elements from 0.
+        count rows and elements from 0, and ``attrs["blind_spots"]`` says what cannot be seen.
 
     Raises:
         InputError: for a wrong shape or entry, or unless just one kind of reading is given.
@@ -84,9 +92,9 @@ def diagnose(
         >>> bool(((found["verdict"] == "faulty") == system.faulty).all())
         True
     """
-    known = None if scenario is None else as_scenario(scenario)
+    known = None if scenario is None else intact_scenario(settings_of(scenario))
     found = diagnosed(patterns, power_dbm, response, known, trial, Wording())
-    for warning in found.attrs["warnings"]:
+    for warning in [*(file_warnings(known) if known else []), *found.attrs["warnings"]]:
         logger.warning("%s", warning)
     return found
 
@@ -135,7 +143,9 @@ def probe_patterns(scenario: ScenarioLike = None, count: int | None = None) -> A
         >>> faultyris.probe_patterns({"ris.bits": 1}).shape
         (1200, 150)
     """
-    loaded = as_scenario(scenario)
+    loaded = surface_scenario(settings_of(scenario))
+    for warning in states_warnings(loaded):
+        logger.warning("%s", warning)
     return probed_states(loaded).values.conj()[probe_indices(loaded, count)]
 
 

@@ -6,19 +6,18 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from faultyris.api.calibration import Calibration
-from faultyris.arrays import Array
 from faultyris.bench.calibration.fit import calibrated_surface
 from faultyris.bench.calibration.measurement import checked_measurement
 from faultyris.bench.calibration.summary import verdict_map
-from faultyris.cli.options import add_set_argument
+from faultyris.cli.options import add_set_argument, given_settings
 from faultyris.cli.outputs import check_output
-from faultyris.cli.surface_options import surface_settings
+from faultyris.cli.surface_options import add_log_arguments, row_by_row
 from faultyris.errors import InputError
 from faultyris.figures.drawing.calibration import save_calibration_picture
 from faultyris.readers.horn_log import HornLog, read_horn_log
 from faultyris.readers.log_file import Names
-from faultyris.readers.scenario_file import file_warnings, scenario_from
-from faultyris.readers.states_file import states_of
+from faultyris.readers.scenario_file import surface_scenario
+from faultyris.readers.states_file import states_of, states_warnings
 from faultyris.scenario.surface import Ris
 
 
@@ -38,13 +37,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--horn-gain-dbi", type=float, default=0.0, metavar="DB", help="default: %(default)g")
     add("--out", type=Path, metavar="FILE.nc", help="default: LOG-calibration.nc")
     add("--picture", type=Path, metavar="FILE", help=".png or .pdf; default: beside --out")
-    add("--by-columns", action="store_true", help="the log lists the elements column by column")
-    add("--sheet", metavar="NAME", help="of a workbook with several logs")
-    add("--patterns", metavar="NAME", help="their variable, in a file of arrays")
+    add_log_arguments(parser)
 
 
 def run(options: Namespace) -> int:
-    scenario = scenario_from(surface_settings(options))
+    scenario = surface_scenario(given_settings(options))
     out = options.out or Path(f"{options.log.stem}-calibration.nc")
     picture = options.picture or out.with_suffix(".png")
     inputs = [options.log, scenario.ris.states_file]
@@ -52,10 +49,11 @@ def run(options: Namespace) -> int:
     check_output("--picture", picture, (".png", ".pdf"), inputs)
     log = read_horn_log(options.log, scenario, Names(options.sheet, options.patterns))
     try:
+        _require_size(log, scenario.ris)
         measured = checked_measurement(
             scenario,
             states_of(scenario),
-            _row_by_row(log, scenario.ris, by_columns=options.by_columns),
+            row_by_row(log, scenario.ris.rows, by_columns=options.by_columns),
             log.reference,
             _positions(log, options.position),
             log.users,
@@ -69,13 +67,13 @@ def run(options: Namespace) -> int:
     save_calibration_picture(picture, calibration, scenario.faults.first_index)
     print(f"Read {len(log.patterns)} patterns from {options.log}, as {log.states}.\n")
     print(f"{verdict_map(calibration)}\n\n{calibration}")
-    for warning in (*log.warnings, *file_warnings(scenario)):
+    for warning in (*log.warnings, *states_warnings(scenario)):
         print(f"Warning: {warning}")
     print(f"Wrote {out}, for channel.calibration\nWrote {picture}")
     return 0
 
 
-def _row_by_row(log: HornLog, ris: Ris, *, by_columns: bool) -> Array:
+def _require_size(log: HornLog, ris: Ris) -> None:
     own = (ris.rows, ris.columns)
     if log.patterns.shape[1] != ris.elements or log.shape not in (None, own):
         found = " × ".join(map(str, log.shape or log.patterns.shape[1:]))
@@ -83,11 +81,6 @@ def _row_by_row(log: HornLog, ris: Ris, *, by_columns: bool) -> Array:
             f"has patterns of {found} elements, but ris.rows × ris.columns is {ris.rows} × "
             f"{ris.columns}; name the scenario file that describes the surface"
         )
-    if not by_columns:
-        return log.patterns
-    if log.shape is not None:
-        raise InputError("gives each element's row and column itself; leave out --by-columns")
-    return log.patterns.reshape(-1, ris.columns, ris.rows).mT.reshape(log.patterns.shape)
 
 
 def _positions(log: HornLog, given: list[list[float]] | None) -> ArrayLike:

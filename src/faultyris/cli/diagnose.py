@@ -3,7 +3,6 @@
 import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +12,16 @@ from xarray import Dataset
 from faultyris.api.diagnosis import diagnosed
 from faultyris.arrays import squared_modulus
 from faultyris.bench.diagnosis import FAULTY, NOT_OBSERVED, WORKING
-from faultyris.cli.options import add_scenario_arguments
+from faultyris.cli.options import add_scenario_arguments, given_settings
 from faultyris.cli.outputs import check_output
-from faultyris.cli.surface_options import surface_settings
+from faultyris.cli.surface_options import add_log_arguments, row_by_row
 from faultyris.errors import InputError
 from faultyris.figures.drawing.verdicts import save_diagnosis
 from faultyris.readers.log import Log
 from faultyris.readers.log_file import Names, read_log
-from faultyris.readers.scenario_file import file_warnings, scenario_from
-from faultyris.readers.states_file import read_states_file
-from faultyris.results.diagnosis import Wording
+from faultyris.readers.scenario_file import file_warnings, intact_scenario, surface_scenario
+from faultyris.readers.states_file import states_warnings
+from faultyris.results.diagnosis import BLIND_SPOTS, Wording
 from faultyris.scenario.schema import Scenario
 from faultyris.store.tables import write_csv
 from faultyris.units import to_db
@@ -43,17 +42,17 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="known takes the scenario's; default: known if it has a channel.file",
     )
     add("--powers-only", action="store_true", help="ignore the phases of complex readings")
-    add("--by-columns", action="store_true", help="the log lists the elements column by column")
-    add("--sheet", metavar="NAME", help="of a workbook with several logs")
-    add("--patterns", metavar="NAME", help="their variable, in a file of arrays")
+    add_log_arguments(parser)
     readings = parser.add_mutually_exclusive_group()
     readings.add_argument("--power-dbm", metavar="NAME", help="the same, for powers")
     readings.add_argument("--response", metavar="NAME", help="the same, for complex readings")
 
 
 def run(options: Namespace) -> int:
-    settings = surface_settings(options)
-    scenario = scenario_from(settings)
+    settings = given_settings(options)
+    scenario = surface_scenario(settings)
+    known = options.channels == "known" if options.channels else scenario.channel.file is not None
+    with_channels = intact_scenario(settings) if known else None
     out = options.out or Path(f"{options.log.stem}-faults.csv")
     picture = options.picture or out.with_suffix(".png")
     inputs = [options.log, scenario.ris.states_file]
@@ -63,20 +62,21 @@ def run(options: Namespace) -> int:
     log = read_log(options.log, scenario, names)
     sized = not {("ris", "rows"), ("ris", "columns")}.isdisjoint(settings.values)
     rows, columns, guessed = _shape(options.log, log, scenario, sized=sized)
-    log = _as_asked(options, log, rows, columns)
-    known = options.channels == "known" if options.channels else scenario.channel.file is not None
     first_index = scenario.faults.first_index
 
     def place(element: int) -> str:
         row, column = divmod(element, columns)
         return f"row {row + first_index}, column {column + first_index}"
 
-    coherent = np.iscomplexobj(log.readings)
-    power_dbm, response = (None, log.readings) if coherent else (log.readings, None)
+    readings = log.readings
+    if options.powers_only and np.iscomplexobj(readings):
+        readings = to_db(squared_modulus(readings))
+    coherent = np.iscomplexobj(readings)
+    power_dbm, response = (None, readings) if coherent else (readings, None)
     wording = Wording(log.lines.__getitem__, place, powers_only="add --powers-only")
-    with_channels, trial = scenario if known else None, options.trial or 0
     try:
-        found = diagnosed(log.patterns, power_dbm, response, with_channels, trial, wording)
+        patterns = row_by_row(log, rows, by_columns=options.by_columns)
+        found = diagnosed(patterns, power_dbm, response, with_channels, options.trial or 0, wording)
     except InputError as error:
         hint = " (--channels unknown)" * str(error).endswith("without the channels")
         raise InputError(f"{options.log}: {error}{hint}") from None
@@ -91,32 +91,13 @@ def run(options: Namespace) -> int:
     )
     _describe(found, rows)
     _list_not_observed(found, place)
-    of_files = _file_warnings(scenario, known_channels=known)
+    of_files = file_warnings(with_channels) if with_channels else states_warnings(scenario)
     for warning in (*log.warnings, *guessed, *of_files, *found.attrs["warnings"]):
         print(f"Warning: {warning}")
     unobserved = found.sizes["rank"]
     caveat = f"; it counts the {unobserved} not observed as working" * bool(unobserved)
     print(f"Wrote {out}, for faults.file{caveat}\nWrote {picture}")
     return 0
-
-
-def _as_asked(options: Namespace, log: Log, rows: int, columns: int) -> Log:
-    """The log under --by-columns and --powers-only."""
-    if options.by_columns and log.shape is not None:
-        raise InputError(f"--by-columns: {options.log} gives each element's row and column itself")
-    if options.by_columns:
-        by_rows = log.patterns.reshape(-1, columns, rows).mT.reshape(log.patterns.shape)
-        log = replace(log, patterns=by_rows)
-    if options.powers_only and np.iscomplexobj(log.readings):
-        log = replace(log, readings=to_db(squared_modulus(log.readings)))
-    return log
-
-
-def _file_warnings(scenario: Scenario, *, known_channels: bool) -> list[str]:
-    """Of those of the scenario's files that were used."""
-    if known_channels:
-        return file_warnings(scenario)
-    return list(read_states_file(scenario).warnings) if scenario.ris.states_file else []
 
 
 def _shape(path: Path, log: Log, scenario: Scenario, *, sized: bool) -> tuple[int, int, list[str]]:
@@ -146,10 +127,7 @@ def _describe(found: Dataset, rows: int) -> None:
     if np.isfinite(error := found["fit_error_db"].item()):
         print(f"The model's error is {error:.1f} dB, on readings that its fit did not see.")
     if (verdict == WORKING).any():
-        print(
-            "Crossed control lines pass as working here, and so may a lost control bit. "
-            "`faultyris calibrate` finds both."
-        )
+        print(BLIND_SPOTS)
 
 
 def _list_not_observed(found: Dataset, place: Callable[[int], str]) -> None:

@@ -28,9 +28,18 @@ def scenario_and_trial(options: Namespace, design: Path | None = None) -> tuple[
     if design is not None and options.scenario is None:
         settings, stored_trial = stored_scenario(design)
         trial = stored_trial if trial is None else trial
+    return scenario_from(_with_assignments(settings, options)), trial or 0
+
+
+def given_settings(options: Namespace) -> Settings:
+    """The scenario file and --set, not yet checked."""
+    return _with_assignments(file_settings(options.scenario), options)
+
+
+def _with_assignments(settings: Settings, options: Namespace) -> Settings:
     for assignment in options.set:
         settings |= unprefixed(Settings.from_assignment(assignment))
-    return scenario_from(settings), trial or 0
+    return settings
 
 
 def positive(text: str) -> int:

@@ -8,11 +8,11 @@ import numpy as np
 
 from faultyris.api.diagnosis import probe_indices, probed_states
 from faultyris.bench.patterns import PATTERNS_AN_ELEMENT
-from faultyris.cli.options import add_set_argument, positive
+from faultyris.cli.options import add_set_argument, given_settings, positive
 from faultyris.cli.outputs import check_output
-from faultyris.cli.surface_options import surface_settings
 from faultyris.readers.log_file import require_readable
-from faultyris.readers.scenario_file import scenario_from
+from faultyris.readers.scenario_file import surface_scenario
+from faultyris.readers.states_file import states_warnings
 from faultyris.store.atomic import atomic_path
 from faultyris.store.tables import cell
 
@@ -31,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    scenario = scenario_from(surface_settings(options))
+    scenario = surface_scenario(given_settings(options))
     ris = scenario.ris
     check_output("--out", options.out, (".csv",), [ris.states_file])
     states, count = probed_states(scenario), options.count or PATTERNS_AN_ELEMENT * ris.elements
@@ -55,6 +55,8 @@ def run(options: Namespace) -> int:
         "and rx1_imag.\nUse five links or more. Then run `faultyris diagnose` on the file, with "
         "the same scenario.\n`faultyris calibrate` takes the same patterns, read with a horn."
     )
+    for warning in states_warnings(scenario):
+        print(f"Warning: {warning}")
     if (gigabytes := _BYTES_A_STATE * indices.size / 1e9) > 1:
         print(f"Warning: `diagnose` will need about {gigabytes:.1f} GB for so long a log.")
     return 0

@@ -11,7 +11,7 @@ from faultyris.readers.calibration_file import calibration_warnings, read_calibr
 from faultyris.readers.channel_file import read_channel_file
 from faultyris.readers.fault_map import FaultMap, read_fault_map
 from faultyris.readers.formats.touchstone import touchstone_files
-from faultyris.readers.states_file import read_states_file
+from faultyris.readers.states_file import read_states_file, states_warnings
 from faultyris.readers.variable_names import (
     BEAMFORMERS,
     COVARIANCE,
@@ -20,7 +20,7 @@ from faultyris.readers.variable_names import (
     REFLECTION,
     SURFACE,
 )
-from faultyris.scenario.schema import Faults, Scenario
+from faultyris.scenario.schema import SURFACE_ONLY, Faults, Scenario
 from faultyris.scenario.settings import Settings
 from faultyris.scenario.validation import validate
 from faultyris.scenario.varying import varied
@@ -61,7 +61,7 @@ def load_scenario(
             f"overrides: must be a mapping, such as {{'faults.count': 20}}, not {overrides!r}"
         )
     changes = unprefixed(Settings.from_mapping(overrides or {}, "overrides"))
-    return scenario_from(_settings_of(path) | changes)
+    return scenario_from(settings_of(path) | changes)
 
 
 def as_scenario(scenario: ScenarioLike) -> Scenario:
@@ -78,7 +78,8 @@ def unprefixed(settings: Settings) -> Settings:
     )
 
 
-def _settings_of(source: ScenarioLike) -> Settings:
+def settings_of(source: ScenarioLike) -> Settings:
+    """The keys that `source` sets, not yet checked."""
     if isinstance(source, Scenario):
         return Settings.from_mapping(source.model_dump(), "scenario")
     if isinstance(source, Mapping):
@@ -105,6 +106,21 @@ def file_settings(path: str | PathLike[str] | None) -> Settings:
 def scenario_from(settings: Settings) -> Scenario:
     """The scenario that the settings describe, with the files that it names checked."""
     return with_files_checked(validate(Scenario, settings))
+
+
+def surface_scenario(settings: Settings) -> Scenario:
+    """For the steps that measure a surface, and so use neither channels, faults nor the target.
+
+    One file serves before and after them. So the files that it names for those need not exist
+    yet, and the defaults of the paper need not fit the surface.
+    """
+    return validate(Scenario, settings, SURFACE_ONLY)
+
+
+def intact_scenario(settings: Settings) -> Scenario:
+    """For a diagnosis, which takes the scenario's channels and comes before its fault map."""
+    intact = {"faults.count": 0, "faults.file": None, "faults.probability": None}
+    return scenario_from(settings | Settings.from_mapping(intact, "the diagnosis"))
 
 
 def with_files_checked(scenario: Scenario) -> Scenario:
@@ -158,14 +174,14 @@ def trials_allowed(scenario: Scenario) -> int | None:
 
 
 def variables_used(scenario: Scenario, path: Path) -> set[str]:
-    """The variables that the scenario takes from this file."""
+    """The variables that the scenario takes from this file. If it names others, none is opened."""
+    if path.resolve() not in [named.resolve() for named in named_files(scenario)]:
+        return set()
     return _used(_read_files(scenario)[1], path)
 
 
 def _read_files(scenario: Scenario) -> tuple[list[str], list[ArrayFile]]:
-    warnings, files = [], []
-    if scenario.ris.states_file is not None:
-        warnings += read_states_file(scenario).warnings
+    warnings, files = states_warnings(scenario), []
     if scenario.channel.file is not None:
         channels = read_channel_file(scenario)
         warnings += channels.warnings

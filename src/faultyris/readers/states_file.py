@@ -28,6 +28,11 @@ def states_of(scenario: Scenario) -> States:
     return even_states(scenario.ris) if scenario.ris.states_file is None else read_states(scenario)
 
 
+def states_warnings(scenario: Scenario) -> list[str]:
+    """Those about `ris.states_file`, if there is one."""
+    return [] if scenario.ris.states_file is None else list(read_states_file(scenario).warnings)
+
+
 def read_states(scenario: Scenario) -> States:
     """The states of `read_states_file`."""
     return read_states_file(scenario).states

@@ -22,6 +22,10 @@ from faultyris.bench.links import POOR_ERROR
 from faultyris.units import to_db
 
 UNKNOWN = "unknown"
+BLIND_SPOTS = (
+    "Crossed control lines pass as working here, and so may a lost control bit. "
+    "`faultyris calibrate` finds both."
+)
 _MOST_NAMED = 10
 _CHECK_THE_CHANNELS = (
     "The channels may not be those of these readings: check the trial, the convention and the "
@@ -68,7 +72,8 @@ def as_dataset(found: Diagnosis, channels: str, wording: Wording) -> xr.Dataset:
         *_of_the_fit(found, channels != UNKNOWN, wording),
         *_of_the_elements(found, wording),
     ]
-    return xr.Dataset(variables, coordinates, {"channels": channels, "warnings": warnings})
+    attributes = {"channels": channels, "warnings": warnings, "blind_spots": BLIND_SPOTS}
+    return xr.Dataset(variables, coordinates, attributes)
 
 
 def _of_the_log(found: Diagnosis, known: bool, wording: Wording) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 
 from faultyris.scenario.fields import (
     Decibels,
@@ -25,6 +25,8 @@ MAX_PATHS = 1000
 MAX_PATTERNS = 64
 MAX_TRIALS = 100_000
 REFERENCE_DISTANCE_M = 1.0  # d0 of the path loss, which has no meaning any closer
+#: The context of a validation that leaves out whether the faults, users and places fit together.
+SURFACE_ONLY = "surface only"
 
 
 class BaseStation(Section):
@@ -211,7 +213,9 @@ class Scenario(Section):
         return all(other is None for other in others)
 
     @model_validator(mode="after")
-    def _check_counts(self) -> Self:
+    def _check_counts(self, info: ValidationInfo) -> Self:
+        if info.context == SURFACE_ONLY:
+            return self
         count, elements = self.faults.count, self.ris.elements
         if self.counts_faults and count >= elements:
             cause = "leave no working element on" if count == elements else "are more than fit on"
@@ -273,7 +277,9 @@ class Scenario(Section):
         return self
 
     @model_validator(mode="after")
-    def _check_geometry(self) -> Self:
+    def _check_geometry(self, info: ValidationInfo) -> Self:
+        if info.context == SURFACE_ONLY:
+            return self
         origin = self.ris.position_m
         places = [("target.position_m", self.target.position_m, 0.0)]
         if self.channel.file is None and self.channel.calibration is None:

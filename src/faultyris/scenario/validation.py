@@ -27,10 +27,10 @@ _EXPECTED = {
 }
 
 
-def validate(model: type[Model], settings: Settings) -> Model:
+def validate(model: type[Model], settings: Settings, context: str | None = None) -> Model:
     """The typed config, or an InputError that names the first wrong key and where it was set."""
     try:
-        return model.model_validate(settings.nested())
+        return model.model_validate(settings.nested(), context=context)
     except ValidationError as failure:
         errors = failure.errors(include_url=False)
         # A mistyped key explains the "missing" error of the key that was meant.
