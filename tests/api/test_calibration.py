@@ -1,5 +1,6 @@
 """`calibrate` against the simulated bench, which uses none of the library's physics."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -258,3 +259,35 @@ def test_the_file_opens_in_xarray_and_gives_the_system(users, tmp_path):
 def test_a_file_that_does_not_fit_the_scenario_is_refused(changes, message, tmp_path):
     with pytest.raises(InputError, match=message):
         system_of(calibrated(), tmp_path, **changes)
+
+
+def test_settings_that_a_calibration_does_not_use_need_not_fit(tmp_path):
+    unused = {
+        "faults.count": 500,
+        "users.count": 9,
+        "bs.position_m": [-5, 0, 0],
+        "channel.calibration": tmp_path / "not yet.nc",
+    }
+    assert (calibrated(scenario=SETTINGS | unused).verdict == calibrated().verdict).all()
+    assert (faultyris.probe_patterns(SETTINGS | unused) == measured()[1]["patterns"]).all()
+
+
+def test_an_exported_table_is_scored_again_and_larger_errors_show(tmp_path):
+    changes = {"users.count": 0, "sensing.patterns": 2, "sensing.snapshots": 10**12}
+    system = system_of(calibrated(), tmp_path, **changes)
+    result = faultyris.design(system, "fault-aware")
+    result.export_phases(tmp_path / "table.csv")
+    again = faultyris.evaluate(system, tmp_path / "table.csv")
+    assert np.abs(result.design.surface).max() > 1
+    assert np.allclose(again.design.assumed_surface, result.design.assumed_surface)
+    assert again.design.fault_aware and "further bias" not in repr(result)
+
+    covariance = result.design.sensing_covariance
+    noisy = faultyris.evaluate(
+        replace(system, phase_error=0.3), result.design.surface, None, covariance
+    )
+    error_deg = np.degrees(noisy.evaluation.regional_lb**0.5)
+    assert error_deg > 10 * np.degrees(system.calibration_error)
+    assert f"{error_deg:.3g} deg rms" in repr(noisy)
+    echo = faultyris.simulate_echo(noisy, np.degrees(system.target_angles), seed=1)
+    assert faultyris.locate(noisy, echo).error_deg > 5 * np.degrees(system.calibration_error)

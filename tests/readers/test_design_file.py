@@ -143,3 +143,9 @@ def test_a_table_that_is_no_whole_design_is_refused(text, message, tmp_path):
     (tmp_path / "d.csv").write_text(text)
     with pytest.raises(faultyris.InputError, match=f"d.csv.*{message}"):
         read_design_file(tmp_path / "d.csv", small())
+
+
+def test_a_design_of_perfect_is_stored_without_faults_of_any_model(tmp_path):
+    faultyris.design(small({"faults.probability": 0.5}), "perfect").save(tmp_path / "d.nc")
+    scenario = stored_scenario(tmp_path / "d.nc")[0].nested()
+    assert not faultyris.draw_system(scenario).faulty.any()

@@ -263,7 +263,9 @@ def _measurement(
 
 
 def _transmitted(value: ArrayLike | None, square: tuple[int, int, int]) -> Array:
-    snapshots = max(_shape(value)[-1:], default=1)
+    *_, before_last, last = (1, 1, *_shape(value))
+    is_transposed = before_last != square[1] == last  # so that the error asks for the right shape
+    snapshots = before_last if is_transposed else last
     sent = _by_pattern("transmitted", value, (*square[:2], snapshots))
     if not sent.any():
         raise InputError("transmitted: is zero; give the samples that were sent")

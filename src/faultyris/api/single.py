@@ -1,6 +1,7 @@
 """One design: made here, or made elsewhere and scored here."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -76,9 +77,9 @@ def design(
             f"scenario: {given} is a scheme, and the scenario comes first. Write "
             f"design(scenario, {given}), or design(scheme={given}) for the paper's scenario"
         )
-    scenario, system = _scenario_and_system(scenario, trial)
+    scenario, system, notes = _loaded(scenario, trial)
     chosen = declared(scheme)
-    return _result(scenario, system, chosen, title_of(chosen))
+    return _result(scenario, system, chosen, title_of(chosen), *notes)
 
 
 def evaluate(
@@ -107,7 +108,7 @@ def evaluate(
         assumed_surface: v as the receiver assumes it, (element,). If the receiver is told of your
             phases, give the ones that you command. None is the paper's receiver, which assumes
             those of the scheme ``"perfect"``, with a warning if yours differ; or, if it is
-            `fault_aware`, the working elements as they are.
+            `fault_aware` or on a calibration, the working elements as they are.
         fault_aware: Whether the receiver knows the faults, and subtracts the scatterer's echo.
             It then assumes the faulty elements as they are, whatever `assumed_surface` holds there.
         trial: Which random draw, from 0.
@@ -129,7 +130,7 @@ def evaluate(
         >>> result.evaluation.violations
         'power 32 W exceeds the budget of 1.99526 W'
     """
-    scenario, system = _scenario_and_system(scenario, trial)
+    scenario, system, notes = _loaded(scenario, trial)
     arguments: dict[str, Any] = {
         "beamformers": beamformers,
         "sensing_covariance": sensing_covariance,
@@ -138,25 +139,29 @@ def evaluate(
     }
     arguments = {name: value for name, value in arguments.items() if value is not None}
     if not isinstance(surface, str | Path):
-        return _scored(scenario, system, GivenDesign(surface, **arguments))
+        return _scored(scenario, system, GivenDesign(surface, **arguments), *notes)
     file = read_design_file(Path(surface), scenario, system.trial, system)
     try:
-        return _scored(scenario, system, GivenDesign(**file.arguments | arguments), *file.warnings)
+        given = GivenDesign(**file.arguments | arguments)
+        return _scored(scenario, system, given, *notes, *file.warnings)
     except InputError as error:
         raise InputError(f"{surface}: {error}") from None
 
 
-def _scenario_and_system(given: ScenarioLike | System, trial: int) -> tuple[Scenario, System]:
+def _loaded(given: ScenarioLike | System, trial: int) -> tuple[Scenario, System, list[str]]:
+    """The scenario, its system, and the warnings about the files that this came from."""
     if not isinstance(given, System):
         scenario = as_scenario(given)
-        return scenario, draw_system(scenario, trial)
+        return scenario, draw_system(scenario, trial), file_warnings(scenario)
     if trial not in (0, given.trial):
         raise InputError(
             f"trial: the system is trial {given.trial}, and cannot become trial {trial}; "
             "give that number to draw_system"
         )
-    system = checked_system(given)
-    return scenario_of(system), system
+    system, warnings = checked_system(given), []
+    with suppress(InputError):  # a system needs its files no longer, and they may be gone
+        warnings = file_warnings(system.scenario or Scenario())
+    return scenario_of(system), system, warnings
 
 
 def _is_scheme(text: str) -> bool:
@@ -171,7 +176,7 @@ def _scored(scenario: Scenario, system: System, given: GivenDesign, *notes: str)
 
 def _result(scenario: Scenario, system: System, scheme: Scheme, title: str, *notes: str) -> Result:
     get_backend(scenario.solver.backend)  # so that a missing solver is refused before any work
-    warnings = tuple(dict.fromkeys([*file_warnings(scenario), *notes]))
+    warnings = tuple(dict.fromkeys(notes))
     try:
         with one_blas_thread():
             scored = score(scenario, scheme, system, _design(scenario, system, scheme))

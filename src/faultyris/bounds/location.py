@@ -113,7 +113,8 @@ class Locator:
         """The mean squared bias over the region, and the share of an echo that may be left over.
 
         Both come from noise-free echoes, under the faults and the errors that the system states.
-        A calibration has measured its own bias, which includes that of its errors.
+        A calibration has measured its own bias, which includes that of the errors that it states.
+        Larger errors, or a receiver that assumes other phases, can give more.
         """
         receiver, system = self.receiver, self.receiver.system
         is_random = receiver.echo_has_errors or system.fault_values_drawn
@@ -125,9 +126,10 @@ class Locator:
         angles, fits = receiver.fitted(echoes, targets)
         shares = fits.misfit / squared_modulus(echoes).sum(axis=(1, 2))
         share = MISFIT_MARGIN * float(weights @ shares) + ROUNDING_SHARE
-        if system.calibration_error != 0:
-            return system.calibration_error**2, share + CALIBRATION_SHARE
-        return float(weights @ ((angles - targets) ** 2).sum(axis=1)), share
+        squared_bias = float(weights @ ((angles - targets) ** 2).sum(axis=1))
+        if system.calibration_error != 0:  # np.maximum keeps a NaN
+            return np.maximum(system.calibration_error**2, squared_bias), share + CALIBRATION_SHARE
+        return squared_bias, share
 
 
 def explained_shares(aperture: Aperture, measurement: Measurement, raster: Array) -> Array:

@@ -1,16 +1,18 @@
 """The checks on a `System` that a user has built or changed."""
 
 from dataclasses import replace
-from numbers import Integral, Real
-from typing import Any
+from numbers import Real
+from typing import Any, get_args
 
 import numpy as np
 
 from faultyris.arrays import Array
 from faultyris.errors import InputError
 from faultyris.model.system import System
+from faultyris.scenario.schema import Faults
 
 _POSITIVE = ("sensing_noise", "user_noise", "power_budget", "sinr_threshold", "outage")
+_FAULT_KINDS = get_args(Faults.model_fields["kind"].annotation)
 _NOT_NEGATIVE = (
     "angle_uncertainty",
     "ris_user_error",
@@ -43,6 +45,12 @@ def checked_system(system: object) -> System:
         "scatterer_angles": _angles(system, "scatterer_angles"),
         "states": _array(system, "states", complex, {"state": None}),
     }
+    arrays["fault_values"] = np.where(arrays["faulty"], arrays["fault_values"], 0)
+    if np.size(system.element_states):
+        own = _array(system, "element_states", complex, {**element, "state": None})
+        arrays["element_states"] = own
+        if len(arrays["states"]) != own.shape[1]:  # they stand for the nominal ones
+            arrays["states"] = own.mean(axis=0)
     if np.size(system.direct_channel) and not np.size(system.measured_surface):
         user = {"user": len(arrays["ris_user_channel"])}
         arrays["direct_channel"] = _array(system, "direct_channel", complex, user | antenna)
@@ -50,7 +58,13 @@ def checked_system(system: object) -> System:
         arrays["state_labels"] = np.arange(len(arrays["states"])).astype(str)
     for name in ("target_gain", "scatterer_gain"):
         arrays[name] = complex(_array(system, name, complex, {}))
+    if not arrays["target_gain"]:
+        raise InputError("system.target_gain: is zero, so the target has no echo")
+    if system.fault_kind not in _FAULT_KINDS:
+        kinds = ", ".join(_FAULT_KINDS)
+        raise InputError(f"system.fault_kind: must be one of {kinds}, not {system.fault_kind!r}")
     _check_numbers(system)
+    arrays |= {"snapshots": int(system.snapshots), "patterns": int(system.patterns)}
     return replace(system, **arrays)
 
 
@@ -88,5 +102,10 @@ def _check_numbers(system: System) -> None:
             raise InputError(f"system.{name}: must be {least}, and not in dB; it is {value!r}")
     for name in ("snapshots", "patterns"):
         value = getattr(system, name)
-        if not (isinstance(value, Integral) and int(value) >= 1):
+        if not (isinstance(value, Real) and float(value).is_integer() and float(value) >= 1):
             raise InputError(f"system.{name}: must be a whole number from 1 up, not {value!r}")
+    if not (isinstance(system.target_range, Real) and system.target_range > 0):
+        raise InputError(
+            "system.target_range: must be above zero, in wavelengths, or infinite; "
+            f"it is {system.target_range!r}"
+        )

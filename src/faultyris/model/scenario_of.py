@@ -7,10 +7,14 @@ from typing import Any
 import numpy as np
 
 from faultyris.errors import InputError
+from faultyris.model.states import even_states
 from faultyris.model.system import System
 from faultyris.scenario.schema import Scenario
+from faultyris.scenario.surface import Ris
 from faultyris.scenario.varying import varied
 from faultyris.units import dbm_from_watts, to_db
+
+_EVEN_STATES = ("bits", "min_amplitude", "amplitude_offset_deg", "amplitude_exponent")
 
 
 def scenario_of(system: System) -> Scenario:
@@ -50,11 +54,20 @@ def _settings(system: System, scenario: Scenario) -> dict[str, Any]:
         "errors.outage": system.outage,
         "errors.phase_deg": math.degrees(system.phase_error) or None,
     }
+    if scenario.ris.bits and not _has_even_states(system, scenario.ris):
+        settings |= {f"ris.{key}": getattr(Ris(), key) for key in _EVEN_STATES}
     if scenario.counts_faults:
         settings["faults.count"] = min(int(system.faulty.sum()), system.elements - 1)
     if scenario.channel.calibration is None:  # which states errors of its own
         settings |= {f"errors.{n}_db": float(to_db(e)) if e else None for n, e in errors.items()}
     return settings
+
+
+def _has_even_states(system: System, ris: Ris) -> bool:
+    """A calibration has only those of the surface's states that its patterns took."""
+    even = even_states(ris).values
+    same = even.shape == system.states.shape and np.allclose(even, system.states)
+    return same or system.calibration_error != 0
 
 
 def _grid(system: System, scenario: Scenario) -> tuple[int, int]:

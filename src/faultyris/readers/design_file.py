@@ -1,6 +1,7 @@
 """A design made elsewhere. docs/files.md gives the conventions."""
 
 import json
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -82,7 +83,8 @@ def stored_scenario(path: Path) -> tuple[Settings, int]:
             f"{path}: its attribute 'scenario' is not ours; name a scenario file"
         ) from None
     if file.attributes.get("scheme") == "perfect":  # which was made for the surface without faults
-        settings |= Settings.from_mapping({"faults.count": 0, "faults.file": None}, str(path))
+        intact = {"faults.count": 0, "faults.probability": None, "faults.file": None}
+        settings |= Settings.from_mapping(intact, str(path))
     return settings, int(file.load("trial"))
 
 
@@ -95,7 +97,9 @@ def _table_design(path: Path, scenario: Scenario, system: System) -> DesignFile:
     start = next((index for index, row in enumerate(rows) if is_header(row)), None)
     if start is None:
         raise InputError(f"{path}: has no header; a design needs row,column,phase_deg")
-    table = read_element_table(rows[start], rows[start + 1 :], scenario)
+    # A calibration measures amplitudes against the typical element's, so some are above 1.
+    most_amplitude = math.ceil(np.abs(system.element_states).max(initial=1))
+    table = read_element_table(rows[start], rows[start + 1 :], scenario, most_amplitude)
     if not table.has_phases:
         raise InputError(f"{rows[start].where}: a design needs the column {' or '.join(PHASES)}")
     count, grid = len(table.patterns), table.faulty.shape
@@ -178,7 +182,7 @@ def _coefficients(file: ArrayFile, name: str, scenario: Scenario, system: System
             values = _loaded(file, name, system, (system.elements,), meaning)
         if field_name(name) not in ("surface", "assumed_surface"):
             values = in_reading_order(values, scenario)
-    if not system.element_states.size:  # a calibration's states may be any numbers
+    if not (file.is_ours or system.element_states.size):  # whose states may be any numbers
         _refuse_angles(f"{file.path}: {name}", values[:, system.working].ravel(), system.states)
     return values
 
@@ -245,7 +249,7 @@ def _warnings(
     file.used |= variables_used(scenario, file.path)
     warnings = _own_channels(file, system)
     if file.is_ours:
-        return warnings
+        return warnings or _other_faults_or_target(file, system)
     grid = (scenario.ris.rows, scenario.ris.columns)
     if "faulty" in file.variables and file.variables["faulty"].shape == grid:
         warnings += _other_faults(file.path, file.load("faulty") != 0, system)
@@ -274,10 +278,7 @@ def _own_channels(file: ArrayFile, system: System) -> list[str]:
 
     def is_scored(name: str) -> bool:
         return any(
-            np.allclose(layout.applied(file.peek(name)), link, rtol=AGREEMENT, atol=0)
-            for link in (*ours, system.direct_channel)
-            if link.size
-            for layout in layouts(file, name, link.shape)
+            _equals(file, name, link) for link in (*ours, system.direct_channel) if link.size
         )
 
     present = [name for name in file.unused() if name in file.variables]
@@ -286,6 +287,9 @@ def _own_channels(file: ArrayFile, system: System) -> list[str]:
     others = [name for name in names if not is_scored(name)]
     if not others:
         return []
+    is_retuned = "measured_surface" in file.variables and file.peek("measured_surface").size > 0
+    if system.element_states.size or (is_retuned and system.patterns > 1):  # no channel.file can
+        return [_not_its_own(file.path, f"channels ({', '.join(others)})")]
     direct = any(field_name(name) in DIRECT for name in others) and not system.direct_channel.size
     return [
         f"{file.path}: its own channels ({', '.join(others)}) are not used: the design is scored "
@@ -293,6 +297,35 @@ def _own_channels(file: ArrayFile, system: System) -> list[str]:
         + " --set channel.direct_link=true"
         * direct
     ]
+
+
+def _equals(file: ArrayFile, name: str, values: Array) -> bool:
+    return any(
+        np.allclose(layout.applied(file.peek(name)), values, rtol=AGREEMENT, atol=0)
+        for layout in layouts(file, name, values.shape)
+    )
+
+
+def _other_faults_or_target(file: ArrayFile, system: System) -> list[str]:
+    """A design of ours may be for a changed `System`, which its scenario does not give again."""
+    compared = {
+        "faulty": ("faulty elements", system.faulty),
+        "fault_values": ("fault values", system.fault_values),
+        "target_angles_rad": ("target angles", system.target_angles),
+    }
+    others = [
+        what
+        for name, (what, values) in compared.items()
+        if name in file.variables and not _equals(file, name, values)
+    ]
+    return [_not_its_own(file.path, " and ".join(others))] if others else []
+
+
+def _not_its_own(path: Path, what: str) -> str:
+    return (
+        f"{path}: was made for other {what} than the scenario's, on which it is scored here. "
+        "In Python, load_result gives it with its own."
+    )
 
 
 def _other_faults(path: Path, faulty: Array, system: System) -> list[str]:

@@ -57,7 +57,9 @@ def is_header(row: Row) -> bool:
     return {"row", "column"} <= set(map(column_name, row.cells))
 
 
-def read_element_table(header: Row, rows: list[Row], scenario: Scenario) -> ElementTable:
+def read_element_table(
+    header: Row, rows: list[Row], scenario: Scenario, most_amplitude: int = 1
+) -> ElementTable:
     """The table under `header`, whose rows and columns count from `faults.first_index`."""
     names = _column_names(header)
     rows, warnings = without_comments(rows, first_is_id=names[0] not in COLUMNS)
@@ -84,7 +86,9 @@ def read_element_table(header: Row, rows: list[Row], scenario: Scenario) -> Elem
             )
         listed[place] = True
         faulty[place] = _value(row, cells, "faulty", 0, 1) if "faulty" in names else True
-        amplitudes[place] = _value(row, cells, "amplitude", 0, 1) if "amplitude" in names else 1
+        amplitudes[place] = (
+            _value(row, cells, "amplitude", 0, most_amplitude) if "amplitude" in names else 1
+        )
         phases[place] = _phase(row, cells)
     if _look_like_radians(phases[listed]):
         warnings.append(

@@ -22,6 +22,9 @@ def ignored_settings(result: ScoredDesign) -> Iterator[str]:
     scheme, scenario = built_in_schemes().get(result.scheme), result.scenario
     if is_retuned(result):  # which allows for the errors, whatever the scheme did
         scenario = scenario.model_copy(update={"errors": Errors()})
+    if result.system.direct_error and result.system.direct_channel.size:  # a changed `System`'s too
+        channel = scenario.channel.model_copy(update={"direct_link": True})
+        scenario = scenario.model_copy(update={"channel": channel})
     yield from unheeded_settings(scenario, [scheme] if scheme else [])
 
 

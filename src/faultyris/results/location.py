@@ -109,9 +109,10 @@ def _poor_fit(estimate: Estimate) -> Iterator[str]:
     yield (
         f"The model explains this echo poorly. It leaves {percent:.3g}% of the energy, "
         f"{excess_db:.0f} dB more than the noise should. The cause may be clutter "
-        "(give a background), a second target, patterns in another order, a conjugated echo, "
-        "channels or faults that are not the design's, or more noise than sensing.noise_dbm and "
-        "sensing.snapshots say. Unless it is the noise, the error can be far larger than predicted."
+        "(give a background), a second target, patterns in another order, a conjugated or "
+        "transposed echo, channels or faults that are not the design's, or more noise than "
+        "sensing.noise_dbm and sensing.snapshots say. "
+        "Unless it is the noise, the error can be far larger than predicted."
     )
 
 

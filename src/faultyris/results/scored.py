@@ -44,7 +44,7 @@ def score(scenario: Scenario, scheme: Scheme, system: System, design: Design) ->
 
 def is_calibrated(result: ScoredDesign) -> bool:
     """Whether the channels and the elements' states come from `calibrate`."""
-    return bool(result.system.element_states.size)
+    return bool(result.system.element_states.size) and result.system.calibration_error != 0
 
 
 def is_retuned(result: ScoredDesign) -> bool:

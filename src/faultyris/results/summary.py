@@ -67,9 +67,12 @@ def _error_after_calibration(result: ScoredDesign) -> dict[str, str]:
     noise, calibration = result.evaluation.regional_mcrb, result.system.calibration_error**2
     if np.isnan(calibration):
         return {"angle error": "unknown: the calibration cannot state its own error"}
+    # Its error includes the bias from the errors that it states, but the scenario may set larger.
+    further = max(result.evaluation.regional_lb - noise - calibration, 0)
     return {
-        "angle error": f"{_root(noise + calibration)} rms ({_targets(result)})",
+        "angle error": f"{_root(noise + calibration + further)} rms ({_targets(result)})",
         "  from the calibration": _root(calibration),
+        "  from further bias": _root(further) if further else "",
         "  from noise": _root(noise),
     }
 

@@ -34,7 +34,9 @@ def solve_beamformers_again(system: System, design: Design, *, tolerant: bool = 
         InfeasibleError: if the budget cannot serve the users through this surface, or the design
             sends nothing.
     """
-    nearest = [_nearest_signal(system, pattern) for pattern in design.each_pattern()]
+    nearest = list(
+        map(_nearest_signal, system.each_pattern(design.patterns), design.each_pattern())
+    )
     surface = np.concatenate([each.surface for each in nearest])
     best = replace(nearest[0], surface=surface, signal=np.concatenate([e.signal for e in nearest]))
     if tolerant and system.has_errors:

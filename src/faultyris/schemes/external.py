@@ -32,7 +32,8 @@ class GivenDesign:
     def __call__(self, task: Task) -> Design:
         design = task.design(**vars(self))
         if not self.has_signal:
-            design = Design.sequence([_with_signal(task.system, d) for d in design.each_pattern()])
+            systems = task.system.each_pattern(design.patterns)
+            design = Design.sequence(list(map(_with_signal, systems, design.each_pattern())))
         return replace(design, stop_reason=MADE_ELSEWHERE)
 
 

@@ -44,6 +44,12 @@ def require_capable(scheme: Scheme, scenario: Scenario, figure: str = "") -> Non
 
 def require_capable_on(scheme: Scheme, system: System) -> None:
     """As `require_capable`, for a system that is drawn already."""
+    if system.measured_surface.ndim > 1 and is_built_in(scheme):
+        raise InputError(
+            f"{scheme.name} cannot design on the system of a retuned sequence, in which each "
+            "pattern has measured channels of its own. Design on the system from before retune; "
+            "to score a design on this one, give its assumed_surface"
+        )
     _require(scheme, system.element_states.size > 0, system.patterns, system.states.size > 0)
 
 

@@ -49,7 +49,11 @@ def setting_warnings(scenario: Scenario, schemes: Iterable[Scheme]) -> list[str]
         scenario: One point of the study.
         schemes: All that run there. A key of Algorithm 3 is named only if none of them reads it.
     """
-    return [*unheeded_settings(scenario, schemes), *_few_snapshots(scenario)]
+    return [
+        *unheeded_settings(scenario, schemes),
+        *_few_snapshots(scenario),
+        *_calibrated(scenario),
+    ]
 
 
 def unheeded_settings(scenario: Scenario, schemes: Iterable[Scheme]) -> list[str]:
@@ -190,6 +194,15 @@ def _fault_map(scenario: Scenario, schemes: Sequence[Scheme]) -> Iterator[str]:
         yield (
             f"faults.file is ignored by {_names(schemes)}, which is designed and scored on the "
             "surface without its faults. The scheme naive sends that design to the faulty one."
+        )
+
+
+def _calibrated(scenario: Scenario) -> Iterator[str]:
+    """A single result adds that error in its summary, and a study's metrics do not."""
+    if scenario.channel.calibration is not None:
+        yield (
+            "These bounds leave out the angle's error that channel.calibration states, which is "
+            "usually the larger. The summary of a single design includes it."
         )
 
 

@@ -62,7 +62,8 @@ class Task:
                 working elements have other phases, the result then has a warning.
             fault_aware: Whether the receiver knows the faults, and subtracts the scatterer's echo.
                 It then assumes the faulty elements as they are, whatever `assumed_surface` holds
-                there. With no `assumed_surface`, it assumes `surface`.
+                there. With no `assumed_surface`, it assumes `surface`. On a calibration, which has
+                no fault-free design, that is the receiver unless `assumed_surface` is given.
 
         Returns:
             The checked arrays as a `Design`.
@@ -83,8 +84,8 @@ class Task:
             1.0
         """
         arrays = (beamformers, sensing_covariance)
-        if fault_aware and assumed_surface is None:
-            assumed_surface = surface
+        if assumed_surface is None and (fault_aware or self.system.element_states.size):
+            assumed_surface, fault_aware = surface, True
         if assumed_surface is not None:
             return assemble(self.system, surface, assumed_surface, *arrays, bool(fault_aware))
         made = assemble(self.system, surface, self.reference("perfect").surface, *arrays)
