@@ -57,7 +57,7 @@ def test_a_search_nine_times_as_fine_finds_nothing_better(scheme, faults):
     assert (np.linalg.eigvalsh(expand(aperture, signal, echo, finer).a) < 0).all()
 
 
-def test_among_the_close_rivals_of_pure_noise_the_search_mostly_finds_the_best():
+def test_among_the_close_peaks_of_pure_noise_the_search_mostly_finds_the_best():
     """Not always: a peak far narrower than a beam can lie between the grid's points."""
     system = faultyris.draw_system(faultyris.load_scenario())
     design = arbitrary_design(system)

@@ -19,7 +19,7 @@ def receiver_in_heavy_noise(seed):
     return Receiver(replace(system, snapshots=1), arbitrary_design(system, seed))
 
 
-def test_without_rivals_the_threshold_is_where_the_error_is_a_quarter_of_a_beamwidth():
+def test_without_other_peaks_the_threshold_is_where_the_error_is_a_quarter_of_a_beamwidth():
     receiver = receiver_in_heavy_noise(0)
     system, target = receiver.system, receiver.system.target_angles
     lone = AngleSearch(receiver.search.aperture, candidates=1)
@@ -32,7 +32,7 @@ def test_without_rivals_the_threshold_is_where_the_error_is_a_quarter_of_a_beamw
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_with_rivals_the_threshold_is_where_they_add_a_tenth_to_the_error(seed):
+def test_with_other_peaks_the_threshold_is_where_they_add_a_tenth_to_the_error(seed):
     """A rival wins once the noise carries the echo past the plane midway to the best fit."""
     receiver = receiver_in_heavy_noise(seed)
     system, design, target = receiver.system, receiver.design, receiver.system.target_angles
@@ -44,9 +44,9 @@ def test_with_rivals_the_threshold_is_where_they_add_a_tenth_to_the_error(seed):
         model = (channel_by_hand(system, design.assumed_surface, angles) @ design.signal).ravel()
         return model * np.vdot(model, echo) / np.vdot(model, model)
 
-    best, *rivals = map(fitted, peaks)
+    best, *others = map(fitted, peaks)
     clearances = np.array(
-        [np.vdot(r - best, (r + best) / 2 - echo).real / np.linalg.norm(r - best) for r in rivals]
+        [np.vdot(r - best, (r + best) / 2 - echo).real / np.linalg.norm(r - best) for r in others]
     )
     errors = ((peaks - target) ** 2).sum(axis=1)
     variance, squared_bias = receiver.errors(target)

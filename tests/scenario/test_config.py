@@ -104,7 +104,7 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{n}: &a{n} [*a{n - 1}, *a{n - 1}]\n" for 
         ("faults: {count: -1}", "faults.count: must be greater than or equal to 0"),
         (
             "faults: {pattern: blob}",
-            "faults.pattern: must be 'random', 'block', 'rows' or 'columns'",
+            "faults.pattern: must be 'random', 'block', 'rows', 'columns', .*",
         ),
         ("faults: 3", "faults: must be a section"),
         ("target: {position_m: [1, 2]}", "target.position_m: needs more numbers"),

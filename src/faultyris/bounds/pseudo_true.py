@@ -23,9 +23,9 @@ ANGLE_TOLERANCE = 1e-7  # rad; Newton's last step, which is still taken, leaves 
 SAME_PEAK = 1e-5  # rad; two fits closer than this have found the same minimum
 MAX_NEWTON_STEPS = 60
 _ROUNDING = 1e-13  # relative to the echo's energy, a misfit that rises by less has not risen
-_OPTIMISM = 4  # a rival is dropped if it would lose with this many times its predicted gain
+_GAIN_MARGIN = 4  # a start is dropped if it would lose with this many times its predicted gain
 _REACH = 0.25  # of a beamwidth: a longer step could leave the peak
-_RIVALS = 5  # peaks polished for a margin; one of them is usually the target's own
+_MARGIN_PEAKS = 5  # polished for a margin; one of them is usually the target's own
 _ENTRIES_AT_A_TIME = 2**18  # in the largest array of a fit; more gains no speed, and costs memory
 
 _PAIRS_TO_DERIVATIVES = np.ascontiguousarray(PRODUCT_RULE.reshape(6, 36).T)
@@ -137,7 +137,7 @@ def _outer_square(vectors: Array) -> Array:
 
 
 def polish(
-    aperture: Aperture, signal: Array, echoes: Array, starts: Array, rivals: int = 1
+    aperture: Aperture, signal: Array, echoes: Array, starts: Array, per_echo: int = 1
 ) -> tuple[Array, Array]:
     """Descend from each start to the nearest minimum of its own echo's misfit.
 
@@ -146,7 +146,8 @@ def polish(
         signal: L, ([pattern,] antenna, column), in √W.
         echoes: (n, row, column), in √W.
         starts: (n, 2), in radians.
-        rivals: each group of this many starts competes, and those that cannot win stop early.
+        per_echo: each run of this many starts shares an echo. Those that cannot fit it best stop
+            early.
 
     Returns:
         The angles (n, 2) in radians, and their misfits (n,) in W.
@@ -168,7 +169,7 @@ def polish(
     active = np.arange(len(starts))
     for iteration in range(MAX_NEWTON_STEPS):
         trial = angles[active] + step[active]
-        may_repeat = iteration == 0 and 1 < rivals < len(starts)
+        may_repeat = iteration == 0 and 1 < per_echo < len(starts)
         beams = _beams_without_repeats(aperture, trial) if may_repeat else aperture.beams(trial, 2)
         explained, gradient, hessian = explained_energy(
             beams, signal, echoes[active], reciprocal=aperture.reciprocal
@@ -181,9 +182,9 @@ def polish(
         newton, gain = _newton_step(explained, gradient, hessian, reach)
         step[active] = next_step = np.where(better[:, None], newton, step[active] / 4)
         going = np.abs(next_step).max(axis=1) > ANGLE_TOLERANCE
-        if rivals > 1:
-            leader = misfit.reshape(-1, rivals).min(axis=1)[active // rivals]
-            going &= ~(better & (trial_misfit - _OPTIMISM * gain > leader))
+        if per_echo > 1:
+            leader = misfit.reshape(-1, per_echo).min(axis=1)[active // per_echo]
+            going &= ~(better & (trial_misfit - _GAIN_MARGIN * gain > leader))
         active = active[going]
         if not len(active):
             angles += step
@@ -282,7 +283,7 @@ class AngleSearch:
         return angles[~np.tril(same, -1).any(axis=1)]
 
     def margins(self, signal: Array, echoes: Array, true_angles: Array) -> Array:
-        """How clearly the target's own peak wins: its best rival's misfit, over its own.
+        """How clearly the target's own peak wins: the least misfit of any other, over its own.
 
         Args:
             signal: L, ([pattern,] antenna, column), in √W.
@@ -292,8 +293,8 @@ class AngleSearch:
         Returns:
             (n,). Below 1, another peak wins. Zero if no peak is within a beamwidth of the target.
         """
-        rivals = self.grid.peaks(signal, echoes, _RIVALS)
-        starts = np.concatenate([true_angles[:, None], rivals], axis=1)
+        peaks = self.grid.peaks(signal, echoes, _MARGIN_PEAKS)
+        starts = np.concatenate([true_angles[:, None], peaks], axis=1)
         angles, misfit = self._polished(signal, echoes, starts, compete=False)
         misfit = np.maximum(misfit, _ROUNDING * squared_modulus(echoes).sum(axis=(1, 2))[:, None])
         same = np.abs(angles - angles[:, :1]).max(axis=-1) < SAME_PEAK
@@ -318,8 +319,8 @@ class AngleSearch:
         step = max(_ENTRIES_AT_A_TIME // entries, 1)
         angles, misfit = np.empty(starts.shape), np.empty(starts.shape[:2])
         for first in range(0, len(echoes), step):
-            some, rivals = slice(first, first + step), count if compete else 1
+            some, per_echo = slice(first, first + step), count if compete else 1
             copies = np.repeat(echoes[some], count, axis=0)
-            found = polish(self.aperture, signal, copies, starts[some].reshape(-1, 2), rivals)
+            found = polish(self.aperture, signal, copies, starts[some].reshape(-1, 2), per_echo)
             angles[some], misfit[some] = found[0].reshape(-1, count, 2), found[1].reshape(-1, count)
         return angles, misfit

@@ -29,7 +29,7 @@ def threshold_snapshots(
 ) -> float:
     """The least T from which an estimator's error can be expected to follow the bounds.
 
-    From there on, rival peaks add at most `OUTLIER_SHARE` to the mean squared error, by a union
+    From there on, other peaks add at most `OUTLIER_SHARE` to the mean squared error, by a union
     bound, and √MCRB is at most `BEAMWIDTH_SHARE` of a beamwidth.
 
     Args:
@@ -65,9 +65,9 @@ def threshold_snapshots(
 
 
 def _chance_of_winning(fits: Expansion, noise: float) -> Array:
-    """The probability that noise makes each rival fit better than the first. Shape (T, rival).
+    """The probability that noise makes each other peak fit better than the first, (T, peak).
 
-    For rival j it is Q(Δ_j / (d_j √(2σ²/T))), where Δ_j is the gap between the two misfits and d_j
+    For peak j it is Q(Δ_j / (d_j √(2σ²/T))), where Δ_j is the gap between the two misfits and d_j
     the distance between the two fitted echoes. And Q(x) = erfc(x/√2) / 2. A grating lobe fits
     the very same echo, and so wins half of the time at any T.
     """

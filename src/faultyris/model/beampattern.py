@@ -12,7 +12,7 @@ from faultyris.model.system import Design, System
 RASTER = np.radians(np.arange(-90.0, 91.0))
 _RASTER_STEP = np.radians(1)
 # The peak is found to 1° / 4⁸, far below any offset worth reporting.
-_ZOOM_STEPS = 8
+_REFINEMENTS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +65,8 @@ def _gain(lit: Aperture, angles: Array) -> Array:
 def _refined_peak(lit: Aperture, peak: Array) -> Array:
     """The best of 9 × 9 points about `peak`, again and again, in a window a quarter as wide."""
     window = np.stack(np.meshgrid(*[np.linspace(-1, 1, 9)] * 2), axis=-1).reshape(-1, 2)
-    for zoom in range(_ZOOM_STEPS):
-        around = np.clip(peak + window * _RASTER_STEP / 4**zoom, -np.pi / 2, np.pi / 2)
+    for refinement in range(_REFINEMENTS):
+        around = np.clip(peak + window * _RASTER_STEP / 4**refinement, -np.pi / 2, np.pi / 2)
         peak = around[_gain(lit, around).argmax()]
     return peak
 

@@ -198,7 +198,7 @@ class System(_Contiguous):
 
     def at_array(self, fields: Array) -> Array:
         """H x for each row x of `fields` (..., element). Shape (..., antenna)."""
-        # As one product: NumPy would make a small one for each entry of the batch.
+        # As one product: NumPy would make a small one for each row.
         flat = fields.reshape(-1, self.elements) @ self.bs_ris_channel.T
         return flat.reshape(*fields.shape[:-1], self.antennas)
 

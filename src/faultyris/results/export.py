@@ -74,14 +74,14 @@ def _fragile(result: ScoredDesign) -> Iterator[str]:
         )
         return
     able = [name for name, scheme in built_in_schemes().items() if scheme.designs_for_errors]
-    finding = (
+    weakness = (
         f"Users lose more than {loss} of SINR once their channels are off by "
         f"{to_db(tolerance):.1f} dB, and measured channels are far less exact than that."
         if tolerance > 0
         else f"A user is more than {loss} short of its SINR even with exactly known channels."
     )
     yield (
-        f"{finding} Set {in_words(error_keys(result.scenario))} to your errors, and errors.outage "
+        f"{weakness} Set {in_words(error_keys(result.scenario))} to your errors, and errors.outage "
         "to the share of misses that you accept. These schemes then design for them: "
         f"{in_words(able)}. Or load this design, measure the users' channels, and use retune."
     )

@@ -9,7 +9,7 @@ from faultyris.scenario.fields import Position, Section, Spacing, Whole
 # Far above real use, and low enough that a typing slip is refused before memory is taken.
 MAX_ELEMENTS = 4096
 MAX_APERTURE_WAVELENGTHS = 128
-MAX_SEARCH_CELLS = 1024  # aperture area in square wavelengths: sets the size of the angle grid
+MAX_AREA_WAVELENGTHS = 1024  # squared; the area sets the size of the angle grid
 
 
 class Ris(Section):
@@ -76,11 +76,11 @@ class Ris(Section):
         spacing = self.spacing_wavelengths
         if (
             max(self.rows, self.columns) * spacing > MAX_APERTURE_WAVELENGTHS
-            or self.elements * spacing**2 > MAX_SEARCH_CELLS
+            or self.elements * spacing**2 > MAX_AREA_WAVELENGTHS
         ):
             raise ValueError(
                 f"ris.spacing_wavelengths: the surface measures {self.rows * spacing:g} × "
                 f"{self.columns * spacing:g} wavelengths; the limits are "
-                f"{MAX_APERTURE_WAVELENGTHS} a side and an area of {MAX_SEARCH_CELLS}"
+                f"{MAX_APERTURE_WAVELENGTHS} a side and an area of {MAX_AREA_WAVELENGTHS}"
             )
         return self

@@ -72,11 +72,11 @@ class Parametrisation:
         self._inverses = inverse_count(system, patterns=surface.shape[-2])
         self._turn_unit = _PHASE_SCALE * np.sqrt(system.elements)
 
-        # A lone pattern goes to the precoder without its axis: NumPy is faster on scalars.
-        self._lone = 0 if surface.shape[:-1] == (1,) else ...
-        rows = scaled_rows(system, start.surface[self._lone])
+        # A single pattern goes to the precoder without its axis: NumPy is faster on scalars.
+        self._precoder_index = 0 if surface.shape[:-1] == (1,) else ...
+        rows = scaled_rows(system, start.surface[self._precoder_index])
         self._precoder = Precoder(rows, system.sinr_threshold)
-        unit_signal = start.signal[self._lone] / self._amplitude
+        unit_signal = start.signal[self._precoder_index] / self._amplitude
         parameters = self._precoder.parameters(rows, unit_signal, headroom)
         if own_surface:
             parameters = self._precoder.into_domain(parameters, rows, headroom)
@@ -96,13 +96,15 @@ class Parametrisation:
         parameters = point[..., count:].view(complex).reshape(self._parameters_shape)
         arm = self._arm * np.exp(1j * self._turn_unit * turns)
         surface = self._pivot + arm
-        rows = scaled_rows(system, surface[self._lone])
+        rows = scaled_rows(system, surface[self._precoder_index])
         signal, inside, precoder_backward = self._precoder(parameters, rows)
         signal = self._amplitude * signal.reshape(*surface.shape[:-1], *signal.shape[-2:])
         inside = np.asarray(inside.reshape(surface.shape[:-1]).all(axis=-1))
 
         def backward(by_surface: Array, by_signal: Array) -> Array:
-            by_parameters, by_rows = precoder_backward(self._amplitude * by_signal[self._lone])
+            by_parameters, by_rows = precoder_backward(
+                self._amplitude * by_signal[self._precoder_index]
+            )
             by_surface = by_surface + rows_gradient_to_surface(system, by_rows)
             by_turns = (by_surface * arm.conj()).imag * self._turn_unit
             return _joined(self._of_originals(by_turns), by_parameters)
