@@ -283,6 +283,9 @@ def test_an_exported_table_is_scored_again_and_larger_errors_show(tmp_path):
     assert again.design.fault_aware and "further bias" not in repr(result)
 
     covariance = result.design.sensing_covariance
+    unpaired = faultyris.evaluate(system, result.design.surface[[0, 0]], None, covariance)
+    assert "without such pairs" in repr(unpaired) and "inverse" not in repr(result)
+
     noisy = faultyris.evaluate(
         replace(system, phase_error=0.3), result.design.surface, None, covariance
     )

@@ -179,7 +179,8 @@ def test_the_example_with_its_own_phases_has_no_mismatch_without_faults(command)
 
 def test_the_help_of_figures_lists_every_figure_and_preset(command):
     first_words = {line.split()[0] for line in command("figures", "--help")[1].splitlines() if line}
-    assert {*Catalogue(load_study()).figures, *PRESETS} <= first_words
+    figures = {name.removesuffix("_detail") for name in Catalogue(load_study()).figures}
+    assert {*figures, *PRESETS} <= first_words
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -1,7 +1,7 @@
 """From a system back to a scenario, for a system that a user has built or changed."""
 
 import math
-from functools import reduce
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -30,7 +30,7 @@ def scenario_of(system: System) -> Scenario:
     changes = {
         key: value
         for key, value in _settings(system, scenario).items()
-        if not _is_same(value, reduce(getattr, key.split("."), scenario))
+        if not _is_same(value, attrgetter(key)(scenario))
     }
     return varied(scenario, changes, "system") if changes else scenario
 

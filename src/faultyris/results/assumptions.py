@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from faultyris.bounds.stuck_echo import inverse_pairs
 from faultyris.model.channels import SPEED_OF_LIGHT
 from faultyris.results.scored import ScoredDesign, is_calibrated, is_retuned
 from faultyris.scenario.schema import Errors, Scenario
@@ -55,11 +56,14 @@ def default_receiver(result: ScoredDesign) -> Iterator[str]:
 def uncertain_calibration(result: ScoredDesign) -> Iterator[str]:
     if not is_calibrated(result):
         return
-    if result.system.patterns % 2:
+    if not inverse_pairs(result.design.surface):
+        cause, advice = "in a sequence without such pairs", "Add each pattern's inverse."
+        if result.system.patterns % 2:
+            cause, advice = "with an odd number of patterns", "Set sensing.patterns to 8."
         yield (
             "A calibration cannot measure the elements that do not switch. They cancel only "
-            "between a pattern and its inverse, so with an odd number of patterns the angle can "
-            "err by several times what is stated. Set sensing.patterns to 8."
+            f"between a pattern and its inverse, so {cause} the angle can err by several times "
+            f"what is stated. {advice}"
         )
     if math.isnan(result.system.calibration_error):
         yield (

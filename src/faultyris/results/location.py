@@ -13,7 +13,7 @@ from faultyris.bounds.stuck_echo import inverse_pairs
 from faultyris.units import to_db
 
 NOISE_MARGIN = 2.0  # few receivers know their noise to better than 3 dB
-RARELY = 1e-4  # the chance that noise alone causes a warning of a poor fit
+FALSE_WARNING_RATE = 1e-4  # the chance that noise alone causes a warning of a poor fit
 CLEAR_ODDS = 100  # a second peak is nearly as good unless the first is this many times as likely
 # It is also nearly as good if it adds less than this share to a misfit that is not noise, since a
 # model that is so inexact cannot be trusted to rank the two.
@@ -96,7 +96,9 @@ def _wrong_form(estimate: Estimate, reciprocal: bool, other_misfit: float) -> st
 
 def _tolerable_misfit(estimate: Estimate) -> float:
     measurement = estimate.measurement
-    most_noise = NOISE_MARGIN * measurement.noise * gammainccinv(measurement.entries, RARELY)
+    most_noise = (
+        NOISE_MARGIN * measurement.noise * gammainccinv(measurement.entries, FALSE_WARNING_RATE)
+    )
     return float(estimate.expected_misfit + most_noise)
 
 

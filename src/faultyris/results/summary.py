@@ -143,5 +143,5 @@ def elements_off_states(result: ScoredDesign) -> int:
     system = result.system
     if not system.states.size:
         return 0
-    off = np.atleast_2d(state_indices(system, result.design) < 0).any(axis=0)
-    return int(off[system.working].sum())
+    off = np.atleast_2d(state_indices(system, result.design) < 0) & system.working
+    return int(off.any(axis=0).sum())

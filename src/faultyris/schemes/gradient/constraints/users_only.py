@@ -23,7 +23,9 @@ from faultyris.schemes.least_power import least_power, scaled_rows
 from faultyris.units import dbm_from_watts, from_db, to_db
 
 _SHARPNESS = 50  # of the smooth maximum, per neper: users end within about 0.1 dB of each other
-_ROOM = 0.25  # nepers, or about 1 dB: with this much to spare the search has gone far enough
+_SINR_SURPLUS = (
+    0.25  # nepers, or about 1 dB: with this much to spare the search has gone far enough
+)
 _ROUNDS = 3
 _STAGE_ITERATIONS = 30
 _DEEPEST_CUT_DB = 100.0
@@ -46,7 +48,9 @@ class WorstShortfall(Objective):
         shortfalls, backward = self._shortfall(surface, signal, self._deviations)
         scaled = _SHARPNESS * shortfalls
         every = scaled.reshape(*scaled.shape[:-2], 1, -1)  # of all patterns and users
-        worst = np.logaddexp.reduce(every, axis=-1, initial=-_SHARPNESS * _ROOM, keepdims=True)
+        worst = np.logaddexp.reduce(
+            every, axis=-1, initial=-_SHARPNESS * _SINR_SURPLUS, keepdims=True
+        )
         value = np.exp(worst / _SHARPNESS)
         return value[..., 0, 0], *backward(value * np.exp(scaled - worst))
 
