@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import faultyris
+from faultyris.readers.scenario_file import file_warnings
 from faultyris.scenario.solver import Solver
 from faultyris.scenario.validation import leaf_keys
 from faultyris.schemes.adapt import under_options
@@ -118,7 +119,9 @@ def test_a_key_is_said_to_have_no_effect_just_where_it_leaves_the_system_as_it_w
             continue
         after, tried = faultyris.draw_system(varied), tried + 1
         same = all(bits(getattr(before, name)) == bits(getattr(after, name)) for name in names)
-        warned = f"{key} has no effect" in " ".join(setting_warnings(varied, []))
+        warned = f"{key} has no effect" in " ".join(
+            setting_warnings(varied, []) + file_warnings(varied)
+        )
         replaced_by_the_map = key == "faults.count" and given == "files"  # and shown as read
         assert warned == same or replaced_by_the_map, key
     assert tried > 25
