@@ -14,6 +14,7 @@ import netCDF4
 import numpy as np
 import xarray
 
+from faultyris.arrays import Array
 from faultyris.errors import StorageError
 from faultyris.store.atomic import atomic_path
 from faultyris.store.labelled import labelled, with_coordinates
@@ -37,13 +38,20 @@ def save(
             versioned = data.assign_attrs(
                 format_version=FORMAT_VERSION, package_version=__version__
             )
-            _write_group(file, versioned, compress)
+            defined = _define_group(file, versioned, compress)
             for name, group in (groups or {}).items():
-                _write_group(file.createGroup(name), group, compress)
+                defined += _define_group(file.createGroup(name), group, compress)
+            # Only now: NetCDF goes through the whole file whenever data follows a definition.
+            for stored, array in defined:
+                stored[...] = array
         shutil.copyfile(local, temporary)
 
 
-def _write_group(group: netCDF4.Dataset, data: xarray.Dataset, compress: bool) -> None:
+def _define_group(
+    group: netCDF4.Dataset, data: xarray.Dataset, compress: bool
+) -> list[tuple[netCDF4.Variable, Array]]:
+    """Each variable that is not empty, with the array that is still to be written to it."""
+    defined = []
     group.setncatts(data.attrs)
     if labels := [str(name) for name in data.coords if name not in data.dims]:
         group.setncattr("coordinates", " ".join(labels))
@@ -65,9 +73,10 @@ def _write_group(group: netCDF4.Dataset, data: xarray.Dataset, compress: bool) -
             str(name), array.dtype, dimensions, fletcher32=chunked, zlib=compress and chunked
         )
         stored.set_auto_chartostring(False)
-        if array.size:
-            stored[...] = array
         stored.setncatts(attributes)
+        if array.size:
+            defined.append((stored, array))
+    return defined
 
 
 def load(path: Path, only: Collection[str] | None = None) -> xarray.Dataset:
