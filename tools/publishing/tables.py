@@ -53,7 +53,7 @@ def repair(summaries):
         below = int((final(summaries, "mcrb_history", scheme) < naive).sum())
         return {
             "Its objective / UB, median": own,
-            "Real MCRB / UB, median": real,
+            "True MCRB / UB, median": real,
             "Below naive": f"{below} of {data.sizes['trial']} trials",
         }
 

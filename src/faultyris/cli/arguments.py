@@ -14,7 +14,7 @@ from faultyris.version import __version__
 COMMANDS = {
     "design": "design for one scenario, and give its bounds",
     "evaluate": "score a design made elsewhere",
-    "patterns": "write patterns to measure, for diagnose",
+    "patterns": "write patterns to measure, for diagnose or calibrate",
     "diagnose": "find the faulty elements from a log of patterns and readings",
     "calibrate": "measure a real surface, from a log of readings at a horn",
     "retune": "correct a loaded design from the channels that its users measure",

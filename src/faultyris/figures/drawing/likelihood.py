@@ -51,7 +51,7 @@ def plot_likelihood(
             ax.plot(
                 *estimate_deg[::-1],
                 "o",
-                color="white",
+                color=_MARK,
                 markersize=18,
                 fillstyle="none",
                 label="Estimate",
@@ -60,5 +60,5 @@ def plot_likelihood(
         ax.set(xlabel="Azimuth (degrees)", ylabel="Elevation (degrees)", title=title)
         ax.set(xticks=ticks, yticks=ticks)
         ax.grid(False)
-        ax.legend(loc="lower center", ncols=2, frameon=True, facecolor="0.6", markerscale=0.5)
+        ax.legend(loc="lower center", ncols=2, frameon=True, facecolor="white", markerscale=0.5)
     return ax
