@@ -42,8 +42,7 @@ def read_touchstone(path: Path) -> tuple[Array, Array]:
         from skrf.io.touchstone import Touchstone  # and not Network, which would unpickle a file
     except ImportError:
         raise InputError(
-            f"{path}: reading Touchstone needs scikit-rf; "
-            "install it with pip install 'faulty-ris-isac[touchstone]'"
+            f"{path}: reading Touchstone needs scikit-rf; install it with pip install scikit-rf"
         ) from None
     stream = io.StringIO(read_text(path, only_ascii_matters=True, limit=MAX_BYTES))
     stream.name = path.name.lower()  # its ending gives the number of ports
