@@ -12,6 +12,7 @@ rule beampattern:
         "logs/{sweep}/beampatterns/{scheme}/{trials}.log",
     benchmark:
         "logs/{sweep}/beampatterns/{scheme}/{trials}.tsv"
+    priority: AT_ONCE
     conda:
         ENVIRONMENT
     resources:

@@ -219,6 +219,11 @@ def doubling(amount):
     return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
 
 
+#: For the short jobs, so that a figure appears as soon as its designs exist. It also saves time:
+#: Snakemake measures the inputs of every waiting job again and again, and these have many.
+AT_ONCE = 10**9
+
+
 @by("sweep")
 def longest_sweep_first(folder):
     """So that no core is left alone with a long job at the end."""

@@ -12,6 +12,7 @@ rule evaluate:
         "logs/{sweep}/evaluations/{scheme}/{trials}.log",
     benchmark:
         "logs/{sweep}/evaluations/{scheme}/{trials}.tsv"
+    priority: AT_ONCE
     conda:
         ENVIRONMENT
     resources:

@@ -11,6 +11,7 @@ rule plot:
         "logs/figures/{figure}.log",
     wildcard_constraints:
         figure=figures_with("pgf.tex", "table.tex"),
+    priority: AT_ONCE
     conda:
         ENVIRONMENT
     resources:

@@ -7,7 +7,7 @@ rule sweep:
         "results/{sweep}/sweep.yaml",
     log:
         "logs/{sweep}/sweep.log",
-    priority: longest_sweep_first
+    priority: AT_ONCE
     localrule: True
     run:
         # Snakemake overlooks a newer input with the same content, so the content must differ.
@@ -21,6 +21,7 @@ rule resolved_config:
         PLAN.config_file,
     log:
         f"logs/{Path(PLAN.config_file).stem}.log",
+    priority: AT_ONCE
     localrule: True
     run:
         write_yaml(output[0], PLAN.config)

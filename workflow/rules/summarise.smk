@@ -9,6 +9,7 @@ rule summarise:
         "results/summaries/{summary}.nc",
     log:
         "logs/summaries/{summary}.log",
+    priority: AT_ONCE
     conda:
         ENVIRONMENT
     resources:
