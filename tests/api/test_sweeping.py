@@ -315,3 +315,13 @@ def test_a_second_sweep_sees_an_edit_to_the_users_module(tmp_path, monkeypatch):
     for text in ("first", "the second"):
         (tmp_path / "edited_between_sweeps.py").write_text(f"TEXT = {text!r}")
         assert sweep(small(), {}, importing, 1, cores=2)["cause"].item().startswith(text)
+
+
+def test_a_function_of_the_system_may_change_the_number_of_users():
+    def first_user_only(system):
+        return replace(system, ris_user_channel=system.ris_user_channel[:1])
+
+    data = sweep(small(), {}, "naive", 1, system=first_user_only).sel(scheme="naive", trial=0)
+    expected = faultyris.design(first_user_only(faultyris.draw_system(small(), 0)), "naive")
+    assert data["status"] == "ok"
+    assert_array_equal(data["sinr"], expected.evaluation.sinr)

@@ -62,7 +62,10 @@ class Stage:
 
 
 def system_record(scenario: Scenario, system: System) -> Record:
-    return to_record(system) | {"user_position": user_positions(scenario, system.trial)}
+    positions = user_positions(scenario, system.trial)
+    if len(positions) != system.users:  # a user's function of the system has changed who is served
+        positions = np.full((system.users, 3), np.nan)
+    return to_record(system) | {"user_position": positions}
 
 
 def evaluation_record(trial: Trial) -> Record:
