@@ -1,4 +1,4 @@
-"""Small array helpers. Leading axes are a batch throughout the library."""
+"""Small array helpers. Throughout the library, leading axes hold many cases at once."""
 
 from typing import Any
 
@@ -51,7 +51,7 @@ def psd_factor(matrix: Array, cutoff: float) -> Array:
 
 
 def local_maxima(grid: Array) -> Array:
-    """True where no one of the eight neighbours is higher. `grid` has two axes, and no batch."""
+    """True where no one of the eight neighbours is higher. `grid` has exactly two axes."""
     padded = np.full(np.add(grid.shape, 2), -np.inf)
     padded[1:-1, 1:-1] = grid
     highest = np.maximum(np.maximum(padded[:-2], padded[2:]), padded[1:-1])

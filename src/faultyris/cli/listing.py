@@ -9,6 +9,8 @@ from faultyris.study.bundle import PRESETS
 from faultyris.study.loading import load_study
 
 _GROUPS = {"paper": "the paper's figures (all)", "extensions": "further figures (extensions)"}
+_FURTHER = """Each sweep in your config is a figure too, by its name.
+NAME_detail, where there is one, adds ratios, medians, single trials or cuts to the figure NAME."""
 _WIDTH = 100
 
 
@@ -31,7 +33,7 @@ def _listing() -> str:
         "\n".join([f"{heading}:", *(_row(name, text, column) for name, text in rows.items())])
         for heading, rows in sections.items()
     ]
-    return "\n\n".join([*blocks, "Each sweep in your config is a figure too, by its name."])
+    return "\n\n".join([*blocks, _FURTHER])
 
 
 def _row(name: str, text: str, column: int) -> str:
