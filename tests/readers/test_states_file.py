@@ -176,7 +176,7 @@ def test_a_bad_touchstone_file_is_refused_by_name(text, cause, tmp_path):
         touchstone_folder(tmp_path, TOUCHSTONE | {"bad.s1p": text})
 
 
-def test_without_scikit_rf_the_message_names_the_extra(tmp_path, monkeypatch):
+def test_without_scikit_rf_the_message_says_how_to_install_it(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "skrf.io.touchstone", None)
-    with pytest.raises(faultyris.InputError, match=r"faulty-ris-isac\[touchstone\]"):
+    with pytest.raises(faultyris.InputError, match="pip install scikit-rf"):
         touchstone_folder(tmp_path, TOUCHSTONE)

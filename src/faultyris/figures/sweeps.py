@@ -32,7 +32,7 @@ from faultyris.study.statistics import paired_ratio
 _MCRB_NUMBERS = dict(zip(PAPER_SWEEPS, (5, 7, 8, 9, 10), strict=True))
 _SERVED_NUMBERS = {"mcrb_vs_faults": 6}
 _MEDIAN = Pen(dashes=DOTTED, width=0.8)
-_RATIO_AXIS = Axis("Root over the perfect surface's", log=True)
+_RATIO_AXIS = Axis("Root bound, as a multiple of UB's", log=True)
 _SERVED_AXIS = Axis("Users whose SINR is met (%)", limits=(-7, 107))
 
 
